@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+
+mod basic;
+mod combinators;
+pub mod conformance;
+mod error;
+mod ext;
+mod hints;
+mod norm;
+mod operator;
+mod random;
+mod scalar;
+pub mod scratch;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+pub mod vector;
+
+pub use basic::{Diagonal, FnOperator, Identity, Matrix};
+pub use combinators::{Adjoint, BlockDiagonal, Product, Scaled, Stack, Sum};
+pub use error::{Error, checked_len};
+pub use ext::OperatorExt;
+pub use hints::Hints;
+pub use operator::{LinearOperator, RealOf};
+#[cfg(feature = "proptest")]
+pub use proptest;
+pub use scalar::{Real, Scalar};
+pub use {ndarray, num_complex};
