@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod events;
+mod folds;
+mod layers;
+mod noise;
+mod wavelet;
+
+pub use error::Error;
+pub use events::{Event, gather, regular_axis};
+pub use folds::folded_reflectivity;
+pub use layers::{Layer, layered_shot, six_layer_shot};
+pub use ndarray;
+pub use noise::{Erratic, erratic_noise, gaussian_noise};
+pub use wavelet::Wavelet;

@@ -1,0 +1,5 @@
+//! Synthetic data against closed formulas.
+
+mod models;
+mod noise;
+mod wavelets;
