@@ -1,0 +1,24 @@
+//! Errors of drawing.
+
+use plotters::drawing::DrawingAreaErrorKind;
+
+/// Why a figure could not be drawn or saved.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The figure has no panel, or its size is out of range.
+    #[error("a figure needs a panel, panels of at least 240 × 200 pixels, and at most 2^26 pixels")]
+    Size,
+    /// The drawing library or the PNG encoder failed.
+    #[error("cannot draw the figure: {0}")]
+    Draw(String),
+    /// The file could not be written.
+    #[error("cannot write the figure")]
+    Io(#[from] std::io::Error),
+}
+
+/// The outcome of one drawing step, kept apart from [`Error`] so that plotters stays private.
+pub(crate) type Drawn<T = ()> =
+    Result<T, DrawingAreaErrorKind<<Bitmap as plotters::prelude::DrawingBackend>::ErrorType>>;
+
+type Bitmap = plotters::prelude::BitMapBackend<'static>;
