@@ -1,0 +1,48 @@
+//! `cargo xtask reproduce`: each experiment is a module with a `run` function.
+#![allow(dead_code)]
+
+mod context;
+mod table;
+
+use anyhow::{Context as _, Result};
+use clap::builder::PossibleValuesParser;
+
+use context::Context;
+use table::Table;
+
+type Experiment = fn(&Context) -> Result<Vec<Table>>;
+
+#[rustfmt::skip]
+const EXPERIMENTS: &[(&str, Experiment)] = &[
+];
+
+const ALL: &str = "all";
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The experiment
+    #[arg(value_parser = names())]
+    name: String,
+    #[command(flatten)]
+    context: Context,
+}
+
+fn names() -> PossibleValuesParser {
+    PossibleValuesParser::new(EXPERIMENTS.iter().map(|&(name, _)| name).chain([ALL]))
+}
+
+/// Prints the tables as Markdown. A claim that does not hold is a finding, not a failure.
+pub(crate) fn run(Args { name: wanted, context }: &Args) -> Result<()> {
+    context.prepare()?;
+    for (name, experiment) in EXPERIMENTS.iter().filter(|(name, _)| wanted == ALL || wanted == name)
+    {
+        println!("## {name}\n");
+        if context.quick {
+            println!("A quick run at reduced size: its figures do not compare with the paper's.\n");
+        }
+        for table in experiment(context).with_context(|| format!("{name} failed"))? {
+            println!("{table}");
+        }
+    }
+    Ok(())
+}
