@@ -5,11 +5,11 @@ use std::ops::Range;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
-use crate::error::Drawn;
-use crate::text::{Area, INK, LABEL_SIZE, fitted, font};
+use crate::canvas::{Area, Canvas, Drawn};
+use crate::text::{INK, LABEL_SIZE, fitted, font};
 
 pub(crate) type Chart<'a, 'b> =
-    ChartContext<'a, BitMapBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+    ChartContext<'a, Canvas<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// Pixels below a panel's frame, for tick labels and the axis label.
 pub(crate) const BELOW: u32 = 50;

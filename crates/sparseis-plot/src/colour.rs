@@ -4,8 +4,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::axes::{BELOW, number, outline};
-use crate::error::Drawn;
-use crate::text::{Area, LABEL_SIZE, font};
+use crate::canvas::{Area, Drawn};
+use crate::text::{LABEL_SIZE, font};
 
 const BLUE_WHITE_RED: [[f32; 3]; 5] =
     [[8., 40., 92.], [72., 140., 196.], [250., 250., 250.], [220., 100., 72.], [104., 4., 28.]];

@@ -3,8 +3,8 @@
 use plotters::prelude::*;
 
 use crate::axes::{self, Axis};
-use crate::error::Drawn;
-use crate::text::{Area, INK, LABEL_SIZE, fitted, font, heading};
+use crate::canvas::{Area, Drawn};
+use crate::text::{INK, LABEL_SIZE, fitted, font, heading, width};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 7] = [
@@ -97,8 +97,9 @@ impl Curves {
             .map(|((label, _), colour)| (fitted(label, LABEL_SIZE - 1, frame_width - 56), colour))
             .take(((frame_height as i32 - 20) / ROW) as usize)
             .collect();
-        let widths = entries.iter().filter_map(|(label, _)| style.font.box_size(label).ok());
-        let Some(widest) = widths.map(|(width, _)| width as i32).max() else { return Ok(()) };
+        let widths =
+            entries.iter().map(|(label, _)| width(label, f64::from(LABEL_SIZE - 1)) as i32);
+        let Some(widest) = widths.max() else { return Ok(()) };
 
         let (width, height) = (widest + 42, ROW * entries.len() as i32 + 8);
         let (right, bottom) = (frame_width as i32 - width - 6, frame_height as i32 - height - 6);

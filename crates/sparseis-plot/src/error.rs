@@ -1,7 +1,5 @@
 //! Errors of drawing.
 
-use plotters::drawing::DrawingAreaErrorKind;
-
 /// Why a figure could not be drawn or saved.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -16,9 +14,3 @@ pub enum Error {
     #[error("cannot write the figure")]
     Io(#[from] std::io::Error),
 }
-
-/// The outcome of one drawing step, kept apart from [`Error`] so that plotters stays private.
-pub(crate) type Drawn<T = ()> =
-    Result<T, DrawingAreaErrorKind<<Bitmap as plotters::prelude::DrawingBackend>::ErrorType>>;
-
-type Bitmap = plotters::prelude::BitMapBackend<'static>;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use plotters::prelude::*;
 
-use crate::error::{Drawn, Error};
+use crate::canvas::{Canvas, Drawn};
 use crate::text::heading;
-use crate::{Curves, Image};
+use crate::{Curves, Error, Image};
 
 const TITLE_SIZE: u32 = 24;
 
@@ -78,7 +78,7 @@ impl Figure {
     }
 
     fn draw(&self, pixels: &mut [u8], size: (u32, u32), grid: (usize, usize)) -> Drawn {
-        let mut page = BitMapBackend::with_buffer(pixels, size).into_drawing_area();
+        let mut page = Canvas { pixels, size }.into_drawing_area();
         if !self.title.is_empty() {
             page = heading(&page, &self.title, TITLE_SIZE)?;
         }

@@ -3,9 +3,9 @@
 use ndarray::{Array2, ArrayRef2, s};
 
 use crate::axes::{self, Axis};
+use crate::canvas::{Area, Drawn};
 use crate::colour::Scale;
-use crate::error::Drawn;
-use crate::text::{Area, heading};
+use crate::text::heading;
 use crate::{fk, resample};
 
 const BAR_WIDTH: u32 = 76;

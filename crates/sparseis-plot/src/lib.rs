@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod axes;
+mod canvas;
 mod colour;
 mod curves;
 mod error;

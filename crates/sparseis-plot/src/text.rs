@@ -1,37 +1,54 @@
-//! The embedded font.
+//! Text in the embedded font.
 
-use std::sync::Once;
+use std::sync::LazyLock;
 
-use plotters::coord::Shift;
+use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::error::Drawn;
-
-pub(crate) type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
+use crate::canvas::{Area, Drawn};
 
 pub(crate) const INK: RGBColor = RGBColor(30, 30, 30);
 pub(crate) const LABEL_SIZE: u32 = 16;
 
-/// A family name of our own, so that a program's other plotters fonts stay as they are.
-const FAMILY: &str = "sparseis-plot";
+static FONT: LazyLock<FontRef> = LazyLock::new(|| {
+    FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid")
+});
 
 pub(crate) fn font(size: u32) -> TextStyle<'static> {
-    static REGISTER: Once = Once::new();
-    REGISTER.call_once(|| {
-        let font = dejavu::sans::regular();
-        let registered = plotters::style::register_font(FAMILY, FontStyle::Normal, font);
-        assert!(registered.is_ok(), "the embedded font is valid");
-    });
-    (FAMILY, size).into_font().color(&INK)
+    ("sans-serif", size).into_font().color(&INK)
 }
 
-/// The text on one line, cut with an ellipsis to `width` pixels.
-pub(crate) fn fitted(text: &str, size: u32, width: u32) -> String {
+/// The glyphs of one line `size` pixels high, with its top left at the origin, and its width.
+fn lay_out(text: &str, size: f64) -> (Vec<Glyph>, f32) {
+    let font = FONT.as_scaled(size as f32);
+    let (mut glyphs, mut pen) = (Vec::<Glyph>::new(), 0.0);
+    for id in text.chars().map(|c| font.glyph_id(c)) {
+        pen += glyphs.last().map_or(0.0, |last| font.kern(last.id, id));
+        glyphs.push(id.with_scale_and_position(font.scale(), point(pen, font.ascent().round())));
+        pen += font.h_advance(id);
+    }
+    (glyphs, pen)
+}
+
+pub(crate) fn width(text: &str, size: f64) -> u32 {
+    lay_out(text, size).1.ceil() as u32
+}
+
+/// Calls `ink` with each pixel of the line and the share of it that is covered.
+pub(crate) fn rasterise(text: &str, size: f64, mut ink: impl FnMut(i32, i32, f32)) {
+    for glyph in lay_out(text, size).0.into_iter().filter_map(|glyph| FONT.outline_glyph(glyph)) {
+        let corner = glyph.px_bounds().min;
+        glyph
+            .draw(|x, y, share| ink(corner.x as i32 + x as i32, corner.y as i32 + y as i32, share));
+    }
+}
+
+/// The text on one line, cut with an ellipsis to `room` pixels.
+pub(crate) fn fitted(text: &str, size: u32, room: u32) -> String {
     let printable = |c: char| if c.is_control() { ' ' } else { c };
-    let mut line: String = text.chars().take(400).map(printable).collect();
-    let font = font(size).font;
-    while line.len() > '…'.len_utf8() && font.box_size(&line).is_ok_and(|(w, _)| w > width) {
+    let mut line: String = text.chars().take(300).map(printable).collect();
+    while line.len() > '…'.len_utf8() && width(&line, size.into()) > room {
         line.pop();
         line.pop();
         line.push('…');
@@ -43,6 +60,6 @@ pub(crate) fn fitted(text: &str, size: u32, width: u32) -> String {
 pub(crate) fn heading<'a>(area: &Area<'a>, text: &str, size: u32) -> Drawn<Area<'a>> {
     let (width, _) = area.dim_in_pixel();
     let style = font(size).pos(Pos::new(HPos::Center, VPos::Top));
-    area.draw_text(&fitted(text, size, width - 16), &style, (width as i32 / 2, 12))?;
+    area.draw_text(&fitted(text, size, width - 16), &style, (width as i32 / 2, 10))?;
     Ok(area.margin(size + 16, 0, 0, 0))
 }

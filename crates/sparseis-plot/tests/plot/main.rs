@@ -57,10 +57,14 @@ fn a_plane_wave_peaks_at_its_wavenumber() {
 fn a_rising_curve_runs_from_bottom_left_to_top_right() {
     let curves = Curves::new("", "", "").line("", [(1.0, 1.0), (2.0, 10.0), (3.0, 100.0)]).log_y();
     let picture = pixels(Figure::new("", 1).curves(curves));
-    let blue =
-        |row: usize| (0..520).find(|&x| picture[[row, x, 0]] < 20 && picture[[row, x, 2]] > 150);
+    let blue = |row: usize| {
+        (0..520).find(|&x| picture[[row, x, 2]].saturating_sub(picture[[row, x, 0]]) > 80)
+    };
     let [top, middle, bottom] = [80, 210, 340].map(|row| blue(row).unwrap());
-    assert!(top > bottom + 200 && (top + bottom).abs_diff(2 * middle) < 6);
+    assert!(
+        top > bottom + 200 && (top + bottom).abs_diff(2 * middle) < 6,
+        "{top} {middle} {bottom}"
+    );
 }
 
 #[test]
