@@ -1,0 +1,9 @@
+#![doc = include_str!("../README.md")]
+
+mod mask;
+#[allow(dead_code)]
+mod plans;
+
+pub use mask::{Restriction, TraceMask};
+pub use sparseis_core::Error;
+pub use {ndarray, num_complex, sparseis_core};

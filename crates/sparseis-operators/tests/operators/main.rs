@@ -1,0 +1,3 @@
+//! Every operator against the conformance check and an independent formula.
+
+mod mask;
