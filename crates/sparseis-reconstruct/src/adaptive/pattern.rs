@@ -1,0 +1,53 @@
+//! What the arrangement of the live traces says.
+
+use sparseis_core::num_complex::Complex32;
+
+use super::fft::phasor;
+use crate::grid;
+
+const LONGEST_PERIOD: usize = 8;
+/// Gaps are regular when they give an event an alias with this share of its amplitude.
+const STRONG_ALIAS: f32 = 0.7;
+
+/// Whether the live cells lie mostly on a coarser lattice, which makes aliases as strong as events.
+pub(crate) fn is_regular(grid: &[usize], live: &[bool]) -> bool {
+    let count = live.iter().filter(|&&live| live).count() as f32;
+    (2..=LONGEST_PERIOD).any(|period| {
+        let folded_shape = vec![period; grid.len()];
+        let mut folded = vec![0.0; period.pow(grid.len() as u32)];
+        let places = grid::places(grid, &folded_shape, |_, i| i % period);
+        for (place, &is_live) in places.into_iter().zip(live) {
+            folded[place] += f32::from(is_live) - count / live.len() as f32;
+        }
+        let phasors: Vec<Complex32> =
+            (0..period).map(|i| phasor(i as f64 / period as f64)).collect();
+        (1..folded.len()).any(|wave| {
+            let cycles = |axis| grid::coordinate(&folded_shape, axis, wave);
+            // A wave that does not repeat along an axis only traces the outline of the survey.
+            let repeats = |axis: usize| {
+                let slowest = cycles(axis).min(period - cycles(axis));
+                slowest == 0 || 2 * grid[axis] * slowest >= 3 * period
+            };
+            (0..grid.len()).all(repeats) && {
+                let cycles: Vec<usize> = (0..grid.len()).map(cycles).collect();
+                let phases = grid::table(&folded_shape, 0, |sum, axis, i| sum + cycles[axis] * i);
+                let terms = phases.iter().zip(&folded).map(|(p, &x)| phasors[p % period] * x);
+                terms.sum::<Complex32>().norm() > STRONG_ALIAS * count
+            }
+        })
+    })
+}
+
+/// The mean distance between neighbouring live cells along an axis; one if no line has two.
+pub(crate) fn spacing(grid: &[usize], live: &[bool], axis: usize) -> f64 {
+    let stride = grid::stride(grid, axis);
+    let (mut distance, mut pairs) = (0, 0);
+    for start in grid::line_starts(grid, axis) {
+        let line: Vec<usize> = (0..grid[axis]).filter(|i| live[start + i * stride]).collect();
+        if let [first, .., last] = line[..] {
+            distance += last - first;
+            pairs += line.len() - 1;
+        }
+    }
+    if pairs == 0 { 1.0 } else { distance as f64 / pairs as f64 }
+}

@@ -1,0 +1,204 @@
+//! Sparse inversion of each slice alone, for three or four spatial axes.
+//!
+//! Overlapping tapers would cost sixteenfold there, and the axes are short. So each tile gets one
+//! plain, padded Fourier transform, and accelerated thresholding fits its live traces. A coefficient
+//! is judged together with its neighbours, because an event between wavenumber bins leaks into them.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::fft::{Fft, fast_len, frequencies};
+use super::lanes::{Complexes, Reals, energy, vectorised};
+use super::scratch::PerThread;
+use super::stft::Stft;
+use super::tiles::{self, Member};
+use super::window::Side;
+use crate::Error;
+use crate::progress::Progress;
+use crate::volume::Volume;
+
+/// The first threshold, as a share of the coefficient of a single plane wave.
+const FIRST_LEVEL: f32 = 0.05;
+/// The weight of each neighbouring wavenumber in the power that sets a coefficient's gain.
+const POOLING: f32 = 0.1;
+/// The step, as a share of the inverse curvature along the last change.
+const STEP_SHARE: f32 = 0.2;
+/// Slices with less than this share of their time window's energy are left empty.
+const EMPTY: f32 = 1e-6;
+/// A trace does not count in a time window of which more than this share is unknown.
+const MOST_UNKNOWN: f32 = 0.1;
+
+pub(crate) struct Slicewise {
+    pub(crate) sides: Vec<usize>,
+    hops: Vec<usize>,
+    padded: Vec<usize>,
+    fft: Fft,
+    /// Per axis and place, the places of the next wavenumbers up and down.
+    neighbours: Vec<Vec<[usize; 2]>>,
+    steps: usize,
+    last_level: f32,
+}
+
+#[derive(Clone)]
+struct Buffers {
+    model: Vec<Complexes>,
+    ahead: Vec<Complexes>,
+    power: Vec<Reals>,
+    pooled: Vec<Reals>,
+    trusted: Vec<Member>,
+}
+
+impl Slicewise {
+    pub(crate) fn new(grid: &[usize], steps: usize, last_level: f32) -> Self {
+        let (longest, overlap) = if grid.len() == 3 { (16, 5) } else { (11, 3) };
+        let side = |&len: &usize| {
+            let count = len.saturating_sub(overlap).div_ceil(longest - overlap).max(1);
+            (len + (count - 1) * overlap).div_ceil(count)
+        };
+        let sides: Vec<usize> = grid.iter().map(side).collect();
+        let padded: Vec<usize> =
+            sides.iter().map(|side| fast_len((7 * side).div_ceil(5))).collect();
+        let beside = |&len: &usize| {
+            let order = frequencies(len);
+            let place = |k: usize| order.iter().position(|&f| f == k % len).expect("every bin");
+            order.iter().map(|k| [place(k + 1), place(k + len - 1)]).collect()
+        };
+        Self {
+            hops: sides.iter().map(|side| side.saturating_sub(overlap).max(1)).collect(),
+            fft: Fft::new(&padded),
+            neighbours: padded.iter().map(beside).collect(),
+            sides,
+            padded,
+            steps,
+            last_level,
+        }
+    }
+
+    /// The sparse model of all traces.
+    pub(crate) fn model(
+        &self,
+        observed: &Volume,
+        time: Side,
+        progress: Progress,
+    ) -> Result<Volume, Error> {
+        let (live, all) = (observed.live(), vec![true; observed.cells()]);
+        let tiles =
+            tiles::cover(&observed.grid, &self.sides, &self.hops, &self.padded, &live, &all);
+        let stft = Stft::new(time, observed.samples, observed.cells());
+        let unknown = stft.unknown_shares(observed);
+        let spectra = stft.spectra_of(&observed.zero_filled());
+        let (slice_len, per_window) = (stft.slice_len(), stft.slices_per_window());
+        let energies: Vec<f32> = spectra.chunks(slice_len).map(|s| energy(s).total()).collect();
+        let len = self.padded.iter().product();
+        let buffers = PerThread::new(Buffers {
+            model: vec![Complexes::default(); len],
+            ahead: vec![Complexes::default(); len],
+            power: vec![Reals::default(); len],
+            pooled: vec![Reals::default(); len],
+            trusted: Vec::new(),
+        });
+
+        let mut model = vec![Complexes::default(); spectra.len()];
+        let done = AtomicUsize::new(0);
+        let slices = (spectra.par_chunks(slice_len), model.par_chunks_mut(slice_len));
+        slices.into_par_iter().with_max_len(1).enumerate().try_for_each(
+            |(index, (slice, sum))| {
+                let window = index / per_window;
+                let window_energy: f32 = energies[window * per_window..][..per_window].iter().sum();
+                let unknown = &unknown[window * observed.cells()..];
+                for tile in &tiles {
+                    if energies[index] > EMPTY * window_energy {
+                        let buffers = &mut *buffers.get();
+                        buffers.trusted.clear();
+                        buffers
+                            .trusted
+                            .extend(tile.live.iter().filter(|m| unknown[m.cell] <= MOST_UNKNOWN));
+                        vectorised(
+                            #[inline(always)]
+                            || self.invert(slice, buffers),
+                        );
+                        for member in &tile.members {
+                            sum[member.cell] += buffers.model[member.place] * member.share;
+                        }
+                    }
+                    let count = done.fetch_add(1, Ordering::Relaxed);
+                    progress.step(count, energies.len() * tiles.len()).finish()?;
+                }
+                Ok(())
+            },
+        )?;
+        Ok(stft.volume_of(&model, observed))
+    }
+
+    /// Leaves the model of the trusted cells, on the padded tile, in `buffers.model`.
+    #[inline(always)]
+    fn invert(&self, slice: &[Complexes], buffers: &mut Buffers) {
+        let Buffers { model, ahead, power, pooled, trusted } = buffers;
+        model.fill(Complexes::default());
+        ahead.fill(Complexes::default());
+        let tiny = Reals::splat(1e-30);
+        let sparseness = model.len() as f32 / trusted.len().max(1) as f32;
+        let known_energy =
+            trusted.iter().fold(tiny, |sum, member| sum + slice[member.cell].power());
+        let plane_wave_power = known_energy * (sparseness * model.len() as f32);
+        let longest_step = (STEP_SHARE * sparseness).max(1.0);
+        let mut step_size = Reals::splat(longest_step);
+
+        for step in 0..self.steps {
+            for member in &*trusted {
+                let misfit = slice[member.cell] - ahead[member.place];
+                ahead[member.place] += misfit * step_size;
+            }
+            let share = step as f32 / (self.steps - 1) as f32;
+            let level = FIRST_LEVEL * (self.last_level / FIRST_LEVEL).powf(share);
+            self.shrink(ahead, plane_wave_power * (level * level) + tiny, power, pooled);
+
+            let change_at = |member: &Member| (ahead[member.place] - model[member.place]).power();
+            let known_change = trusted.iter().fold(tiny, |sum, member| sum + change_at(member));
+            let mut change = Reals::default();
+            let momentum = step as f32 / (step as f32 + 3.0);
+            for (ahead, model) in ahead.iter_mut().zip(model.iter_mut()) {
+                let difference = *ahead - *model;
+                change += difference.power();
+                *model = *ahead;
+                *ahead += difference * momentum;
+            }
+            step_size = (change / known_change * STEP_SHARE).map(|s| s.clamp(1.0, longest_step));
+        }
+    }
+
+    /// Multiplies each coefficient by the garrote `max(0, 1 − cutoff / p)` of its pooled power `p`.
+    #[inline(always)]
+    fn shrink(
+        &self,
+        tile: &mut [Complexes],
+        cutoff: Reals,
+        power: &mut [Reals],
+        pooled: &mut [Reals],
+    ) {
+        self.fft.forward(tile);
+        for (power, value) in power.iter_mut().zip(&*tile) {
+            *power = value.power();
+        }
+        pooled.copy_from_slice(power);
+        let mut row = power.len();
+        for neighbours in &self.neighbours {
+            let block = row;
+            row /= neighbours.len();
+            for (power, pooled) in power.chunks_exact(block).zip(pooled.chunks_exact_mut(block)) {
+                for (pooled, [up, down]) in pooled.chunks_exact_mut(row).zip(neighbours) {
+                    let beside = power[up * row..].iter().zip(&power[down * row..]);
+                    for (pooled, (&up, &down)) in pooled.iter_mut().zip(beside) {
+                        *pooled += (up + down) * POOLING;
+                    }
+                }
+            }
+        }
+        let normalisation = 1.0 / tile.len() as f32;
+        for (value, pooled) in tile.iter_mut().zip(&*pooled) {
+            *value = *value * ((Reals::splat(1.0) - cutoff / pooled.max(cutoff)) * normalisation);
+        }
+        self.fft.inverse(tile);
+    }
+}

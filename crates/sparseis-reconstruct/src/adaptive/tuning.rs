@@ -1,0 +1,110 @@
+//! Choosing the window and the last cutoff by how well they restore hidden traces.
+
+use super::first_estimate;
+use super::pocs::{self, Cooling};
+use super::window::Window;
+use crate::holdout::Holdout;
+use crate::progress::Progress;
+use crate::volume::Volume;
+use crate::{Error, grid};
+
+/// One live trace in this many is hidden.
+const RUN: usize = 6;
+/// The time window that is tried first, in dominant periods.
+const USUAL_PERIODS: f64 = 6.0;
+/// A lead of this many decibels on the hidden traces is more than chance.
+const CLEAR: f64 = 1.0;
+const TRIAL: Cooling = Cooling { steps: 14, first: 0.01, last: 0.03, model_everywhere: false };
+
+pub(crate) struct Tuning {
+    pub(crate) window: Window,
+    /// The share of a hidden trace's energy that was not restored.
+    pub(crate) misfit: f32,
+}
+
+pub(crate) fn tune(observed: &Volume, period: f64, progress: Progress) -> Result<Tuning, Error> {
+    let usual_time = USUAL_PERIODS * period;
+    let window_of =
+        |traces, samples| Window::near(traces, samples, &observed.grid, observed.samples);
+    let sample = loudest_part(observed, period);
+    let Some(holdout) = Holdout::new(&sample, RUN) else {
+        return Ok(Tuning { window: window_of(24.0, usual_time), misfit: 0.1 });
+    };
+    let start = first_estimate(&holdout.rest, period, progress.part(0.0, 0.1))?;
+    let mut tried: Vec<(Window, f64)> = Vec::new();
+    let mut score = |traces: f64, samples: f64| -> Result<f64, Error> {
+        let window = window_of(traces, samples);
+        if let Some((_, snr)) = tried.iter().find(|(other, _)| *other == window) {
+            return Ok(*snr);
+        }
+        let share_after = |trials: usize| 1.0 - 0.9 * 0.6f64.powi(trials as i32);
+        let progress = progress.part(share_after(tried.len()), share_after(tried.len() + 1));
+        let snr = holdout
+            .snr(&pocs::fill(&holdout.rest, &start, &window, TRIAL, progress)?)
+            .clamp(0.0, 80.0);
+        tried.push((window, snr));
+        Ok(snr)
+    };
+
+    let mut sizes = vec![(16.0, score(16.0, usual_time)?), (32.0, score(32.0, usual_time)?)];
+    if sizes[1].1 > sizes[0].1 + CLEAR {
+        sizes.push((64.0, score(64.0, usual_time)?));
+    } else if sizes[0].1 > sizes[1].1 + 2.0 * CLEAR {
+        sizes.push((8.0, score(8.0, usual_time)?));
+    }
+    let (best_size, best) =
+        sizes.iter().copied().fold((0.0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
+    let mut times =
+        vec![(usual_time, best), (2.0 * usual_time, score(best_size, 2.0 * usual_time)?)];
+    if times[1].1 > best + CLEAR {
+        times.push((4.0 * usual_time, score(best_size, 4.0 * usual_time)?));
+    }
+    let best = times.iter().fold(best, |best, time| time.1.max(best));
+    Ok(Tuning {
+        window: window_of(consensus(&sizes), consensus(&times)),
+        misfit: 10f32.powf(-0.1 * best as f32),
+    })
+}
+
+/// The geometric mean of the sizes, weighted by their SNRs. A few hidden traces cannot tell close
+/// scores apart, and a size between two good ones is safer than either.
+fn consensus(scored: &[(f64, f64)]) -> f64 {
+    let weight = |snr: f64| ((snr - scored[0].1) / CLEAR).exp();
+    let total: f64 = scored.iter().map(|&(_, snr)| weight(snr)).sum();
+    scored.iter().map(|&(size, snr)| size.powf(weight(snr) / total)).product()
+}
+
+/// A box of bounded size around most of the energy, so that tuning costs little on a large volume.
+fn loudest_part(observed: &Volume, period: f64) -> Volume {
+    let (most_traces, periods) = if observed.grid.len() == 1 { (256, 48.0) } else { (48, 12.0) };
+    let mut by_time = vec![0.0; observed.samples];
+    let mut by_axis: Vec<Vec<f64>> = observed.grid.iter().map(|&len| vec![0.0; len]).collect();
+    for (cell, trace) in observed.traces().enumerate() {
+        let mut sum = 0.0;
+        for (total, value) in by_time.iter_mut().zip(trace).filter(|(_, value)| !value.is_nan()) {
+            *total += f64::from(value * value);
+            sum += f64::from(value * value);
+        }
+        for (axis, totals) in by_axis.iter_mut().enumerate() {
+            totals[grid::coordinate(&observed.grid, axis, cell)] += sum;
+        }
+    }
+    let shape: Vec<usize> = observed.grid.iter().map(|&len| len.min(most_traces)).collect();
+    let origin: Vec<usize> =
+        by_axis.iter().zip(&shape).map(|(e, &len)| loudest_run(e, len)).collect();
+    let samples = observed.samples.min((periods * period) as usize);
+    let first = loudest_run(&by_time, samples);
+    observed.select(&shape, |axis, i| origin[axis] + i, first..first + samples)
+}
+
+/// The start of the `len` consecutive energies with the largest sum.
+fn loudest_run(energies: &[f64], len: usize) -> usize {
+    let (mut gain, mut best, mut start) = (0.0, 0.0, 0);
+    for (left, (leaving, entering)) in energies.iter().zip(&energies[len..]).enumerate() {
+        gain += entering - leaving;
+        if gain > best {
+            (best, start) = (gain, left + 1);
+        }
+    }
+    start
+}

@@ -1,0 +1,178 @@
+//! Finding erratic noise: samples that their lateral neighbours cannot explain.
+//!
+//! Samples far louder than their neighbours are suspected first. A sparse model of the rest then
+//! gives a residual. Noise is where that residual is large beside both the neighbours' residuals and
+//! their signal, and no adjacent trace shows the same waveform. The last two conditions spare faults,
+//! mute edges and steep arrivals.
+
+mod neighbours;
+mod running;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use sparseis_core::vector::norm;
+
+use self::neighbours::Neighbours;
+use crate::input::at_unit_scale;
+use crate::progress::Progress;
+use crate::volume::Volume;
+use crate::{Error, adaptive};
+
+/// With fewer live traces, no majority can tell noise from signal.
+const FEWEST_LIVE: usize = 4;
+const ROUNDS: usize = 2;
+/// Powers are averaged over this many periods each way.
+const REACH: f64 = 0.75;
+/// The least signal power, in units of a typical trace's, so that nothing is loud beside silence.
+const QUIET: f32 = 0.05;
+/// A run is first suspected at this multiple of its neighbours' power.
+const LOUD: f32 = 3.0;
+// Limits on the residual's power, as multiples of the neighbours' residual and of their signal.
+// A run of noise exceeds `BURST` on average or `SPIKE` in one sample, and lasts while over `LASTING`.
+const BURST: (f32, f32) = (6.0, 1.5);
+const SPIKE: (f32, f32) = (30.0, 6.0);
+const LASTING: (f32, f32) = (2.0, 0.03);
+/// A run is signal if an adjacent trace leaves less than this share of it unexplained.
+const UNECHOED: f64 = 0.4;
+
+/// A copy of the volume in which the noisy samples are unknown.
+pub(crate) fn remove(observed: &Volume, progress: Progress) -> Result<Volume, Error> {
+    let live = observed.live();
+    if live.iter().filter(|&&live| live).count() < FEWEST_LIVE {
+        return Ok(observed.clone());
+    }
+    let detector = Detector::new(observed, &live);
+    let mut noisy = detector.loud_samples();
+    for round in 0..ROUNDS {
+        let residual = detector.residual(&noisy, progress.step(round, ROUNDS))?;
+        noisy = detector.unexplained_samples(&residual);
+    }
+    Ok(without(observed, &noisy))
+}
+
+struct Detector {
+    /// In units of a typical trace's RMS amplitude.
+    data: Volume,
+    neighbours: Neighbours,
+    period: f64,
+    /// [`REACH`] in samples.
+    reach: usize,
+    /// The neighbours' power near each sample.
+    signal: Volume,
+}
+
+impl Detector {
+    fn new(observed: &Volume, live: &[bool]) -> Self {
+        let data = robustly_scaled(observed);
+        let neighbours = Neighbours::new(&observed.grid, live);
+        let period = adaptive::dominant_period(&data.map(|value| value.clamp(-3.0, 3.0)));
+        let reach = (REACH * period).round() as usize;
+        // Events dip, so a neighbour may show the same arrival a little earlier or later.
+        let nearby_power = running::max(&power(&data, reach), reach);
+        let signal = neighbours.median(&nearby_power).map(|power| power + QUIET);
+        Self { data, neighbours, period, reach, signal }
+    }
+
+    fn loud_samples(&self) -> Vec<bool> {
+        let power = power(&self.data, self.reach);
+        self.mark(&self.data, |cell, marks| {
+            let (power, signal) = (power.trace(cell), self.signal.trace(cell));
+            marks.extend(runs(power.len(), |t| power[t] > LOUD * signal[t]));
+        })
+    }
+
+    /// The data minus a model of its trusted samples, fitted with the amplitudes balanced.
+    fn residual(&self, noisy: &[bool], progress: Progress) -> Result<Volume, Error> {
+        let gain = running::mean(&self.signal, 2 * self.reach).map(f32::sqrt);
+        let balanced = self.data.zip(&gain, |value, gain| value / gain);
+        let fit =
+            |trusted: &Volume| Ok((adaptive::coherent_part(trusted, self.period, progress)?, ()));
+        let (model, ()) = at_unit_scale(&without(&balanced, noisy), fit)?;
+        Ok(self.data.zip(&model.zip(&gain, |model, gain| model * gain), |data, model| data - model))
+    }
+
+    fn unexplained_samples(&self, residual: &Volume) -> Vec<bool> {
+        let misfit = power(residual, self.reach);
+        let usual = self.neighbours.median(&misfit);
+        self.mark(residual, |cell, marks| {
+            let (misfit, residual) = (misfit.trace(cell), residual.trace(cell));
+            let (usual, signal) = (usual.trace(cell), self.signal.trace(cell));
+            let limit = |t: usize, (of_usual, of_signal): (f32, f32)| {
+                (of_usual * usual[t]).max(of_signal * signal[t])
+            };
+            let square = |t: usize| residual[t] * residual[t];
+            let is_spike = |t: usize| square(t) > limit(t, SPIKE);
+            for run in runs(misfit.len(), |t| misfit[t] > limit(t, LASTING) || is_spike(t)) {
+                if run.clone().any(|t| misfit[t] > limit(t, BURST) || is_spike(t)) {
+                    // Averaging widened the run; its true ends stand out by themselves.
+                    let stands_out =
+                        |&t: &usize| square(t) > limit(t, LASTING).max(0.2 * misfit[t]);
+                    let ends = run.clone().find(stands_out).zip(run.rev().find(stands_out));
+                    marks.extend(ends.map(|(first, last)| first..last + 1));
+                }
+            }
+        })
+    }
+
+    /// Flags the runs that `find` lists for each cell, unless an adjacent trace echoes them.
+    fn mark(
+        &self,
+        anomaly: &Volume,
+        find: impl Fn(usize, &mut Vec<Range<usize>>) + Sync,
+    ) -> Vec<bool> {
+        let mut noisy = vec![false; self.data.values.len()];
+        noisy.par_chunks_mut(self.data.samples).enumerate().for_each(|(cell, noisy)| {
+            let mut found = Vec::new();
+            find(cell, &mut found);
+            for run in found.into_iter().filter(|run| !self.is_echoed(anomaly, cell, run)) {
+                noisy[run].fill(true);
+            }
+        });
+        noisy
+    }
+
+    fn is_echoed(&self, anomaly: &Volume, cell: usize, run: &Range<usize>) -> bool {
+        let around =
+            run.start.saturating_sub(self.reach)..(run.end + self.reach).min(anomaly.samples);
+        let anomaly = &anomaly.trace(cell)[around.clone()];
+        let anomaly_energy = norm(anomaly).powi(2);
+        let is_spike = anomaly.iter().any(|&value| f64::from(value * value) > 0.5 * anomaly_energy);
+        // A spike is small beside the signal around it, and would match any other spike at some lag.
+        let (energy, dip) = if is_spike {
+            (anomaly_energy, 0.0)
+        } else {
+            (norm(&self.data.trace(cell)[around.clone()]).powi(2), self.period)
+        };
+        self.neighbours.unechoed(&self.data, cell, around, dip) < UNECHOED * energy
+    }
+}
+
+/// The longest ranges of `0..len` in which `holds` is true.
+fn runs(len: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = (end..len).find(|&t| holds(t))?;
+        end = (start..len).find(|&t| !holds(t)).unwrap_or(len);
+        Some(start..end)
+    })
+}
+
+fn power(volume: &Volume, reach: usize) -> Volume {
+    running::mean(&volume.map(|value| value * value), reach)
+}
+
+fn without(volume: &Volume, noisy: &[bool]) -> Volume {
+    let values = volume.values.iter().zip(noisy);
+    volume
+        .with_values(values.map(|(&value, &noisy)| if noisy { f32::NAN } else { value }).collect())
+}
+
+/// The volume in units of the median RMS amplitude of its traces, with absurd spikes clipped.
+fn robustly_scaled(volume: &Volume) -> Volume {
+    let rms = |trace: &[f32]| norm(trace) / (trace.len() as f64).sqrt();
+    let mut levels: Vec<f64> = volume.traces().map(rms).filter(|rms| !rms.is_nan()).collect();
+    let middle = (levels.len() - 1) / 2;
+    let typical = *levels.select_nth_unstable_by(middle, f64::total_cmp).1;
+    volume.map(|value| (f64::from(value) / typical).clamp(-1e8, 1e8) as f32)
+}

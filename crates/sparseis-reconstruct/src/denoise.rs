@@ -1,0 +1,129 @@
+//! The job of removing erratic noise.
+
+use std::ops::ControlFlow;
+
+use serde::Serialize;
+use sparseis_core::ndarray::{ArrayD, ArrayRef, Dimension};
+use strum::{Display, EnumString, VariantNames};
+
+use crate::input::Input;
+use crate::progress::Progress;
+use crate::{Error, InterpolateOptions, bursts, interpolate};
+
+/// The algorithm that removes the noise.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames, Serialize,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DenoiseMethod {
+    /// Finds the samples that their neighbours cannot explain, and interpolates them. All other
+    /// samples keep their exact values.
+    #[default]
+    Auto,
+}
+
+/// Options of [`denoise`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct DenoiseOptions {
+    /// The algorithm.
+    pub method: DenoiseMethod,
+    /// The sample interval in seconds, if known.
+    pub dt: Option<f64>,
+    /// The positions of the cells, as in [`InterpolateOptions::positions`].
+    pub positions: Vec<Vec<f64>>,
+}
+
+/// What [`denoise`] found and chose.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct DenoiseReport {
+    /// The algorithm.
+    pub method: DenoiseMethod,
+    /// The traces of the result.
+    pub traces: usize,
+    /// How many of them were missing and were filled.
+    pub filled_traces: usize,
+    /// How many live traces were changed.
+    pub changed_traces: usize,
+    /// How many samples of live traces were changed.
+    pub changed_samples: usize,
+    /// The window's size along each spatial axis longer than one and along time, if one was used.
+    pub window: Option<Vec<usize>>,
+}
+
+/// The result of [`denoise`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Denoising {
+    /// The data without its noise, and with its gaps filled.
+    pub data: ArrayD<f32>,
+    /// What was found and chosen.
+    pub report: DenoiseReport,
+}
+
+/// Removes spikes, bursts and bad traces from an array with one to four spatial axes and time last,
+/// and fills its all-zero traces.
+///
+/// # Errors
+/// If the array is empty, has more than 2²⁸ samples, a sample that is not finite or no live trace,
+/// or if an option is invalid.
+///
+/// ```
+/// use sparseis_reconstruct::{DenoiseOptions, denoise, ndarray::Array2, snr};
+///
+/// let truth = Array2::from_shape_fn((32, 100), |(x, t)| (0.5 * t as f32 - 0.3 * x as f32).sin());
+/// let mut gather = truth.clone();
+/// gather[[12, 40]] = 500.0;
+///
+/// let cleaned = denoise(&gather, &DenoiseOptions::default())?;
+/// assert_eq!(cleaned.report.changed_traces, 1);
+/// assert!(snr(&truth, &cleaned.data)? > 40.0);
+/// # Ok::<(), sparseis_reconstruct::Error>(())
+/// ```
+pub fn denoise<D: Dimension>(
+    data: &ArrayRef<f32, D>,
+    options: &DenoiseOptions,
+) -> Result<Denoising, Error> {
+    denoise_with_progress(data, options, &|_| ControlFlow::Continue(()))
+}
+
+/// [`denoise`], calling `progress` from any thread with the share done, from 0 to 1.
+///
+/// # Errors
+/// As [`denoise`], and [`Error::Cancelled`] once `progress` breaks.
+pub fn denoise_with_progress<D: Dimension>(
+    data: &ArrayRef<f32, D>,
+    options: &DenoiseOptions,
+    progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
+) -> Result<Denoising, Error> {
+    run(&Input::new(data, options.dt, &options.positions)?, options, Progress::new(progress))
+}
+
+fn run(input: &Input, options: &DenoiseOptions, progress: Progress) -> Result<Denoising, Error> {
+    let (cleaned, choices) = match options.method {
+        DenoiseMethod::Auto => {
+            let trusted = bursts::remove(&input.volume, progress.part(0.0, 0.4))?;
+            let defaults = InterpolateOptions::default();
+            interpolate::fill(&trusted, &input.positions, &defaults, progress.part(0.4, 1.0))?
+        }
+    };
+    progress.finish()?;
+
+    let live =
+        input.volume.traces().zip(cleaned.traces()).filter(|(before, _)| !before[0].is_nan());
+    let changes: Vec<usize> = live
+        .map(|(before, after)| before.iter().zip(after).filter(|(a, b)| a != b).count())
+        .collect();
+    let report = DenoiseReport {
+        method: options.method,
+        traces: cleaned.cells(),
+        filled_traces: cleaned.cells() - changes.len(),
+        changed_traces: changes.iter().filter(|&&count| count > 0).count(),
+        changed_samples: changes.iter().sum(),
+        window: choices.window,
+    };
+    Ok(Denoising { data: input.to_array(cleaned), report })
+}

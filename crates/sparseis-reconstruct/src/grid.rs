@@ -1,0 +1,57 @@
+//! Index arithmetic on row-major grids.
+
+/// Replaces `table` with `combine(entry, i)` for every entry and every `i < len`, so that one call
+/// per axis builds a row-major N-D table. It allocates only if the table lacks the capacity.
+pub(crate) fn extend_by_axis<T: Copy + Default>(
+    table: &mut Vec<T>,
+    len: usize,
+    combine: impl Fn(T, usize) -> T,
+) {
+    let rows = table.len();
+    table.resize(rows * len, T::default());
+    for row in (0..rows).rev() {
+        let entry = table[row];
+        for i in 0..len {
+            table[row * len + i] = combine(entry, i);
+        }
+    }
+}
+
+/// The row-major table of `combine(entry, axis, index)` folded over the axes of `shape`.
+pub(crate) fn table<T: Copy + Default>(
+    shape: &[usize],
+    start: T,
+    combine: impl Fn(T, usize, usize) -> T,
+) -> Vec<T> {
+    let mut table = vec![start];
+    for (axis, &len) in shape.iter().enumerate() {
+        extend_by_axis(&mut table, len, |entry, i| combine(entry, axis, i));
+    }
+    table
+}
+
+/// Where the cells of `shape` lie in `grid`, when `place(axis, index)` gives it for each axis.
+pub(crate) fn places(
+    shape: &[usize],
+    grid: &[usize],
+    place: impl Fn(usize, usize) -> usize,
+) -> Vec<usize> {
+    table(shape, 0, |row, axis, i| row * grid[axis] + place(axis, i))
+}
+
+/// How many cells lie between neighbours along an axis.
+pub(crate) fn stride(grid: &[usize], axis: usize) -> usize {
+    grid[axis + 1..].iter().product()
+}
+
+/// A cell's index along an axis.
+pub(crate) fn coordinate(grid: &[usize], axis: usize, cell: usize) -> usize {
+    cell / stride(grid, axis) % grid[axis]
+}
+
+/// The first cell of every line of cells along an axis.
+pub(crate) fn line_starts(grid: &[usize], axis: usize) -> Vec<usize> {
+    let mut across = grid.to_vec();
+    across[axis] = 1;
+    places(&across, grid, |_, i| i)
+}

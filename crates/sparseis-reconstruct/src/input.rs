@@ -1,0 +1,124 @@
+//! Checks a caller's array and brings it to the form that the methods share.
+
+use sparseis_core::ndarray::{ArrayD, ArrayRef, Dimension};
+
+use crate::Error;
+use crate::volume::Volume;
+
+const MOST_SAMPLES: usize = 1 << 28;
+/// Arithmetic on the squares of smaller numbers is slow, and they are far below `f32` precision.
+const NEGLIGIBLE: f32 = 1e-15;
+
+/// An array without its spatial axes of length one, with NaN for missing traces.
+pub(crate) struct Input {
+    pub(crate) volume: Volume,
+    /// Per axis of the volume, the positions of its cells, or nothing if they are evenly spaced.
+    pub(crate) positions: Vec<Vec<f64>>,
+    shape: Vec<usize>,
+}
+
+impl Input {
+    pub(crate) fn new<D: Dimension>(
+        data: &ArrayRef<f32, D>,
+        dt: Option<f64>,
+        positions: &[Vec<f64>],
+    ) -> Result<Self, Error> {
+        let shape = data.shape().to_vec();
+        check_shape(&shape)?;
+        if let Some(dt) = dt.filter(|dt| !(dt.is_finite() && *dt > 0.0)) {
+            return Err(Error::invalid("dt", format!("{dt} is not a positive number of seconds")));
+        }
+        let (&samples, space) = shape.split_last().expect("the shape was checked");
+        check_positions(positions, space)?;
+
+        let mut values: Vec<f32> = data.iter().copied().collect();
+        if let Some(at) = values.iter().position(|value| !value.is_finite()) {
+            return Err(Error::NotFinite { trace: at / samples + 1, sample: at % samples + 1 });
+        }
+        for trace in values.chunks_exact_mut(samples) {
+            if trace.iter().all(|&value| value == 0.0) {
+                trace.fill(f32::NAN);
+            }
+        }
+        if values.iter().all(|value| value.is_nan()) {
+            return Err(Error::NoLiveTrace);
+        }
+
+        let mut axes: Vec<usize> = (0..space.len()).filter(|&axis| space[axis] > 1).collect();
+        if axes.is_empty() {
+            axes.push(0);
+        }
+        let grid = axes.iter().map(|&axis| space[axis]).collect();
+        let positions = axes.iter().map(|&axis| positions.get(axis).cloned().unwrap_or_default());
+        Ok(Self { volume: Volume { grid, samples, values }, positions: positions.collect(), shape })
+    }
+
+    /// Puts `factor − 1` missing traces between neighbours along every spatial axis.
+    pub(crate) fn upsample(&mut self, factor: usize) -> Result<(), Error> {
+        let finer = |len: usize| (len - 1) * factor + 1;
+        let space = self.shape.len() - 1;
+        self.shape[..space].iter_mut().for_each(|len| *len = finer(*len));
+        check_shape(&self.shape)?;
+        let grid: Vec<usize> = self.volume.grid.iter().copied().map(finer).collect();
+        self.volume = self.volume.spread(&grid, |_, i| i * factor);
+        for positions in self.positions.iter_mut().filter(|positions| !positions.is_empty()) {
+            let between = |i: usize| {
+                let (before, after) = (positions[i / factor], positions[i.div_ceil(factor)]);
+                before + (after - before) * (i % factor) as f64 / factor as f64
+            };
+            *positions = (0..finer(positions.len())).map(between).collect();
+        }
+        Ok(())
+    }
+
+    /// A volume like this input's as an array of the caller's shape.
+    pub(crate) fn to_array(&self, volume: Volume) -> ArrayD<f32> {
+        ArrayD::from_shape_vec(&self.shape[..], volume.values).expect("the volume keeps its size")
+    }
+}
+
+/// Runs `method` on the volume scaled to a peak of one, and scales its result back.
+pub(crate) fn at_unit_scale<T>(
+    volume: &Volume,
+    method: impl FnOnce(&Volume) -> Result<(Volume, T), Error>,
+) -> Result<(Volume, T), Error> {
+    let peak = volume.peak().max(f32::MIN_POSITIVE);
+    let scaled =
+        volume.map(|value| if value.abs() / peak < NEGLIGIBLE { 0.0 } else { value / peak });
+    let (mut result, details) = method(&scaled)?;
+    result.values.iter_mut().for_each(|value| *value = (*value * peak).clamp(f32::MIN, f32::MAX));
+    Ok((result, details))
+}
+
+fn check_shape(shape: &[usize]) -> Result<(), Error> {
+    let len = shape.iter().try_fold(1usize, |len, &n| len.checked_mul(n));
+    if !(2..=5).contains(&shape.len()) {
+        Err(Error::shape(shape, "it needs one to four spatial axes and then time"))
+    } else if len == Some(0) {
+        Err(Error::shape(shape, "it is empty"))
+    } else if len.is_none_or(|len| len > MOST_SAMPLES) {
+        Err(Error::shape(shape, "it has more than 2^28 samples; process it in parts"))
+    } else {
+        Ok(())
+    }
+}
+
+fn check_positions(positions: &[Vec<f64>], space: &[usize]) -> Result<(), Error> {
+    let invalid = |reason| Err(Error::invalid("positions", reason));
+    if !positions.is_empty() && positions.len() != space.len() {
+        return invalid(format!("{} lists for {} spatial axes", positions.len(), space.len()));
+    }
+    for (axis, (list, &len)) in positions.iter().zip(space).enumerate() {
+        if !list.is_empty() && list.len() != len {
+            return invalid(format!("{} for the {len} cells of axis {axis}", list.len()));
+        }
+        let ordered = list.is_sorted_by(|a, b| a < b) || list.is_sorted_by(|a, b| a > b);
+        let span = list.last().zip(list.first()).map_or(0.0, |(last, first)| last - first);
+        if !ordered || !span.is_finite() {
+            return invalid(format!(
+                "those of axis {axis} must be finite and rise or fall strictly"
+            ));
+        }
+    }
+    Ok(())
+}

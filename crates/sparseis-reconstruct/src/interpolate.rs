@@ -1,0 +1,207 @@
+//! The job of filling missing traces.
+
+use std::ops::ControlFlow;
+
+use serde::Serialize;
+use sparseis_core::ndarray::{ArrayD, ArrayRef, Dimension};
+use strum::{Display, EnumString, VariantNames};
+
+use crate::holdout::{FEWEST_LIVE, Holdout};
+use crate::input::{Input, at_unit_scale};
+use crate::progress::Progress;
+use crate::volume::Volume;
+use crate::{Error, adaptive, regrid};
+
+const MOST_UPSAMPLING: usize = 4;
+/// Validation hides one live trace in this many.
+const VALIDATION_RUN: usize = 10;
+
+/// The algorithm that fills the traces.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames, Serialize,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum InterpolateMethod {
+    /// The best method for the transform. With windowed Fourier, it picks its window and thresholds
+    /// from the data and also fills regular, aliased gaps.
+    #[default]
+    Auto,
+}
+
+/// The domain in which the data is taken to be sparse.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames, Serialize,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Transform {
+    /// Fourier transforms of overlapping windows.
+    #[default]
+    WindowedFourier,
+}
+
+/// Options of [`interpolate`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InterpolateOptions {
+    /// The algorithm.
+    pub method: InterpolateMethod,
+    /// The sparse domain.
+    pub transform: Transform,
+    /// From 1 to 4. Each spatial axis of `n` cells becomes one of `(n − 1)·upsample + 1`.
+    pub upsample: usize,
+    /// Also run with a tenth of the live traces hidden, and report the SNR on them.
+    pub validate: bool,
+    /// The sample interval in seconds, if known.
+    pub dt: Option<f64>,
+    /// Per spatial axis, the position of each cell in any unit, rising or falling. An empty list, or
+    /// no list at all, means even spacing.
+    pub positions: Vec<Vec<f64>>,
+}
+
+impl Default for InterpolateOptions {
+    fn default() -> Self {
+        Self {
+            method: InterpolateMethod::default(),
+            transform: Transform::default(),
+            upsample: 1,
+            validate: false,
+            dt: None,
+            positions: Vec::new(),
+        }
+    }
+}
+
+/// How well hidden live traces were restored. The gaps are wider in that run, so it errs low.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// How many live traces were hidden.
+    pub hidden_traces: usize,
+    /// The SNR on those traces alone, in decibels.
+    pub snr_db: f64,
+}
+
+/// What [`interpolate`] found and chose.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct InterpolateReport {
+    /// The algorithm.
+    pub method: InterpolateMethod,
+    /// The sparse domain.
+    pub transform: Transform,
+    /// The traces of the result.
+    pub traces: usize,
+    /// How many of them were filled.
+    pub filled_traces: usize,
+    /// The window's size along each spatial axis longer than one and along time, if one was used.
+    pub window: Option<Vec<usize>>,
+    /// Whether the gaps were found to be regular and were filled along the local dips.
+    pub regular_gaps: bool,
+    /// The outcome of [`InterpolateOptions::validate`].
+    pub validation: Option<Validation>,
+}
+
+/// The result of [`interpolate`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Interpolation {
+    /// The data with its gaps filled. Live traces keep their exact values.
+    pub data: ArrayD<f32>,
+    /// What was found and chosen.
+    pub report: InterpolateReport,
+}
+
+/// What a method chose by itself.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Choices {
+    pub(crate) window: Option<Vec<usize>>,
+    pub(crate) regular_gaps: bool,
+}
+
+/// Fills the all-zero traces of an array with one to four spatial axes and time last.
+///
+/// The [crate's front page](crate) has an example.
+///
+/// # Errors
+/// If the array is empty, has more than 2²⁸ samples, a sample that is not finite or no live trace,
+/// or if an option is invalid.
+pub fn interpolate<D: Dimension>(
+    data: &ArrayRef<f32, D>,
+    options: &InterpolateOptions,
+) -> Result<Interpolation, Error> {
+    interpolate_with_progress(data, options, &|_| ControlFlow::Continue(()))
+}
+
+/// [`interpolate`], calling `progress` from any thread with the share done, from 0 to 1.
+///
+/// # Errors
+/// As [`interpolate`], and [`Error::Cancelled`] once `progress` breaks.
+pub fn interpolate_with_progress<D: Dimension>(
+    data: &ArrayRef<f32, D>,
+    options: &InterpolateOptions,
+    progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
+) -> Result<Interpolation, Error> {
+    run(Input::new(data, options.dt, &options.positions)?, options, Progress::new(progress))
+}
+
+fn run(
+    mut input: Input,
+    options: &InterpolateOptions,
+    progress: Progress,
+) -> Result<Interpolation, Error> {
+    if !(1..=MOST_UPSAMPLING).contains(&options.upsample) {
+        let reason = format!("{} is not from 1 to {MOST_UPSAMPLING}", options.upsample);
+        return Err(Error::invalid("upsample", reason));
+    }
+    if options.upsample > 1 {
+        input.upsample(options.upsample)?;
+    }
+    let fill = |volume: &Volume, progress| fill(volume, &input.positions, options, progress);
+
+    let mut validation = None;
+    let main_start = if options.validate { 0.5 } else { 0.0 };
+    if options.validate {
+        let too_few = || Error::invalid("validate", format!("it needs {FEWEST_LIVE} live traces"));
+        let holdout = Holdout::new(&input.volume, VALIDATION_RUN).ok_or_else(too_few)?;
+        let snr_db = holdout.snr(&fill(&holdout.rest, progress.part(0.0, main_start))?.0);
+        validation = Some(Validation { hidden_traces: holdout.hidden.len(), snr_db });
+    }
+    let (filled, choices) = fill(&input.volume, progress.part(main_start, 1.0))?;
+    progress.finish()?;
+
+    let report = InterpolateReport {
+        method: options.method,
+        transform: options.transform,
+        traces: filled.cells(),
+        filled_traces: input.volume.live().iter().filter(|&&live| !live).count(),
+        window: choices.window,
+        regular_gaps: choices.regular_gaps,
+        validation,
+    };
+    Ok(Interpolation { data: input.to_array(filled), report })
+}
+
+/// Fills the unknown samples, and keeps the known ones exactly.
+pub(crate) fn fill(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    options: &InterpolateOptions,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    if !observed.wanted().contains(&true) {
+        return Ok((observed.clone(), Choices::default()));
+    }
+    let on_even_grid =
+        |volume: &Volume, progress: Progress| match (options.method, options.transform) {
+            (InterpolateMethod::Auto, Transform::WindowedFourier) => {
+                adaptive::fill(volume, progress)
+            }
+        };
+    let (model, choices) =
+        at_unit_scale(observed, |scaled| regrid::fill(scaled, positions, &on_even_grid, progress))?;
+    Ok((observed.filled_from(&model), choices))
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod adaptive;
+mod bursts;
+mod denoise;
+mod error;
+mod grid;
+mod holdout;
+mod input;
+mod interpolate;
+mod progress;
+mod regrid;
+mod snr;
+mod volume;
+
+pub use denoise::{
+    DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, denoise, denoise_with_progress,
+};
+pub use error::Error;
+pub use interpolate::{
+    InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, Transform, Validation,
+    interpolate, interpolate_with_progress,
+};
+pub use snr::snr;
+pub use sparseis_core::ndarray;

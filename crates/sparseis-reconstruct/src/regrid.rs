@@ -1,0 +1,134 @@
+//! Traces at uneven positions, for methods that need an even grid.
+//!
+//! Each trace is first put on the nearest node of an even grid. Once that grid is filled, a windowed
+//! sinc predicts the traces at their true positions, the misfit corrects the traces on the nodes,
+//! and the grid is filled again. The result is read off at the true positions.
+
+use std::f64::consts::PI;
+
+use crate::Error;
+use crate::grid;
+use crate::interpolate::Choices;
+use crate::progress::Progress;
+use crate::volume::Volume;
+
+const ROUNDS: usize = 4;
+/// Half the length of the sinc, in nodes.
+const REACH: isize = 6;
+/// Positions within this share of a step of their nodes count as even.
+const EVEN_ENOUGH: f64 = 0.01;
+
+pub(crate) type Method<'a> = dyn Fn(&Volume, Progress) -> Result<(Volume, Choices), Error> + 'a;
+
+pub(crate) fn fill(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    method: &Method,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    let axes = positions.iter().zip(&observed.grid);
+    let axes: Vec<Axis> = axes.map(|(positions, &len)| Axis::new(positions, len)).collect();
+    let nodes: Vec<usize> = axes.iter().map(Axis::node_count).collect();
+    let rounds = if axes.iter().all(Axis::is_on_nodes) { 1 } else { ROUNDS };
+    if rounds == 1 && nodes == observed.grid {
+        return method(observed, progress);
+    }
+
+    let mut on_nodes = observed.clone();
+    let mut last = None;
+    for round in 0..rounds {
+        let spread = on_nodes.spread(&nodes, |axis, i| axes[axis].nodes[i]);
+        let (filled, choices) = method(&spread, progress.step(round, rounds))?;
+        let predicted =
+            axes.iter().enumerate().fold(filled, |volume, (i, axis)| axis.read(&volume, i));
+        on_nodes = on_nodes.zip(&observed.zip(&predicted, |a, b| a - b), |a, misfit| a + misfit);
+        last = Some((predicted, choices));
+    }
+    Ok(last.expect("there is a round"))
+}
+
+struct Axis {
+    /// Per cell, its position in steps from the first node.
+    positions: Vec<f64>,
+    /// Per cell, a node of its own, as near as can be.
+    nodes: Vec<usize>,
+}
+
+impl Axis {
+    fn new(positions: &[f64], len: usize) -> Self {
+        if positions.len() < 3 {
+            return Self {
+                positions: (0..len).map(|i| i as f64).collect(),
+                nodes: (0..len).collect(),
+            };
+        }
+        let (first, span) = (positions[0], positions[len - 1] - positions[0]);
+        let shares: Vec<f64> = positions.iter().map(|x| (x - first) / span).collect();
+        // The coarsest grid on which no cell is pushed off its nearest node, or else the finest.
+        let finest = 3 * (len - 1);
+        let coarser = (len - 1..finest).step_by(len.div_ceil(64));
+        let fitting = coarser.map(|steps| Self::on_grid(&shares, steps)).find(|a| a.worst() < 0.5);
+        fitting.unwrap_or_else(|| Self::on_grid(&shares, finest))
+    }
+
+    fn on_grid(shares: &[f64], steps: usize) -> Self {
+        let mut positions: Vec<f64> = shares.iter().map(|share| share * steps as f64).collect();
+        let mut nodes: Vec<usize> = Vec::with_capacity(shares.len());
+        for position in &positions {
+            nodes.push((position.round() as usize).max(nodes.last().map_or(0, |node| node + 1)));
+        }
+        let offsets = positions.iter().zip(&nodes).map(|(position, &node)| position - node as f64);
+        let mean_offset = offsets.sum::<f64>() / nodes.len() as f64;
+        positions.iter_mut().for_each(|position| *position -= mean_offset);
+        Self { positions, nodes }
+    }
+
+    fn node_count(&self) -> usize {
+        self.nodes[self.nodes.len() - 1] + 1
+    }
+
+    fn worst(&self) -> f64 {
+        let distances = self.positions.iter().zip(&self.nodes).map(|(x, &n)| (x - n as f64).abs());
+        distances.fold(0.0, f64::max)
+    }
+
+    fn is_on_nodes(&self) -> bool {
+        self.worst() < EVEN_ENOUGH
+    }
+
+    /// Reads a volume whose `axis` runs over the nodes at the positions of the cells.
+    fn read(&self, volume: &Volume, axis: usize) -> Volume {
+        let mut shape = volume.grid.clone();
+        shape[axis] = self.nodes.len();
+        let block = grid::stride(&shape, axis) * volume.samples;
+        let mut read = Volume::unknown(&shape, volume.samples).zero_filled();
+        let weights: Vec<_> = self.positions.iter().map(|&x| self.weights(x)).collect();
+        let lines = read.values.chunks_exact_mut(shape[axis] * block);
+        for (line, source) in lines.zip(volume.values.chunks_exact(self.node_count() * block)) {
+            for (cell, weights) in line.chunks_exact_mut(block).zip(&weights) {
+                for &(node, weight) in weights {
+                    cell.iter_mut()
+                        .zip(&source[node * block..])
+                        .for_each(|(y, x)| *y += weight * x);
+                }
+            }
+        }
+        read
+    }
+
+    /// Lanczos weights, which narrow towards the ends of the axis to stay on it.
+    fn weights(&self, position: f64) -> Vec<(usize, f32)> {
+        let last = self.node_count() as isize - 1;
+        let before = (position.floor() as isize).clamp(0, (last - 1).max(0));
+        let reach = REACH.min(before + 1).min(last - before);
+        let offset = position - before as f64;
+        if reach <= 1 {
+            let after = (before + 1).min(last);
+            return vec![(before as usize, 1.0 - offset as f32), (after as usize, offset as f32)];
+        }
+        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+        let weight = |i: isize| sinc(i as f64 - offset) * sinc((i as f64 - offset) / reach as f64);
+        let total: f64 = (1 - reach..=reach).map(weight).sum();
+        (1 - reach..=reach).map(|i| ((before + i) as usize, (weight(i) / total) as f32)).collect()
+    }
+}

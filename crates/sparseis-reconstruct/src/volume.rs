@@ -1,0 +1,94 @@
+//! Traces on a grid, as the methods see them.
+
+use std::ops::Range;
+
+use crate::grid;
+
+/// Traces on a row-major grid. A sample that is not known is NaN.
+#[derive(Clone, Debug)]
+pub(crate) struct Volume {
+    pub(crate) grid: Vec<usize>,
+    pub(crate) samples: usize,
+    pub(crate) values: Vec<f32>,
+}
+
+impl Volume {
+    pub(crate) fn unknown(grid: &[usize], samples: usize) -> Self {
+        let values = vec![f32::NAN; grid.iter().product::<usize>() * samples];
+        Self { grid: grid.to_vec(), samples, values }
+    }
+
+    pub(crate) fn cells(&self) -> usize {
+        self.grid.iter().product()
+    }
+
+    pub(crate) fn traces(&self) -> impl Iterator<Item = &[f32]> {
+        self.values.chunks_exact(self.samples)
+    }
+
+    pub(crate) fn trace(&self, cell: usize) -> &[f32] {
+        &self.values[cell * self.samples..][..self.samples]
+    }
+
+    pub(crate) fn trace_mut(&mut self, cell: usize) -> &mut [f32] {
+        &mut self.values[cell * self.samples..][..self.samples]
+    }
+
+    /// Per cell, whether any sample is known.
+    pub(crate) fn live(&self) -> Vec<bool> {
+        self.traces().map(|trace| trace.iter().any(|value| !value.is_nan())).collect()
+    }
+
+    /// Per cell, whether any sample is unknown.
+    pub(crate) fn wanted(&self) -> Vec<bool> {
+        self.traces().map(|trace| trace.iter().any(|value| value.is_nan())).collect()
+    }
+
+    /// The largest known magnitude.
+    pub(crate) fn peak(&self) -> f32 {
+        self.values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+    }
+
+    pub(crate) fn map(&self, f: impl Fn(f32) -> f32) -> Self {
+        self.with_values(self.values.iter().map(|&value| f(value)).collect())
+    }
+
+    pub(crate) fn zip(&self, other: &Self, f: impl Fn(f32, f32) -> f32) -> Self {
+        self.with_values(self.values.iter().zip(&other.values).map(|(&a, &b)| f(a, b)).collect())
+    }
+
+    pub(crate) fn with_values(&self, values: Vec<f32>) -> Self {
+        Self { grid: self.grid.clone(), samples: self.samples, values }
+    }
+
+    /// A copy with zeros for the unknown samples.
+    pub(crate) fn zero_filled(&self) -> Self {
+        self.map(|value| if value.is_nan() { 0.0 } else { value })
+    }
+
+    /// A copy whose unknown samples are those of `model`.
+    pub(crate) fn filled_from(&self, model: &Self) -> Self {
+        self.zip(model, |known, model| if known.is_nan() { model } else { known })
+    }
+
+    /// The volume of `shape` whose index `i` along an axis is `place(axis, i)` of this one.
+    pub(crate) fn select(
+        &self,
+        shape: &[usize],
+        place: impl Fn(usize, usize) -> usize,
+        times: Range<usize>,
+    ) -> Self {
+        let cells = grid::places(shape, &self.grid, place).into_iter();
+        let values = cells.flat_map(|cell| &self.trace(cell)[times.clone()]).copied().collect();
+        Self { grid: shape.to_vec(), samples: times.len(), values }
+    }
+
+    /// The traces on a larger grid, index `i` along an axis at `place(axis, i)`. The rest is unknown.
+    pub(crate) fn spread(&self, larger: &[usize], place: impl Fn(usize, usize) -> usize) -> Self {
+        let mut spread = Self::unknown(larger, self.samples);
+        for (trace, cell) in self.traces().zip(grid::places(&self.grid, larger, place)) {
+            spread.trace_mut(cell).copy_from_slice(trace);
+        }
+        spread
+    }
+}
