@@ -1,3 +1,4 @@
 //! Every operator against the conformance check and an independent formula.
 
+mod convolution;
 mod mask;

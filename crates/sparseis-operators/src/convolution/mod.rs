@@ -1,0 +1,18 @@
+//! Convolution of traces with a wavelet, as a linear map of either one.
+
+mod filter;
+mod of_reflectivity;
+mod of_wavelet;
+
+pub use of_reflectivity::Convolution;
+pub use of_wavelet::WaveletConvolution;
+
+use crate::Error;
+
+fn check_origin(origin: usize, wavelet_len: usize) -> Result<(), Error> {
+    if origin < wavelet_len {
+        return Ok(());
+    }
+    let reason = format!("{origin} is outside a wavelet of {wavelet_len} samples");
+    Err(Error::invalid("origin", reason))
+}

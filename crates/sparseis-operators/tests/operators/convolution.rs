@@ -1,0 +1,73 @@
+use approx::assert_abs_diff_eq;
+use ndarray::{Array1, Array2, array};
+use proptest::prelude::*;
+use sparseis_core::{OperatorExt, conformance, strategies};
+use sparseis_operators::{Convolution, WaveletConvolution};
+
+fn scattered(len: usize, seed: usize) -> Array1<f64> {
+    Array1::from_shape_fn(len, |index| (((index + seed) * (index + 7)) as f64).sin())
+}
+
+/// The matrix with `columns` columns whose entry (i, j) is `series[i − j + origin]`.
+fn toeplitz(series: &[f64], origin: usize, rows: usize, columns: usize) -> Array2<f64> {
+    let entry = |(i, j): (usize, usize)| series.get((i + origin).wrapping_sub(j)).copied();
+    Array2::from_shape_fn((rows, columns), |index| entry(index).unwrap_or(0.0))
+}
+
+fn assert_close(found: ndarray::ArrayD<f64>, expected: Array2<f64>) {
+    assert_eq!(found.len(), expected.len());
+    for (found, expected) in found.iter().zip(&expected) {
+        assert_abs_diff_eq!(found, expected, epsilon = 1e-11);
+    }
+}
+
+#[test]
+fn both_operators_equal_their_dense_matrices() {
+    // The longer wavelets go by FFT, and 700 traces of 97 samples are split between threads.
+    for (traces, len) in [(1, 1), (3, 2), (2, 16), (3, 45), (700, 97)] {
+        for (taps, origin) in [(1, 0), (4, 3), (9, 4), (40, 0), (41, 20), (130, 129)] {
+            let wavelet = scattered(taps, 1);
+            let section = |seed| scattered(traces * len, seed).into_shape_with_order((traces, len));
+            let (r, y) = (section(2).unwrap().mapv(|r| r.max(0.0)), section(3).unwrap());
+
+            let matrix = toeplitz(wavelet.as_slice().unwrap(), origin, len, len);
+            let operator =
+                Convolution::new(r.shape(), wavelet.as_slice().unwrap(), origin).unwrap();
+            assert_close(operator.forward(&r).unwrap(), r.dot(&matrix.t()));
+            assert_close(operator.adjoint(&y).unwrap(), y.dot(&matrix));
+
+            let twin = WaveletConvolution::new(&r, taps, origin).unwrap();
+            assert_close(twin.forward(&wavelet).unwrap(), r.dot(&matrix.t()));
+            let mut correlation = Array2::zeros((1, taps));
+            for (r, y) in r.rows().into_iter().zip(y.rows()) {
+                correlation += &y.dot(&toeplitz(r.as_slice().unwrap(), origin, len, taps));
+            }
+            assert_close(twin.adjoint(&y).unwrap(), correlation);
+        }
+    }
+}
+
+#[test]
+fn bad_arguments_are_refused() {
+    assert!(Convolution::<f32>::new(&[4], &[], 0).is_err());
+    assert!(Convolution::new(&[4], &[1.0, 2.0], 2).is_err());
+    assert!(Convolution::new(&[4], &[f32::NAN], 0).is_err());
+    assert!(Convolution::new(&[], &[1.0], 0).is_err());
+    assert!(WaveletConvolution::new(&array![1.0], 3, 3).is_err());
+    assert!(WaveletConvolution::new(&array![f64::INFINITY], 3, 1).is_err());
+}
+
+proptest! {
+    #![proptest_config(strategies::config(48))]
+
+    #[test]
+    fn both_operators_conform(
+        reflectivity in strategies::shape(1..=2, 70).prop_flat_map(strategies::array::<f32>),
+        wavelet in strategies::shape(1..=1, 90).prop_flat_map(strategies::array::<f32>),
+        origin: prop::sample::Index,
+    ) {
+        let (wavelet, origin) = (wavelet.as_slice().unwrap(), origin.index(wavelet.len()));
+        conformance::check(&Convolution::new(reflectivity.shape(), wavelet, origin)?, 1)?;
+        conformance::check(&WaveletConvolution::new(&reflectivity, wavelet.len(), origin)?, 2)?;
+    }
+}
