@@ -2,3 +2,4 @@
 
 mod convolution;
 mod mask;
+mod radon;

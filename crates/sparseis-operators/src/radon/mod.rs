@@ -1,0 +1,13 @@
+//! Radon operators: a gather as a sum of events with simple moveout.
+
+mod axes;
+mod frequency;
+mod hyperbolic;
+mod shifts;
+mod spectra;
+mod tau_p;
+
+pub use axes::RadonTime;
+pub use frequency::FrequencyRadon;
+pub use hyperbolic::HyperbolicRadon;
+pub use tau_p::TauPRadon;
