@@ -17,6 +17,8 @@ const ROUNDS: usize = 4;
 const REACH: isize = 6;
 /// Positions within this share of a step of their nodes count as even.
 const EVEN_ENOUGH: f64 = 0.01;
+/// The corrections converge for positions within this share of a step of their nodes.
+const NEAR_ENOUGH: f64 = 0.55;
 
 pub(crate) type Method<'a> = dyn Fn(&Volume, Progress) -> Result<(Volume, Choices), Error> + 'a;
 
@@ -64,23 +66,34 @@ impl Axis {
         }
         let (first, span) = (positions[0], positions[len - 1] - positions[0]);
         let shares: Vec<f64> = positions.iter().map(|x| (x - first) / span).collect();
-        // The coarsest grid on which no cell is pushed off its nearest node, or else the finest.
+        // One node per cell if that fits, else the coarsest grid that does, else the finest.
         let finest = 3 * (len - 1);
-        let coarser = (len - 1..finest).step_by(len.div_ceil(64));
-        let fitting = coarser.map(|steps| Self::on_grid(&shares, steps)).find(|a| a.worst() < 0.5);
-        fitting.unwrap_or_else(|| Self::on_grid(&shares, finest))
+        let finer =
+            (len..finest).step_by(len.div_ceil(64)).map(|steps| Self::on_grid(&shares, steps));
+        let mut grids = std::iter::once(Self::fitted(&shares, (0..len).collect())).chain(finer);
+        grids
+            .find(|axis| axis.worst() < NEAR_ENOUGH)
+            .unwrap_or_else(|| Self::on_grid(&shares, finest))
     }
 
     fn on_grid(shares: &[f64], steps: usize) -> Self {
-        let mut positions: Vec<f64> = shares.iter().map(|share| share * steps as f64).collect();
         let mut nodes: Vec<usize> = Vec::with_capacity(shares.len());
-        for position in &positions {
-            nodes.push((position.round() as usize).max(nodes.last().map_or(0, |node| node + 1)));
+        for share in shares {
+            let nearest = (share * steps as f64).round() as usize;
+            nodes.push(nearest.max(nodes.last().map_or(0, |node| node + 1)));
         }
-        let offsets = positions.iter().zip(&nodes).map(|(position, &node)| position - node as f64);
-        let mean_offset = offsets.sum::<f64>() / nodes.len() as f64;
-        positions.iter_mut().for_each(|position| *position -= mean_offset);
-        Self { positions, nodes }
+        Self::fitted(shares, nodes)
+    }
+
+    /// Shifts and stretches the grid to bring the nodes closest to their cells.
+    fn fitted(shares: &[f64], nodes: Vec<usize>) -> Self {
+        let count = nodes.len() as f64;
+        let mean_share = shares.iter().sum::<f64>() / count;
+        let mean_node = nodes.iter().sum::<usize>() as f64 / count;
+        let centred = || shares.iter().map(|share| share - mean_share);
+        let slope = centred().zip(&nodes).map(|(x, &node)| x * node as f64).sum::<f64>()
+            / centred().map(|x| x * x).sum::<f64>();
+        Self { positions: centred().map(|x| mean_node + slope * x).collect(), nodes }
     }
 
     fn node_count(&self) -> usize {

@@ -1,0 +1,6 @@
+//! Tests of the public interface, on synthetics whose truth is known.
+
+mod contract;
+mod default_denoising;
+mod default_interpolation;
+mod fixtures;
