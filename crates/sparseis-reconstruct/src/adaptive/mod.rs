@@ -5,6 +5,7 @@
 //!   and the last cutoff that [`tuning`] finds.
 //! - With more spatial axes, [`slicewise`] inversion takes the place of that.
 
+mod bends;
 mod cholesky;
 mod dips;
 mod fft;
@@ -33,8 +34,6 @@ use crate::volume::Volume;
 
 /// The time window of slicewise inversion, in periods. It is long, as events cross a tile's axes.
 const SLICEWISE_PERIODS: f64 = 20.0;
-/// About the least share of a trace's energy that kriging in small tiles gets wrong.
-const KRIGING_MISFIT: f32 = 0.005;
 
 /// Fills the unknown samples of a volume whose peak is about one.
 pub(crate) fn fill(observed: &Volume, progress: Progress) -> Result<(Volume, Choices), Error> {
@@ -61,15 +60,11 @@ fn threshold(
 ) -> Result<(Volume, Window), Error> {
     let Tuning { window, misfit } = tuning::tune(observed, period, progress.part(0.0, 0.4))?;
     let start = first_estimate(observed, period, progress.part(0.4, 0.5))?;
+    // A line has fewer traces around a gap than a cube, and takes longer to bridge it.
+    let steps = if observed.grid.len() == 1 { 40 } else { 30 };
     // What hidden traces could not be told from the others is noise, and is not fitted.
-    let cooling = Cooling { steps: 30, first: 0.0025, last: 0.3 * misfit, model_everywhere: false };
-    let sparse = pocs::fill(observed, &start, &window, cooling, progress.part(0.5, 0.95))?;
-
-    // The two estimates err differently, so their mean beats both, except on very clean data.
-    let mut kriging = Kriging::new(observed, &kriging_window(observed, period));
-    let kriged = kriging.refine(&sparse, 0.3, progress.part(0.95, 1.0))?;
-    let share = 0.5 * misfit / (misfit + KRIGING_MISFIT);
-    Ok((sparse.zip(&kriged, |sparse, kriged| sparse + share * (kriged - sparse)), window))
+    let cooling = Cooling { steps, first: 0.0025, last: 0.3 * misfit, model_everywhere: false };
+    Ok((pocs::fill(observed, &start, &window, period, cooling, progress.part(0.5, 1.0))?, window))
 }
 
 /// A quick model of what neighbouring traces have in common, at every sample, known or not.
@@ -90,7 +85,7 @@ pub(crate) fn coherent_part(
         observed.zero_filled()
     };
     let cooling = Cooling { steps: 8, first: 0.01, last: 3.0, model_everywhere: true };
-    pocs::fill(observed, &start, &window, cooling, progress.part(0.2, 1.0))
+    pocs::fill(observed, &start, &window, period, cooling, progress.part(0.2, 1.0))
 }
 
 /// The period, in samples, of the sine whose neighbouring samples correlate as those of the data.

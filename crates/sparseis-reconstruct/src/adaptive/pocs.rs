@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::bends::Bends;
 use super::lanes::{Complexes, LANES, Reals, energy, vectorised};
 use super::patches::Patches;
 use super::stft::{Stft, pack, unpack};
@@ -14,6 +15,8 @@ use crate::volume::Volume;
 use crate::{Error, grid};
 
 const MOMENTUM: f32 = 0.88;
+/// The bends are chosen anew after this many steps.
+const STEPS_PER_BEND: usize = 6;
 /// Time windows this much weaker than the strongest are not raised any further.
 const QUIETEST: f32 = 1e-8;
 /// Irrational steps, so that the offsets along all axes spread evenly and independently.
@@ -35,6 +38,7 @@ pub(crate) fn fill(
     observed: &Volume,
     start: &Volume,
     window: &Window,
+    period: f64,
     cooling: Cooling,
     progress: Progress,
 ) -> Result<Volume, Error> {
@@ -51,10 +55,12 @@ pub(crate) fn fill(
     let mut estimate = pack(start, &grid, 0.0);
     let mut ahead = estimate.clone();
     let mut stft = Stft::new(window.time, samples, cells);
-    let mut patches = Patches::new(&grid, &window.space);
     let mut spectra = stft.new_spectra();
     let (slice_len, slices_per_window) = (stft.slice_len(), stft.slices_per_window());
     let mut powers = vec![0.0; spectra.len() / (slice_len * slices_per_window)];
+    let bends = (grid.len() == 1).then(|| Bends::new(window.space[0], slices_per_window, period));
+    let mut patches = Patches::new(&grid, &window.space, bends);
+    let mut bends = vec![0; powers.len() * patches.count()];
     let coefficients_per_window = (observed.cells() * slices_per_window * LANES) << grid.len();
     let mut first = 0.0;
 
@@ -72,9 +78,15 @@ pub(crate) fn fill(
             first = (cooling.first * peaks.reduce(|| 0.0, f32::max) / loudest).max(cooling.last);
         }
         let cutoff = first * (cooling.last / first).powf(step as f32 / (cooling.steps - 1) as f32);
+        if step.is_multiple_of(STEPS_PER_BEND) {
+            let windows = spectra.par_chunks(slice_len * slices_per_window);
+            let windows = windows.zip(bends.par_chunks_mut(patches.count()));
+            windows.for_each(|(slices, bends)| patches.choose_bends(slices, slice_len, bends));
+        }
         spectra.par_chunks_mut(slice_len).enumerate().for_each(|(index, slice)| {
-            let power = powers[index / slices_per_window].max(QUIETEST * loudest);
-            patches.shrink(slice, cutoff * power);
+            let (window, index) = (index / slices_per_window, index % slices_per_window);
+            let power = powers[window].max(QUIETEST * loudest);
+            patches.shrink(slice, index, &bends[window * patches.count()..], cutoff * power);
         });
 
         let is_last = step + 1 == cooling.steps;

@@ -40,7 +40,7 @@ pub(crate) fn tune(observed: &Volume, period: f64, progress: Progress) -> Result
         let share_after = |trials: usize| 1.0 - 0.9 * 0.6f64.powi(trials as i32);
         let progress = progress.part(share_after(tried.len()), share_after(tried.len() + 1));
         let snr = holdout
-            .snr(&pocs::fill(&holdout.rest, &start, &window, TRIAL, progress)?)
+            .snr(&pocs::fill(&holdout.rest, &start, &window, period, TRIAL, progress)?)
             .clamp(0.0, 80.0);
         tried.push((window, snr));
         Ok(snr)
