@@ -1,0 +1,201 @@
+//! What a file holds and where, and how that is detected.
+
+use serde::Serialize;
+
+use super::{
+    ByteOrder, Format, Key, SampleType, TextEncoding, TraceHeader, header::HEADER_BYTES, npy, segy,
+    store::Store, su,
+};
+use crate::error::{Error, Result};
+
+pub(crate) const MOST_SAMPLES: usize = 1 << 24;
+pub(crate) const MOST_TRACES: usize = i32::MAX as usize;
+
+/// Overrides of what is detected. `None` means "from the file".
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format.
+    pub format: Option<Format>,
+    /// The byte order of headers and samples.
+    pub byte_order: Option<ByteOrder>,
+    /// The type of the samples.
+    pub sample_type: Option<SampleType>,
+    /// The encoding of a SEG-Y text header.
+    pub text_encoding: Option<TextEncoding>,
+    /// The samples in a SEG-Y or SU trace.
+    pub samples: Option<usize>,
+    /// The sample interval in seconds.
+    pub dt: Option<f64>,
+    /// Read the whole traces of a truncated file, with a warning instead of an error.
+    pub keep_whole_traces: bool,
+}
+
+/// What a file holds.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FileInfo {
+    /// The format.
+    pub format: Format,
+    /// The number of traces.
+    pub traces: usize,
+    /// The samples in each trace.
+    pub samples: usize,
+    /// The sample interval in seconds, if it is known.
+    pub dt: Option<f64>,
+    /// The time of the first sample of the first trace, in seconds.
+    pub delay: f64,
+    /// The shape of an NPY, else `[traces, samples]`.
+    pub shape: Vec<usize>,
+    /// The type of the samples.
+    pub sample_type: SampleType,
+    /// The byte order.
+    pub byte_order: ByteOrder,
+    /// Whether an NPY is stored with its first axis fastest.
+    pub fortran_order: bool,
+    /// The major revision of a SEG-Y file.
+    pub revision: Option<u8>,
+    /// The encoding of a SEG-Y text header.
+    pub text_encoding: Option<TextEncoding>,
+    /// The 3200-byte text headers after the binary header.
+    pub extended_text_headers: usize,
+    /// The 240-byte extensions after each trace header.
+    pub trace_header_extensions: usize,
+}
+
+impl FileInfo {
+    /// A file of this shape, of at least one axis, with nothing else known.
+    pub(crate) fn new(format: Format, shape: &[usize], kind: SampleType, order: ByteOrder) -> Self {
+        let (spatial, time) = shape.split_at(shape.len() - 1);
+        Self {
+            format,
+            traces: spatial.iter().fold(1, |count, &len| len.saturating_mul(count)),
+            samples: time[0],
+            dt: None,
+            delay: 0.0,
+            shape: shape.to_vec(),
+            sample_type: kind,
+            byte_order: order,
+            fortran_order: false,
+            revision: None,
+            text_encoding: None,
+            extended_text_headers: 0,
+            trace_header_extensions: 0,
+        }
+    }
+
+    pub(crate) fn spatial_shape(&self) -> &[usize] {
+        &self.shape[..self.shape.len() - 1]
+    }
+
+    pub(crate) fn header_bytes(&self) -> usize {
+        match self.format {
+            Format::Npy => 0,
+            _ => HEADER_BYTES * (1 + self.trace_header_extensions),
+        }
+    }
+
+    /// The bytes of one trace with its header.
+    pub(crate) fn record_bytes(&self) -> usize {
+        self.header_bytes() + self.samples * self.sample_type.size()
+    }
+
+    pub(crate) fn check_limits(&self, name: &str) -> Result<()> {
+        let reason = if self.shape.len() > 5 {
+            format!("it has {} axes, and the limit is 5", self.shape.len())
+        } else if self.traces == 0 || self.samples == 0 {
+            format!("it holds no traces (its shape is {:?})", self.shape)
+        } else if self.samples > MOST_SAMPLES {
+            format!("a trace has {} samples, and the limit is {MOST_SAMPLES}", self.samples)
+        } else if self.traces > MOST_TRACES {
+            format!("it has {} traces, and the limit is {MOST_TRACES}", self.traces)
+        } else {
+            return Ok(());
+        };
+        Err(Error::malformed(name, reason))
+    }
+}
+
+/// One reading of a file's structure.
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) info: FileInfo,
+    /// Where the first trace starts.
+    pub(crate) start: u64,
+    /// The bytes of an incomplete last trace, if there is one.
+    pub(crate) partial: Option<u64>,
+    /// The bytes of SEG-Y trailers at the end.
+    pub(crate) trailer: u64,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// A file under examination.
+pub(crate) struct Probe<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) len: u64,
+    pub(crate) name: &'a str,
+    pub(crate) options: &'a ReadOptions,
+}
+
+impl Probe<'_> {
+    pub(crate) fn detect(&self) -> Result<Layout> {
+        if self.len == 0 {
+            return Err(self.malformed("the file is empty"));
+        }
+        let unknown = || {
+            self.malformed(match self.options.format {
+                Some(format) => format!("it cannot be read as {format}"),
+                None => "not a SEG-Y, SU or NPY file, or cut off within its first trace".into(),
+            })
+        };
+        let found = match self.options.format {
+            Some(Format::Npy) => npy::detect(self)?,
+            Some(Format::Segy) => segy::detect(self)?,
+            Some(Format::Su) => su::detect(self)?,
+            None if npy::has_magic(self)? => npy::detect(self)?,
+            // Neither has a signature: take the reading that accounts for every byte.
+            None => match (segy::detect(self), su::detect(self)) {
+                (Ok(Some(segy)), _) if segy.partial.is_none() => Some(segy),
+                (_, Ok(Some(su))) if su.partial.is_none() => Some(su),
+                (Ok(None), su) => su?,
+                (segy, _) => segy?,
+            },
+        };
+        found.ok_or_else(unknown)
+    }
+
+    pub(crate) fn malformed(&self, reason: impl Into<String>) -> Error {
+        Error::malformed(self.name, reason)
+    }
+
+    /// Some bytes, or `None` if the file ends before they do.
+    pub(crate) fn bytes(&self, position: u64, len: usize) -> Result<Option<Vec<u8>>> {
+        if position.saturating_add(len as u64) > self.len {
+            return Ok(None);
+        }
+        let mut bytes = vec![0; len];
+        self.store.read_at(position, &mut bytes).map_err(Error::io("read", self.name))?;
+        Ok(Some(bytes))
+    }
+
+    pub(crate) fn header(&self, position: u64, order: ByteOrder) -> Result<Option<TraceHeader>> {
+        Ok(self.bytes(position, HEADER_BYTES)?.map(|bytes| TraceHeader { bytes, order }))
+    }
+
+    /// Whether the headers found by stepping `record` bytes from `start` repeat the first one's
+    /// length: `None` if there is no further header to ask.
+    pub(crate) fn repeats(
+        &self,
+        start: u64,
+        record: u64,
+        order: ByteOrder,
+    ) -> Result<Option<bool>> {
+        let length = |trace: u64| -> Result<_> {
+            Ok(self.header(start + trace * record, order)?.map(|header| header.get(Key::NS)))
+        };
+        let first = length(0)?;
+        let later: Vec<_> = (1..=8).filter_map(|i| length(i).transpose()).collect::<Result<_>>()?;
+        // A dead trace may have a blank header, so one match is enough.
+        Ok((!later.is_empty()).then(|| later.iter().any(|&length| Some(length) == first)))
+    }
+}

@@ -1,0 +1,30 @@
+//! Traces in files: detection, reading and writing.
+
+mod convert;
+mod header;
+mod key;
+mod kinds;
+mod layout;
+mod npy;
+mod output;
+mod pending;
+mod reader;
+mod sample;
+mod segy;
+mod segy_header;
+mod sink;
+mod store;
+mod su;
+mod text;
+mod writer;
+
+pub use convert::{convert, write_array};
+pub use header::TraceHeader;
+pub use key::Key;
+pub use kinds::{ByteOrder, Format, TextEncoding};
+pub use layout::{FileInfo, ReadOptions};
+pub use output::Output;
+pub use pending::PendingFile;
+pub use reader::Reader;
+pub use sample::SampleType;
+pub use writer::Writer;

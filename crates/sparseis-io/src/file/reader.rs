@@ -1,0 +1,286 @@
+//! Reading traces by position.
+
+use std::{
+    fs::{self, File},
+    io::{self, Read},
+    ops::Range,
+    path::{Path, PathBuf},
+};
+
+use ndarray::{Array2, ArrayD};
+use rayon::prelude::*;
+
+use super::{
+    FileInfo, Format, Key, ReadOptions, TraceHeader,
+    layout::{Layout, MOST_SAMPLES, Probe},
+    npy,
+    store::{CHUNK_BYTES, Store},
+    text::{self, TEXT_BYTES},
+};
+use crate::error::{Error, Result};
+
+/// An open SEG-Y, SU or NPY file. It holds no traces in memory, and threads can share it.
+#[derive(Debug)]
+pub struct Reader {
+    pub(crate) name: String,
+    pub(super) path: Option<PathBuf>,
+    pub(super) store: Store,
+    pub(super) len: u64,
+    /// The traces of an NPY in Fortran order, in C order.
+    transposed: Option<Store>,
+    pub(super) layout: Layout,
+    pub(super) options: ReadOptions,
+    /// Whether each SU header must repeat the length of the first.
+    check_lengths: bool,
+}
+
+/// A trace as the file has it.
+pub(crate) struct Record<'a> {
+    pub(crate) trace: usize,
+    pub(crate) header: &'a TraceHeader,
+    pub(crate) bytes: &'a [u8],
+}
+
+impl Reader {
+    /// Opens a file and detects its format from its content.
+    ///
+    /// # Errors
+    /// If the file is empty, truncated, not seismic or past a limit, or an option is out of range.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(Error::io("open", &name))?;
+        let metadata = file.metadata().map_err(Error::io("open", &name))?;
+        if metadata.is_dir() {
+            return Err(Error::malformed(&name, "it is a folder, not a file"));
+        } else if !metadata.is_file() {
+            return Self::from_stream(file, &name, options);
+        }
+        let reader = Self::new(Store::File(file), metadata.len(), name, options)?;
+        Ok(Self { path: fs::canonicalize(path).ok(), ..reader })
+    }
+
+    /// Reads a pipe, such as standard input, to its end. The bytes go to a nameless file in the
+    /// system's temporary folder, not to memory. Messages call the stream `name`.
+    ///
+    /// # Errors
+    /// As for [`Reader::open`].
+    pub fn from_stream(mut stream: impl Read, name: &str, options: &ReadOptions) -> Result<Self> {
+        let (file, len) = tempfile::tempfile()
+            .and_then(|mut file| io::copy(&mut stream, &mut file).map(|len| (file, len)))
+            .map_err(Error::io("make a temporary copy of", name))?;
+        Self::new(Store::File(file), len, name.into(), options)
+    }
+
+    pub(crate) fn new(store: Store, len: u64, name: String, options: &ReadOptions) -> Result<Self> {
+        check_interval(options.dt)?;
+        if options.samples.is_some_and(|samples| !(1..=MOST_SAMPLES).contains(&samples)) {
+            return Err(Error::invalid("samples", format!("it must be from 1 to {MOST_SAMPLES}")));
+        }
+        let mut layout = Probe { store: &store, len, name: &name, options }.detect()?;
+        let info = &mut layout.info;
+        info.dt = options.dt.or(info.dt);
+        if let Some(found) = layout.partial {
+            let (trace, expected) = (info.traces + 1, info.record_bytes() as u64);
+            if !options.keep_whole_traces || trace == 1 {
+                return Err(Error::Truncated { name, trace, found, expected });
+            }
+            layout.warnings.push(format!("trace {trace} is truncated and is left out"));
+        }
+        info.check_limits(&name)?;
+        let transposed = (info.fortran_order.then(|| npy::transpose(&store, layout.start, info)))
+            .transpose()
+            .map_err(Error::io("make a temporary copy of", &name))?;
+        let check_lengths = info.format == Format::Su && options.samples.is_none();
+        let options = options.clone();
+        Ok(Self { name, path: None, store, len, transposed, layout, options, check_lengths })
+    }
+
+    /// What the file holds.
+    pub fn info(&self) -> &FileInfo {
+        &self.layout.info
+    }
+
+    /// What was odd about the file, and how it was settled.
+    pub fn warnings(&self) -> &[String] {
+        &self.layout.warnings
+    }
+
+    /// The sample interval in seconds.
+    ///
+    /// # Errors
+    /// If neither the file nor the options state it.
+    pub fn dt(&self) -> Result<f64> {
+        self.info().dt.ok_or_else(|| Error::NoInterval(self.name.clone()))
+    }
+
+    /// The 40 lines of a SEG-Y text header; `None` for other formats.
+    ///
+    /// # Errors
+    /// If the file cannot be read.
+    pub fn text_header(&self) -> Result<Option<String>> {
+        let decode = |encoding| Ok(text::decode(&self.bytes(0..TEXT_BYTES as u64)?, encoding));
+        self.info().text_encoding.map(decode).transpose()
+    }
+
+    /// The header of a trace, counted from 0. An NPY gets headers that number its axes.
+    ///
+    /// # Errors
+    /// If there is no such trace.
+    pub fn header(&self, trace: usize) -> Result<TraceHeader> {
+        let info = self.info();
+        self.check_range(&(trace..trace.saturating_add(1)))?;
+        if info.format == Format::Npy {
+            return Ok(TraceHeader::of_array(info.spatial_shape(), trace));
+        }
+        let start = self.layout.start + trace as u64 * info.record_bytes() as u64;
+        let bytes = self.bytes(start..start + info.header_bytes() as u64)?;
+        Ok(TraceHeader { bytes, order: info.byte_order })
+    }
+
+    /// The value of each key, with its scalar applied, in each of these traces: `result[key][trace]`.
+    ///
+    /// # Errors
+    /// If the range passes the last trace.
+    pub fn values(&self, keys: &[Key], traces: Range<usize>) -> Result<Vec<Vec<f64>>> {
+        self.check_range(&traces)?;
+        let mut columns: Vec<_> = keys.iter().map(|_| Vec::with_capacity(traces.len())).collect();
+        self.each_header(traces, &mut |header| {
+            columns.iter_mut().zip(keys).for_each(|(column, &key)| column.push(header.scaled(key)));
+        })?;
+        Ok(columns)
+    }
+
+    /// These traces as (traces, samples), whether flagged dead or not.
+    ///
+    /// # Errors
+    /// If the range passes the last trace, or a sample is NaN, infinite or beyond `f32`. Such a
+    /// sample in a trace that is flagged dead makes that trace zero instead.
+    pub fn read(&self, traces: Range<usize>) -> Result<Array2<f32>> {
+        self.check_range(&traces)?;
+        let samples = self.info().samples;
+        let mut values = vec![0.0; traces.len() * samples];
+        let piece = (16 * CHUNK_BYTES).div_ceil(self.info().record_bytes());
+        let read_piece = |(index, out): (usize, &mut [f32])| {
+            let first = traces.start + index * piece;
+            self.each_record(first..first + out.len() / samples, &mut |record| {
+                self.decode(&record, &mut out[(record.trace - first) * samples..][..samples])
+            })
+        };
+        let pieces = values.par_chunks_mut(piece * samples).enumerate();
+        pieces.map(read_piece).find_first(Result::is_err).transpose()?;
+        Ok(Array2::from_shape_vec((traces.len(), samples), values).expect("sized above"))
+    }
+
+    /// The whole file in the shape of [`FileInfo::shape`].
+    ///
+    /// # Errors
+    /// As for [`Reader::read`].
+    pub fn read_all(&self) -> Result<ArrayD<f32>> {
+        let traces = self.read(0..self.info().traces)?;
+        Ok(traces.into_shape_with_order(self.info().shape.clone()).expect("the file's own shape"))
+    }
+
+    pub(super) fn bytes(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; (range.end - range.start) as usize];
+        self.store.read_at(range.start, &mut bytes).map_err(Error::io("read", &self.name))?;
+        Ok(bytes)
+    }
+
+    pub(crate) fn each_header(
+        &self,
+        traces: Range<usize>,
+        visit: &mut dyn FnMut(&TraceHeader),
+    ) -> Result<()> {
+        // Past a few kilobytes, a system call for each header costs less than reading the samples.
+        if self.info().record_bytes() > 4096 && !self.check_lengths {
+            return traces.into_iter().try_for_each(|trace| self.header(trace).map(|h| visit(&h)));
+        }
+        self.each_record(traces, &mut |record| {
+            visit(record.header);
+            Ok(())
+        })
+    }
+
+    pub(crate) fn each_record(
+        &self,
+        traces: Range<usize>,
+        visit: &mut dyn FnMut(Record) -> Result<()>,
+    ) -> Result<()> {
+        self.check_range(&traces)?;
+        let info = self.info();
+        let size = info.record_bytes();
+        let (store, start) =
+            self.transposed.as_ref().map_or((&self.store, self.layout.start), |store| (store, 0));
+        let piece = CHUNK_BYTES.div_ceil(size);
+        let mut buffer = vec![0; piece.min(traces.len()) * size];
+        let mut header = TraceHeader { bytes: Vec::new(), order: info.byte_order };
+        for first in traces.clone().step_by(piece) {
+            let buffer = &mut buffer[..piece.min(traces.end - first) * size];
+            (store.read_at(start + first as u64 * size as u64, buffer))
+                .map_err(Error::io("read", &self.name))?;
+            for (trace, record) in (first..).zip(buffer.chunks_exact(size)) {
+                let (head, bytes) = record.split_at(info.header_bytes());
+                match info.format {
+                    Format::Npy => header = TraceHeader::of_array(info.spatial_shape(), trace),
+                    _ => head.clone_into(&mut header.bytes),
+                }
+                if self.check_lengths
+                    && let Some(reason) = header.other_length(trace, info.samples)
+                {
+                    return Err(Error::malformed(&self.name, reason));
+                }
+                visit(Record { trace, header: &header, bytes })?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn decode(&self, record: &Record, out: &mut [f32]) -> Result<()> {
+        let (kind, order) = (self.info().sample_type, self.info().byte_order);
+        kind.decode(order, record.bytes, out);
+        // Without an early exit the test is vectorised.
+        if out.iter().fold(true, |finite, value| finite & value.is_finite()) {
+            return Ok(());
+        } else if record.header.is_dead() {
+            out.fill(0.0);
+            return Ok(());
+        }
+        let sample = out.iter().take_while(|value| value.is_finite()).count();
+        let value = kind.read(order, &record.bytes[sample * kind.size()..][..kind.size()]);
+        Err(bad_sample(&self.name, record.trace, sample, value, super::SampleType::F32))
+    }
+
+    fn check_range(&self, traces: &Range<usize>) -> Result<()> {
+        let count = self.info().traces;
+        if traces.start <= traces.end && traces.end <= count {
+            return Ok(());
+        }
+        Err(Error::invalid("traces", format!("{traces:?} is outside 0..{count}")))
+    }
+}
+
+pub(super) fn check_interval(dt: Option<f64>) -> Result<()> {
+    match dt {
+        Some(dt) if !(dt.is_normal() && dt > 0.0) => {
+            Err(Error::invalid("dt", format!("{dt} is not a positive number of seconds")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The error for a value, at indices counted from 0, that `kind` cannot hold.
+pub(super) fn bad_sample(
+    name: &str,
+    trace: usize,
+    sample: usize,
+    value: f64,
+    kind: super::SampleType,
+) -> Error {
+    let reason = match value {
+        _ if value.is_nan() => "is NaN".into(),
+        _ if value.is_infinite() => "is infinite".into(),
+        _ => format!("is {value:.3e}, beyond the range of {kind}"),
+    };
+    Error::Sample { name: name.into(), trace: trace + 1, sample: sample + 1, reason }
+}

@@ -1,0 +1,161 @@
+//! The file headers of SEG-Y.
+
+use super::{
+    ByteOrder, FileInfo, Key,
+    SampleType::{self, *},
+    header::swap_runs,
+    text,
+};
+use crate::error::{Error, Result};
+
+/// The bytes of the text header and the binary header.
+pub(crate) const FILE_HEADER_BYTES: usize = 3600;
+
+pub(crate) const INTERVAL: Key = Key::at(3217, U16);
+pub(crate) const SAMPLES: Key = Key::at(3221, U16);
+pub(crate) const FORMAT: Key = Key::at(3225, U16);
+pub(crate) const LONG_SAMPLES: Key = Key::at(3269, U32);
+pub(crate) const EXACT_INTERVAL: Key = Key::at(3273, F64);
+const ORDER_MARK: Key = Key::at(3297, U32);
+const FIXED_LENGTH: Key = Key::at(3503, I16);
+pub(crate) const TEXT_HEADERS: Key = Key::at(3505, I16);
+pub(crate) const TRACES: Key = Key::at(3513, U64);
+pub(crate) const FIRST_TRACE: Key = Key::at(3521, U64);
+pub(crate) const TRAILERS: Key = Key::at(3529, I32);
+
+const FORMAT_CODES: [(u8, SampleType); 13] = [
+    (1, Ibm),
+    (2, I32),
+    (3, I16),
+    (5, F32),
+    (6, F64),
+    (7, I24),
+    (8, I8),
+    (9, I64),
+    (10, U32),
+    (11, U16),
+    (12, U64),
+    (15, U24),
+    (16, U8),
+];
+
+/// Everything before the first trace: at least the text header and the binary header.
+pub(crate) struct FileHeader {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) order: ByteOrder,
+}
+
+impl FileHeader {
+    /// The headers of a file that has no SEG-Y ancestor.
+    pub(crate) fn new(info: &FileInfo) -> Result<Self> {
+        let lines = [
+            "WRITTEN BY SPARSEIS".to_owned(),
+            format!("{} TRACES OF {} SAMPLES", info.traces, info.samples),
+            "BYTES: SHOT 9, CHANNEL 13, CDP 21, OFFSET 37, INLINE 189, CROSSLINE 193".to_owned(),
+        ];
+        let mut header = Self { bytes: vec![0; FILE_HEADER_BYTES], order: info.byte_order };
+        header.bytes[3500] = 1;
+        header.put(FIXED_LENGTH, 1.0);
+        header.set_sampling(info);
+        header.set_sample_type(info.sample_type)?;
+        if info.byte_order == ByteOrder::Little {
+            header.raise_to_revision_2();
+        }
+        let text = text::encode(&lines, header.revision());
+        header.bytes[..text.len()].copy_from_slice(&text);
+        Ok(header)
+    }
+
+    pub(crate) fn get(&self, key: Key) -> f64 {
+        key.kind.read(self.order, &self.bytes[key.bytes()])
+    }
+
+    fn put(&mut self, key: Key, value: f64) -> bool {
+        key.kind.write(self.order, value, &mut self.bytes[key.bytes()])
+    }
+
+    /// A field that was unassigned, and so may hold anything, before revision 2.
+    pub(crate) fn since_revision_2(&self, key: Key) -> Option<f64> {
+        Some(self.get(key)).filter(|&value| self.revision() == 2 && value > 0.0)
+    }
+
+    /// Writers disagree on whether the revision is two bytes or one 16-bit number.
+    pub(crate) fn revision(&self) -> u8 {
+        match (self.bytes[3500], self.bytes[3501]) {
+            (major @ 1..=2, _) | (0, major @ 1..=2) => major,
+            _ => 0,
+        }
+    }
+
+    /// The count is 32 bits wide in revision 2.0 and 16 bits wide in 2.1, and files mix them up.
+    pub(crate) fn trace_header_extensions(&self) -> usize {
+        let count = |kind| self.since_revision_2(Key::at(3507, kind));
+        count(U16).or(count(U32)).unwrap_or(0.0) as usize
+    }
+
+    pub(crate) fn sample_type(&self) -> Option<SampleType> {
+        let code = self.get(FORMAT);
+        FORMAT_CODES.iter().find(|(known, _)| f64::from(*known) == code).map(|(_, kind)| *kind)
+    }
+
+    pub(crate) fn set_sample_type(&mut self, kind: SampleType) -> Result<()> {
+        let (code, _) = FORMAT_CODES.iter().find(|(_, known)| *known == kind).ok_or_else(|| {
+            Error::invalid("sample type", format!("SEG-Y cannot hold {kind} samples"))
+        })?;
+        self.put(FORMAT, f64::from(*code));
+        Ok(())
+    }
+
+    /// States the length and the interval, in the wide fields of revision 2 if they need them.
+    pub(crate) fn set_sampling(&mut self, info: &FileInfo) {
+        let micros = info.dt.unwrap_or(0.0) * 1e6;
+        for (key, value) in [(SAMPLES, info.samples as f64), (INTERVAL, micros)] {
+            self.put(key, 0.0);
+            if !self.put(key, value) || (self.get(key) - value).abs() > 1e-6 * value {
+                self.raise_to_revision_2();
+            }
+        }
+        if self.revision() == 2 {
+            self.put(LONG_SAMPLES, info.samples as f64);
+            self.put(EXACT_INTERVAL, micros);
+        }
+    }
+
+    /// Keeps the count of traces true, where the file states one.
+    pub(crate) fn set_traces(&mut self, traces: usize) {
+        if self.since_revision_2(TRACES).is_some() {
+            self.put(TRACES, traces as f64);
+        }
+    }
+
+    /// Swaps each standard field, and announces traces without header extensions.
+    pub(crate) fn reorder(&mut self, order: ByteOrder) {
+        const REVISION_1: [(usize, usize, usize); 3] =
+            [(3200, 3212, 4), (3212, 3260, 2), (3502, 3506, 2)];
+        const REVISION_2: [(usize, usize, usize); 6] = [
+            (3260, 3272, 4),
+            (3272, 3288, 8),
+            (3288, 3300, 4),
+            (3510, 3512, 2),
+            (3512, 3528, 8),
+            (3528, 3532, 4),
+        ];
+        if order != self.order {
+            swap_runs(&mut self.bytes, &REVISION_1);
+            if self.revision() == 2 {
+                swap_runs(&mut self.bytes, &REVISION_2);
+                self.bytes[3506..3510].fill(0);
+            }
+            self.order = order;
+        }
+    }
+
+    fn raise_to_revision_2(&mut self) {
+        if self.revision() < 2 {
+            self.bytes[3260..3300].fill(0);
+            self.bytes[3506..3532].fill(0);
+            self.bytes[3500..3502].copy_from_slice(&[2, 0]);
+            self.put(ORDER_MARK, f64::from(0x0102_0304));
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! Writing traces.
+
+use super::{
+    ByteOrder, FileInfo, Format, Key, Output, Reader, SampleType, TraceHeader, npy,
+    reader::{bad_sample, check_interval},
+    segy_header::FileHeader,
+    sink::Sink,
+};
+use crate::error::{Error, Result};
+
+/// Writes a file trace by trace. The file takes its name at [`Writer::finish`].
+///
+/// ```
+/// use sparseis_io::{Key, Output, TraceHeader, Writer};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("shot.su");
+/// let mut writer = Writer::create(&Output::file(path)?, &[24, 500], Some(0.002))?;
+/// for channel in 1..=24 {
+///     let mut header = TraceHeader::default();
+///     header.set(Key::TRACF, channel.into())?;
+///     writer.write(&header, &[1.0; 500])?;
+/// }
+/// writer.finish()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Writer {
+    sink: Sink,
+    info: FileInfo,
+    start: u64,
+    trailer: Vec<u8>,
+    /// Whether the length and the interval are written into each trace header.
+    stamp: bool,
+    written: usize,
+    record: Vec<u8>,
+}
+
+/// The samples of a trace to write.
+#[derive(Clone, Copy)]
+pub(crate) enum Samples<'a> {
+    Values(&'a [f32]),
+    /// As another file has them, so that they can be copied bit for bit.
+    Stored(&'a [u8], &'a FileInfo),
+}
+
+impl Writer {
+    /// Starts a file of this shape: (traces, samples), or more spatial axes before the samples.
+    ///
+    /// # Errors
+    /// If the output cannot be created, or its format cannot hold the shape or the interval. SEG-Y
+    /// and SU need an interval.
+    pub fn create(output: &Output, shape: &[usize], dt: Option<f64>) -> Result<Self> {
+        check_interval(dt)?;
+        if shape.is_empty() {
+            return Err(Error::invalid("shape", "it has no axis"));
+        }
+        let kind = output.sample_type.unwrap_or(SampleType::F32);
+        let order = output.byte_order.unwrap_or(usual_order(output.format));
+        let info = FileInfo { dt, ..FileInfo::new(output.format, shape, kind, order) };
+        let front = new_front(&info, &output.name())?;
+        Self::start(output, info, &front)
+    }
+
+    /// Starts a file that inherits the file headers and the conventions of `source`.
+    pub(crate) fn like(source: &Reader, output: &Output, shape: &[usize]) -> Result<Self> {
+        use {Format::*, SampleType::*};
+        output.check(source)?;
+        let from = source.info();
+        let kind = output.sample_type.unwrap_or(match (from.sample_type, output.format) {
+            (Ibm, Segy) => Ibm,
+            (F64, format) if format == Npy || (format, from.format) == (Segy, Segy) => F64,
+            _ => F32,
+        });
+        let same_format = from.format == output.format;
+        let keeps_order = same_format || (from.format, output.format) == (Segy, Su);
+        let order = if keeps_order { from.byte_order } else { usual_order(output.format) };
+        let order = output.byte_order.unwrap_or(order);
+        let mut info = FileInfo { dt: from.dt, ..FileInfo::new(output.format, shape, kind, order) };
+        let stamp = !same_format || source.options.dt.is_some() || source.options.samples.is_some();
+        if output.format != Segy || !same_format {
+            let front = if stamp || output.format == Npy {
+                new_front(&info, &source.name)?
+            } else {
+                Vec::new()
+            };
+            return Ok(Self { stamp, ..Self::start(output, info, &front)? });
+        }
+
+        let bytes = source.bytes(0..source.layout.start)?;
+        let mut header = FileHeader { bytes, order: from.byte_order };
+        header.reorder(order);
+        header.set_sample_type(kind)?;
+        header.set_traces(info.traces);
+        if stamp {
+            header.set_sampling(&info);
+        }
+        info.trace_header_extensions = header.trace_header_extensions();
+        let trailer = source.bytes(source.len - source.layout.trailer..source.len)?;
+        Ok(Self { stamp, trailer, ..Self::start(output, info, &header.bytes)? })
+    }
+
+    fn start(output: &Output, info: FileInfo, front: &[u8]) -> Result<Self> {
+        info.check_limits(&output.name())?;
+        let kind = info.sample_type;
+        if kind == SampleType::F16 || info.format == Format::Su && kind != SampleType::F32 {
+            let reason = format!("{kind} samples cannot be written to {}", info.format);
+            return Err(Error::invalid("sample type", reason));
+        }
+        let mut sink = Sink::create(output)?;
+        sink.write_at(0, front)?;
+        let (start, record) = (front.len() as u64, vec![0; info.record_bytes()]);
+        Ok(Self { sink, info, start, trailer: Vec::new(), stamp: true, written: 0, record })
+    }
+
+    /// Appends a trace. Its length and interval are filled into the header, which NPY ignores.
+    ///
+    /// # Errors
+    /// If the trace does not fit the shape, a sample is not finite, or the disk refuses.
+    pub fn write(&mut self, header: &TraceHeader, samples: &[f32]) -> Result<()> {
+        if samples.len() != self.info.samples || self.written == self.info.traces {
+            let (trace, len, shape) = (self.written + 1, samples.len(), &self.info.shape);
+            let reason = format!("trace {trace} of {len} samples is outside the shape {shape:?}");
+            return Err(Error::invalid("trace", reason));
+        }
+        self.put(self.written, header, Samples::Values(samples))
+    }
+
+    /// Writes the trace at `position`. Each position is written once, in any order.
+    pub(crate) fn put(
+        &mut self,
+        position: usize,
+        header: &TraceHeader,
+        samples: Samples,
+    ) -> Result<()> {
+        let info = &self.info;
+        let (head, body) = self.record.split_at_mut(info.header_bytes());
+        if !head.is_empty() {
+            let mut header = header.clone();
+            header.reorder(info.byte_order);
+            header.bytes.resize(head.len(), 0);
+            if self.stamp {
+                stamp(&mut header, info);
+            }
+            head.copy_from_slice(&header.bytes);
+        }
+        let (kind, order) = (info.sample_type, info.byte_order);
+        let failure = match samples {
+            Samples::Values(values) => encode(info, values.iter().map(|&v| v.into()), body),
+            Samples::Stored(bytes, from) if from.sample_type == kind => {
+                body.copy_from_slice(bytes);
+                if from.byte_order != order {
+                    body.chunks_exact_mut(kind.size()).for_each(<[u8]>::reverse);
+                }
+                None
+            }
+            Samples::Stored(bytes, FileInfo { sample_type, byte_order, .. }) => {
+                let words = bytes.chunks_exact(sample_type.size());
+                encode(info, words.map(|word| sample_type.read(*byte_order, word)), body)
+            }
+        };
+        if let Some((sample, value)) = failure {
+            return Err(bad_sample(&self.sink.name, position, sample, value, kind));
+        }
+        self.written += 1;
+        self.sink.write_at(self.start + position as u64 * self.record.len() as u64, &self.record)
+    }
+
+    /// Hands every byte to the system, so that a full disk shows before any output takes its name.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        if self.written != self.info.traces {
+            let reason = format!("{} of {} were written", self.written, self.info.traces);
+            return Err(Error::invalid("traces", reason));
+        }
+        let end = self.start + self.written as u64 * self.record.len() as u64;
+        self.sink.write_at(end, &std::mem::take(&mut self.trailer))?;
+        self.sink.flush()
+    }
+
+    /// Completes the file and gives it its name.
+    ///
+    /// # Errors
+    /// If fewer traces were written than the shape has, or the disk refuses.
+    pub fn finish(mut self) -> Result<()> {
+        self.flush()?;
+        self.sink.finish()
+    }
+}
+
+fn usual_order(format: Format) -> ByteOrder {
+    if format == Format::Npy { ByteOrder::Little } else { ByteOrder::Big }
+}
+
+/// What precedes the first trace of a new file, whose traces come from `source`.
+fn new_front(info: &FileInfo, source: &str) -> Result<Vec<u8>> {
+    let micros = || info.dt.map(|dt| dt * 1e6).ok_or_else(|| Error::NoInterval(source.into()));
+    match info.format {
+        Format::Npy => npy::header(info),
+        Format::Segy => micros().and_then(|_| Ok(FileHeader::new(info)?.bytes)),
+        Format::Su => {
+            let micros = micros()?;
+            let whole = (micros - micros.round()).abs() <= 1e-6 * micros;
+            if whole && micros.round().max(info.samples as f64) <= f64::from(u16::MAX) {
+                return Ok(Vec::new());
+            }
+            let reason = format!(
+                "SU holds up to 65535 samples at a whole interval of up to 65535 µs, not {} at \
+                 {} µs; write SEG-Y instead",
+                info.samples, micros as f32
+            );
+            Err(Error::invalid("output format", reason))
+        }
+    }
+}
+
+fn stamp(header: &mut TraceHeader, info: &FileInfo) {
+    for (key, value) in [(Key::NS, info.samples as f64), (Key::DT, info.dt.unwrap_or(0.0) * 1e6)] {
+        if !header.put(key, value) {
+            header.put(key, 0.0);
+        }
+    }
+    // Seismic Unix knows no time scalar, so apply it where that loses nothing.
+    let delay = header.scaled(Key::DELRT);
+    if info.format == Format::Su
+        && delay != header.get(Key::DELRT)
+        && delay.fract() == 0.0
+        && header.put(Key::DELRT, delay)
+    {
+        header.put(Key::SCTRH, 0.0);
+    }
+}
+
+/// Encodes a trace, and returns the index and the value of the first sample that does not fit.
+fn encode(
+    info: &FileInfo,
+    values: impl Iterator<Item = f64>,
+    out: &mut [u8],
+) -> Option<(usize, f64)> {
+    let (kind, order) = (info.sample_type, info.byte_order);
+    let failure = |(index, (value, fits)): (usize, (f64, bool))| (!fits).then_some((index, value));
+    // A fixed word size spares the common types a call to copy each sample.
+    if kind.size() == 4 {
+        let words = values.zip(out.as_chunks_mut::<4>().0);
+        words.map(|(v, word)| (v, kind.write(order, v, word))).enumerate().find_map(failure)
+    } else {
+        let words = values.zip(out.chunks_exact_mut(kind.size()));
+        words.map(|(v, word)| (v, kind.write(order, v, word))).enumerate().find_map(failure)
+    }
+}

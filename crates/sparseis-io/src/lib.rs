@@ -1,0 +1,11 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod file;
+
+pub use error::Error;
+pub use file::{
+    ByteOrder, FileInfo, Format, Key, Output, PendingFile, ReadOptions, Reader, SampleType,
+    TextEncoding, TraceHeader, Writer, convert, write_array,
+};
+pub use ndarray;

@@ -1,0 +1,3 @@
+//! Tests of files, geometry and streaming.
+
+mod shared;
