@@ -29,6 +29,13 @@ impl<R: Real> ComplexPlan<R> {
         of_precision::<R, _>(complex_f32, complex_f64, len)
     }
 
+    pub(crate) fn towards(&self, direction: FftDirection) -> &dyn Fft<R> {
+        match direction {
+            FftDirection::Forward => &*self.forward,
+            FftDirection::Inverse => &*self.inverse,
+        }
+    }
+
     /// The complex numbers of scratch that either direction needs in place.
     pub(crate) fn scratch_len(&self) -> usize {
         self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len())

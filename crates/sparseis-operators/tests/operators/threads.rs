@@ -1,0 +1,31 @@
+//! Operators large enough to share their work.
+
+use ndarray::ArrayD;
+use num_complex::Complex32;
+use sparseis_core::{LinearOperator, OperatorExt, Scalar, conformance};
+use sparseis_operators::{Curvelet, CurveletOptions, Fourier, Windows};
+
+fn assert_same_on_any_pool<Y: Scalar<Real = f32>>(
+    operator: &dyn LinearOperator<Domain = f32, Range = Y>,
+) {
+    let samples = (0..operator.domain_len()).map(|i| (i * i % 1009) as f32).collect();
+    let x = ArrayD::from_shape_vec(operator.domain_shape(), samples).unwrap();
+    let [one, three, many] = [1, 3, 9].map(|threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let y = operator.forward(&x).unwrap();
+            (operator.adjoint(&y).unwrap(), y)
+        })
+    });
+    assert!(one == three && one == many);
+    conformance::check(operator, 0).unwrap();
+}
+
+#[test]
+fn results_do_not_depend_on_the_thread_count() {
+    let same = assert_same_on_any_pool::<Complex32>;
+    same(&Fourier::padded(&[301, 420], &[320, 450]).unwrap());
+    same(&Fourier::new(&[49, 50, 55]).unwrap());
+    same(&Fourier::padded(&[131, 16, 32], &[32, 32]).unwrap());
+    same(&Curvelet::new(&[350, 400], &CurveletOptions::default()).unwrap());
+    assert_same_on_any_pool(&Windows::new(&[150, 300], &[16, 32], &[8, 16]).unwrap());
+}
