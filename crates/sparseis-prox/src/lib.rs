@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+mod ball;
+mod error;
+mod fused;
+mod group;
+mod keep;
+pub mod magnitude;
+mod prox;
+mod simd;
+mod smooth;
+mod threshold;
+
+pub use ball::L1Ball;
+pub use error::Error;
+pub use fused::FusedLasso;
+pub use group::GroupLasso;
+pub use keep::{KSparse, Keep};
+pub use prox::Prox;
+pub use smooth::Smooth;
+pub use sparseis_core::{self, num_complex};
+pub use threshold::Threshold;
