@@ -1,0 +1,31 @@
+#![doc = include_str!("../README.md")]
+
+mod arithmetic;
+mod cgls;
+mod driver;
+mod error;
+mod greedy;
+mod irls;
+mod pocs;
+mod problem;
+mod projection;
+mod report;
+mod smooth;
+mod spgl1;
+mod system;
+mod thresholding;
+mod weight;
+
+pub use cgls::{CglsOptions, cgls};
+pub use error::Error;
+pub use greedy::{GreedyOptions, mp, omp};
+pub use irls::{IrlsOptions, irls};
+pub use pocs::{PocsOptions, pocs};
+pub use problem::Problem;
+pub use report::{Iterate, Report, Solution, Stop};
+pub use smooth::{SmoothOptions, SmoothStep, smooth_descent};
+pub use sparseis_core::{self, ndarray, num_complex};
+pub use sparseis_prox;
+pub use spgl1::{Spgl1Form, Spgl1Options, spgl1};
+pub use thresholding::{Step, ThresholdingOptions, fista, ist};
+pub use weight::Weight;

@@ -1,0 +1,7 @@
+//! The solvers against known sparse vectors, optimality conditions and each other.
+
+mod allocation;
+mod contract;
+mod convex;
+mod fixtures;
+mod recovery;
