@@ -105,7 +105,7 @@ pub fn sampling_mask(
     Ok(live)
 }
 
-/// The steps, as equal as can be, of a lattice that has `keep` points give or take its far edges.
+/// The steps, as equal as can be, of a lattice that has `keep` points or only a few more.
 fn whole_steps(shape: &[usize], keep: usize) -> Option<Vec<usize>> {
     let mut rest = (shape.iter().product::<usize>() + keep / 2) / keep;
     let mut steps = vec![1; shape.len()];
@@ -115,15 +115,14 @@ fn whole_steps(shape: &[usize], keep: usize) -> Option<Vec<usize>> {
         steps[axis] *= prime;
         rest /= prime;
     }
-    // A large prime would put whole lines far apart, and leave wide holes between them.
+    // Very unequal steps, or many points left out at the end, would leave wide holes.
     let cut = || steps.iter().zip(shape).filter(|&(_, &len)| len > 1).map(|(&step, _)| step);
-    if cut().max()? > 3 * cut().min()? {
-        return None;
-    }
-    let points = |along: fn(usize, usize) -> usize| -> usize {
-        shape.iter().zip(&steps).map(|(&n, &step)| along(n, step)).product()
-    };
-    (points(|n, step| n / step)..=points(usize::div_ceil)).contains(&keep).then_some(steps)
+    let (shortest, longest) = (cut().min()?, cut().max()?);
+    let points = || shape.iter().zip(&steps).map(|(len, &step)| len.div_ceil(step));
+    let left_out = points().product::<usize>().checked_sub(keep)?;
+    let few =
+        left_out <= 1 || (longest <= 2 && cut().count() > 1 && left_out < points().next_back()?);
+    (few && longest <= 3 * shortest).then_some(steps)
 }
 
 /// Cuts `region` along `axis` and the later ones, and hands each piece its share of `keep`.
