@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod admm;
 mod arithmetic;
 mod cgls;
 mod driver;
 mod error;
 mod greedy;
+mod group_omp;
 mod irls;
 mod pocs;
 mod problem;
@@ -12,13 +14,16 @@ mod projection;
 mod report;
 mod smooth;
 mod spgl1;
+mod splitting;
 mod system;
 mod thresholding;
 mod weight;
 
+pub use admm::{AdmmOptions, admm};
 pub use cgls::{CglsOptions, cgls};
 pub use error::Error;
 pub use greedy::{GreedyOptions, mp, omp};
+pub use group_omp::{GroupOmpOptions, group_omp, group_omp_restricted};
 pub use irls::{IrlsOptions, irls};
 pub use pocs::{PocsOptions, pocs};
 pub use problem::Problem;
@@ -27,5 +32,6 @@ pub use smooth::{SmoothOptions, SmoothStep, smooth_descent};
 pub use sparseis_core::{self, ndarray, num_complex};
 pub use sparseis_prox;
 pub use spgl1::{Spgl1Form, Spgl1Options, spgl1};
+pub use splitting::Misfit;
 pub use thresholding::{Step, ThresholdingOptions, fista, ist};
 pub use weight::Weight;

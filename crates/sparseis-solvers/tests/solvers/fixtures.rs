@@ -97,6 +97,8 @@ pub(crate) fn solvers<T: Scalar>() -> Vec<(String, Solver<T>)> {
     }
     add("spgl1", Box::new(|problem| spgl1(problem, &Default::default())));
     add("irls", Box::new(|problem| irls(problem, &Default::default())));
+    let robust = options!(AdmmOptions { weight: Weight::Relative(0.2), iterations: 2000 });
+    add("admm", Box::new(move |problem| admm(problem, &robust)));
     add("mp", Box::new(|problem| mp(problem, &Default::default())));
     add("omp", Box::new(|problem| omp(problem, &Default::default())));
     all

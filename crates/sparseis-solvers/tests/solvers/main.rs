@@ -5,3 +5,4 @@ mod contract;
 mod convex;
 mod fixtures;
 mod recovery;
+mod robust;
