@@ -9,6 +9,7 @@ mod figure;
 mod fk;
 mod image;
 mod resample;
+mod spectra;
 mod text;
 
 pub use curves::Curves;
