@@ -1,0 +1,49 @@
+//! Why a deconvolution failed.
+
+/// Why data could not be deconvolved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option or an argument is outside its range.
+    #[error("invalid {name}: {reason}")]
+    Invalid {
+        /// The name of the option or argument.
+        name: &'static str,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A sample is NaN or infinite.
+    #[error("sample {sample} of trace {trace} is not finite (counting from 0)")]
+    NotFinite {
+        /// The trace's index in row-major order.
+        trace: usize,
+        /// The sample's index in the trace.
+        sample: usize,
+    },
+    /// Every trace is all zeros, or constant.
+    #[error("no trace is live: each is all zeros or constant")]
+    NoLiveTrace,
+    /// The progress callback asked to stop.
+    #[error("cancelled")]
+    Cancelled,
+    /// An inner solver failed.
+    #[error("the solver failed: {0}")]
+    Solver(String),
+}
+
+impl Error {
+    pub(crate) fn invalid(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::Invalid { name, reason: reason.into() }
+    }
+
+    pub(crate) fn solver(cause: impl std::error::Error) -> Self {
+        Self::Solver(cause.to_string())
+    }
+}
+
+pub(crate) fn require_positive(name: &'static str, value: f64) -> Result<(), Error> {
+    if value.is_finite() && value > 0.0 {
+        return Ok(());
+    }
+    Err(Error::invalid(name, format!("{value} is not a positive number")))
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+mod blind;
+mod error;
+mod estimate;
+mod job;
+mod options;
+mod progress;
+mod reflectivity;
+mod signal;
+mod statistics;
+mod traces;
+mod wavelet;
+mod well;
+
+pub use error::Error;
+pub use estimate::{Estimate, Settings, estimate_wavelet, estimate_wavelet_with_progress};
+pub use job::{Deconvolution, DeconvolveReport, deconvolve, deconvolve_with_progress};
+pub use ndarray;
+pub use options::{DeconvolveOptions, Method, Polarity};
+pub use wavelet::Wavelet;
+pub use well::{Sampled, well_correlation};

@@ -1,0 +1,111 @@
+//! What the caller may choose.
+
+use serde::Serialize;
+use strum::{Display, EnumString, VariantNames};
+
+use crate::error::require_positive;
+use crate::{Error, Wavelet};
+
+/// How the spikes `r` of a trace `y` are found, given the matrix `A` of the wavelet.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames, Serialize,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Minimises `½‖Ar − y‖² + λ‖r‖₁ + ½ρ‖r‖²` with `ρ = 0.03λ`, by an active set. The ridge shares
+    /// a reflector between neighbouring samples where the data cannot tell them apart.
+    #[default]
+    ElasticNet,
+    /// FISTA that keeps the `K` largest samples: Algorithm 2 of the paper.
+    KSparse,
+    /// FISTA on `½‖Ar − y‖² + λ‖r‖₁`: the paper's λ form.
+    Lasso,
+}
+
+/// The sign of an estimated wavelet, which data alone cannot tell.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames, Serialize,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Polarity {
+    /// The wavelet's largest lobe is a peak.
+    #[default]
+    Normal,
+    /// The wavelet's largest lobe is a trough.
+    Reversed,
+}
+
+/// The options of [`deconvolve`](crate::deconvolve). `None` means "from the data".
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DeconvolveOptions {
+    /// A known wavelet at the data's sample interval. Only the reflectivity is then solved for, and
+    /// the options from [`wavelet_len`](Self::wavelet_len) on have no effect.
+    pub wavelet: Option<Wavelet>,
+    /// How the spikes are found.
+    pub method: Method,
+    /// The weight λ, for a trace of unit RMS and a wavelet of unit norm. More gives fewer spikes.
+    /// [`Method::KSparse`] does not use it.
+    pub weight: Option<f64>,
+    /// `K`, the reflectors of a trace. [`Method::KSparse`] keeps at most this many samples in each
+    /// trace; the other methods stop lowering λ when the average trace has about this many.
+    pub spikes: Option<usize>,
+    /// Do only what the paper does: one zero-phase start, blocks of 30 traces, no constraint on the
+    /// wavelet but the fused lasso, no extrapolation and no refit of the amplitudes.
+    pub as_published: bool,
+    /// The samples of the estimated wavelet. An even number is raised by one.
+    pub wavelet_len: Option<usize>,
+    /// β, the weight of the wavelet's ℓ1 norm, as a share of the weight that would zero the wavelet.
+    /// More gives a more compact wavelet.
+    pub beta: Option<f64>,
+    /// β₁, the weight of the wavelet's total variation, in the unit of β. More gives a smoother one.
+    pub beta1: Option<f64>,
+    /// The sign of the estimated wavelet.
+    pub polarity: Polarity,
+    /// Start from this wavelet, with its length, origin and sign, instead of searching for a start.
+    pub initial_wavelet: Option<Wavelet>,
+    /// Estimate a wavelet in each block of about this many neighbouring traces, and average them.
+    /// By default one wavelet is fitted to traces taken from all over the data.
+    pub block_traces: Option<usize>,
+    /// Let the wavelet vary laterally: each block is deconvolved with the average of the wavelets of
+    /// the blocks at most this many blocks away. `None` keeps one wavelet for all.
+    pub lateral_radius: Option<usize>,
+}
+
+impl DeconvolveOptions {
+    /// Checks each option against its range, as every job does first.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`], which names the option.
+    pub fn validate(&self) -> Result<(), Error> {
+        self.weight.map_or(Ok(()), |weight| require_positive("weight", weight))?;
+        for (name, count) in [("spikes", self.spikes), ("block size", self.block_traces)] {
+            if count == Some(0) {
+                return Err(Error::invalid(name, "it must be at least 1"));
+            }
+        }
+        for (name, share) in [("beta", self.beta), ("beta1", self.beta1)] {
+            if let Some(share) = share.filter(|share| !(0.0..1.0).contains(share)) {
+                return Err(Error::invalid(name, format!("{share} is not from 0 to below 1")));
+            }
+        }
+        match self.wavelet_len {
+            Some(len) if !(3..=Wavelet::MAX_LEN).contains(&len) => {
+                let reason = format!("{len} is not from 3 to {} samples", Wavelet::MAX_LEN);
+                Err(Error::invalid("wavelet length", reason))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The size of the blocks, if the wavelet is estimated in blocks.
+    pub(crate) fn blocks(&self) -> Option<usize> {
+        const PAPERS_BLOCK: usize = 30;
+        let needed = self.as_published || self.lateral_radius.is_some();
+        self.block_traces.or(needed.then_some(PAPERS_BLOCK))
+    }
+}
