@@ -2,6 +2,7 @@
 
 mod error;
 mod file;
+mod series;
 
 pub use error::Error;
 pub use file::{
@@ -9,3 +10,4 @@ pub use file::{
     TextEncoding, TraceHeader, Writer, convert, write_array,
 };
 pub use ndarray;
+pub use series::Series;

@@ -1,3 +1,4 @@
 //! Tests of files, geometry and streaming.
 
+mod series;
 mod shared;
