@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 mod context;
+mod sampling;
 mod table;
 
 use anyhow::{Context as _, Result};
@@ -14,6 +15,7 @@ type Experiment = fn(&Context) -> Result<Vec<Table>>;
 
 #[rustfmt::skip]
 const EXPERIMENTS: &[(&str, Experiment)] = &[
+    ("sampling", sampling::run),
 ];
 
 const ALL: &str = "all";
