@@ -8,7 +8,7 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::input::Input;
 use crate::progress::Progress;
-use crate::{Error, InterpolateOptions, bursts, interpolate};
+use crate::{Error, InterpolateOptions, bursts, group_radon, interpolate};
 
 /// The algorithm that removes the noise.
 #[derive(
@@ -22,6 +22,9 @@ pub enum DenoiseMethod {
     /// samples keep their exact values.
     #[default]
     Auto,
+    /// Robust group-sparse Radon inversion in windows, in 2-D and 3-D: a few plane waves are fitted
+    /// in ℓ1, and replace the samples that they cannot explain. All others keep their exact values.
+    GroupRadon,
 }
 
 /// Options of [`denoise`].
@@ -108,6 +111,9 @@ fn run(input: &Input, options: &DenoiseOptions, progress: Progress) -> Result<De
             let trusted = bursts::remove(&input.volume, progress.part(0.0, 0.4))?;
             let defaults = InterpolateOptions::default();
             interpolate::fill(&trusted, &input.positions, &defaults, progress.part(0.4, 1.0))?
+        }
+        DenoiseMethod::GroupRadon => {
+            group_radon::denoise(&input.volume, &input.positions, progress)?
         }
     };
     progress.finish()?;

@@ -34,6 +34,12 @@ pub enum Error {
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
+    /// A transform cannot be built for this data.
+    #[error(transparent)]
+    Operator(#[from] sparseis_core::Error),
+    /// A solver cannot start on this data.
+    #[error(transparent)]
+    Solver(#[from] sparseis_solvers::Error),
 }
 
 impl Error {

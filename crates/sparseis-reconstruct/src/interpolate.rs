@@ -10,7 +10,7 @@ use crate::holdout::{FEWEST_LIVE, Holdout};
 use crate::input::{Input, at_unit_scale};
 use crate::progress::Progress;
 use crate::volume::Volume;
-use crate::{Error, adaptive, regrid};
+use crate::{Error, adaptive, group_radon, regrid};
 
 const MOST_UPSAMPLING: usize = 4;
 /// Validation hides one live trace in this many.
@@ -41,6 +41,9 @@ pub enum Transform {
     /// Fourier transforms of overlapping windows.
     #[default]
     WindowedFourier,
+    /// A few plane waves in each window, picked by group OMP, for one or two spatial axes. It takes
+    /// irregular positions as they are, and only the method `Auto`.
+    Radon,
 }
 
 /// Options of [`interpolate`].
@@ -195,11 +198,12 @@ pub(crate) fn fill(
     if !observed.wanted().contains(&true) {
         return Ok((observed.clone(), Choices::default()));
     }
+    if options.transform == Transform::Radon {
+        return group_radon::interpolate(observed, positions, options.method, progress);
+    }
     let on_even_grid =
         |volume: &Volume, progress: Progress| match (options.method, options.transform) {
-            (InterpolateMethod::Auto, Transform::WindowedFourier) => {
-                adaptive::fill(volume, progress)
-            }
+            (InterpolateMethod::Auto, _) => adaptive::fill(volume, progress),
         };
     let (model, choices) =
         at_unit_scale(observed, |scaled| regrid::fill(scaled, positions, &on_even_grid, progress))?;

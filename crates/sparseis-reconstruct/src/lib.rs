@@ -5,6 +5,7 @@ mod bursts;
 mod denoise;
 mod error;
 mod grid;
+mod group_radon;
 mod holdout;
 mod input;
 mod interpolate;

@@ -125,7 +125,7 @@ impl Slicewise {
                     let count = done.fetch_add(1, Ordering::Relaxed);
                     progress.step(count, energies.len() * tiles.len()).finish()?;
                 }
-                Ok(())
+                Ok::<_, Error>(())
             },
         )?;
         Ok(stft.volume_of(&model, observed))

@@ -36,16 +36,29 @@ const LASTING: (f32, f32) = (2.0, 0.03);
 /// A run is signal if an adjacent trace leaves less than this share of it unexplained.
 const UNECHOED: f64 = 0.4;
 
+/// Fits what is coherent in a volume whose peak is about one, given its dominant period.
+pub(crate) type Model<'a> = dyn Fn(&Volume, f64, Progress) -> Result<Volume, Error> + 'a;
+
 /// A copy of the volume in which the noisy samples are unknown.
 pub(crate) fn remove(observed: &Volume, progress: Progress) -> Result<Volume, Error> {
+    remove_with(observed, ROUNDS, &adaptive::coherent_part, progress)
+}
+
+/// [`remove`], with `rounds` fits of another model.
+pub(crate) fn remove_with(
+    observed: &Volume,
+    rounds: usize,
+    model: &Model,
+    progress: Progress,
+) -> Result<Volume, Error> {
     let live = observed.live();
     if live.iter().filter(|&&live| live).count() < FEWEST_LIVE {
         return Ok(observed.clone());
     }
     let detector = Detector::new(observed, &live);
     let mut noisy = detector.loud_samples();
-    for round in 0..ROUNDS {
-        let residual = detector.residual(&noisy, progress.step(round, ROUNDS))?;
+    for round in 0..rounds {
+        let residual = detector.residual(&noisy, model, progress.step(round, rounds))?;
         noisy = detector.unexplained_samples(&residual);
     }
     Ok(without(observed, &noisy))
@@ -83,11 +96,10 @@ impl Detector {
     }
 
     /// The data minus a model of its trusted samples, fitted with the amplitudes balanced.
-    fn residual(&self, noisy: &[bool], progress: Progress) -> Result<Volume, Error> {
+    fn residual(&self, noisy: &[bool], model: &Model, progress: Progress) -> Result<Volume, Error> {
         let gain = running::mean(&self.signal, 2 * self.reach).map(f32::sqrt);
         let balanced = self.data.zip(&gain, |value, gain| value / gain);
-        let fit =
-            |trusted: &Volume| Ok((adaptive::coherent_part(trusted, self.period, progress)?, ()));
+        let fit = |trusted: &Volume| Ok((model(trusted, self.period, progress)?, ()));
         let (model, ()) = at_unit_scale(&without(&balanced, noisy), fit)?;
         Ok(self.data.zip(&model.zip(&gain, |model, gain| model * gain), |data, model| data - model))
     }

@@ -4,3 +4,4 @@ mod contract;
 mod default_denoising;
 mod default_interpolation;
 mod fixtures;
+mod group_radon;
