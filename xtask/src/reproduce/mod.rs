@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 mod context;
+mod group_radon;
 mod sampling;
 mod table;
 
@@ -16,6 +17,7 @@ type Experiment = fn(&Context) -> Result<Vec<Table>>;
 #[rustfmt::skip]
 const EXPERIMENTS: &[(&str, Experiment)] = &[
     ("sampling", sampling::run),
+    ("group-radon", group_radon::run),
 ];
 
 const ALL: &str = "all";
