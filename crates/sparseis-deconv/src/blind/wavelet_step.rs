@@ -65,16 +65,20 @@ fn fused_lasso(
 }
 
 /// The paper's averaging rule. Total variation leaves plateaus in a smooth wavelet; each sample of
-/// one becomes the mean of itself and its neighbours. Two equal samples may be a true peak, and stay.
+/// one becomes the mean of itself and its neighbours. Two equal samples on a lobe's tip are no
+/// plateau: the true peak lies between them.
 fn average_plateaus(wavelet: &[f64]) -> Vec<f64> {
-    let mut smooth = wavelet.to_vec();
-    for (start, three) in wavelet.windows(3).enumerate() {
-        if three[0] != 0.0 && three[0] == three[1] && three[1] == three[2] {
-            for index in start..start + 3 {
-                let around = &wavelet[index.saturating_sub(1)..wavelet.len().min(index + 2)];
-                smooth[index] = around.iter().sum::<f64>() / 3.0;
+    let at = |index: usize| wavelet.get(index).copied().unwrap_or(0.0);
+    let (mut smooth, mut start) = (wavelet.to_vec(), 0usize);
+    for run in wavelet.chunk_by(|a, b| a == b) {
+        let (value, end) = (run[0], start + run.len());
+        let is_tip = (value > at(start.wrapping_sub(1))) == (value > at(end));
+        if value != 0.0 && run.len() >= if is_tip { 3 } else { 2 } {
+            for (index, sample) in smooth.iter_mut().enumerate().take(end).skip(start) {
+                *sample = (at(index.wrapping_sub(1)) + value + at(index + 1)) / 3.0;
             }
         }
+        start = end;
     }
     smooth
 }
@@ -111,8 +115,8 @@ impl Prior {
 mod tests {
     #[test]
     fn only_plateaus_are_averaged() {
-        let wavelet = [0.0, 0.0, 0.0, 6.0, 6.0, 6.0, 3.0, -1.0, -1.0];
-        let expected = [0.0, 0.0, 0.0, 4.0, 6.0, 5.0, 3.0, -1.0, -1.0];
+        let wavelet = [0.0, 0.0, 0.0, 6.0, 6.0, 6.0, 3.0, 3.0, -3.0, -3.0];
+        let expected = [0.0, 0.0, 0.0, 4.0, 6.0, 5.0, 4.0, 1.0, -3.0, -3.0];
         assert_eq!(super::average_plateaus(&wavelet), expected);
     }
 }
