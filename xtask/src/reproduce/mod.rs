@@ -5,6 +5,7 @@ mod context;
 mod group_radon;
 mod sampling;
 mod table;
+mod tsmf;
 
 use anyhow::{Context as _, Result};
 use clap::builder::PossibleValuesParser;
@@ -18,6 +19,7 @@ type Experiment = fn(&Context) -> Result<Vec<Table>>;
 const EXPERIMENTS: &[(&str, Experiment)] = &[
     ("sampling", sampling::run),
     ("group-radon", group_radon::run),
+    ("tsmf", tsmf::run),
 ];
 
 const ALL: &str = "all";
