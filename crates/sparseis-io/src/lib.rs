@@ -3,6 +3,8 @@
 mod error;
 mod file;
 mod series;
+mod signal;
+mod survey;
 
 pub use error::Error;
 pub use file::{
@@ -11,3 +13,8 @@ pub use file::{
 };
 pub use ndarray;
 pub use series::Series;
+pub use signal::Signal;
+pub use survey::{
+    Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, Geometry, KeyRange, Outcome,
+    Removal, Summary, Survey, SurveyOptions, Task, compare, process_array,
+};

@@ -28,3 +28,4 @@ pub use pending::PendingFile;
 pub use reader::Reader;
 pub use sample::SampleType;
 pub use writer::Writer;
+pub(crate) use {reader::Record, store::Store, writer::Samples};

@@ -72,7 +72,20 @@ impl Reader {
         Self::new(Store::File(file), len, name.into(), options)
     }
 
-    pub(crate) fn new(store: Store, len: u64, name: String, options: &ReadOptions) -> Result<Self> {
+    /// An array, as if it were an NPY file.
+    pub(crate) fn from_array(data: ndarray::ArrayViewD<f32>, dt: Option<f64>) -> Result<Self> {
+        if data.ndim() == 0 {
+            return Err(Error::invalid("shape", "it has no axis"));
+        }
+        let (kind, order) = (super::SampleType::F32, super::ByteOrder::Little);
+        let mut bytes = npy::header(&FileInfo::new(Format::Npy, data.shape(), kind, order))?;
+        bytes.reserve(4 * data.len());
+        data.iter().for_each(|value| bytes.extend(value.to_le_bytes()));
+        let (len, options) = (bytes.len() as u64, ReadOptions { dt, ..ReadOptions::default() });
+        Self::new(Store::Memory(bytes), len, "the array".into(), &options)
+    }
+
+    fn new(store: Store, len: u64, name: String, options: &ReadOptions) -> Result<Self> {
         check_interval(options.dt)?;
         if options.samples.is_some_and(|samples| !(1..=MOST_SAMPLES).contains(&samples)) {
             return Err(Error::invalid("samples", format!("it must be from 1 to {MOST_SAMPLES}")));
@@ -249,6 +262,15 @@ impl Reader {
         let sample = out.iter().take_while(|value| value.is_finite()).count();
         let value = kind.read(order, &record.bytes[sample * kind.size()..][..kind.size()]);
         Err(bad_sample(&self.name, record.trace, sample, value, super::SampleType::F32))
+    }
+
+    /// Decodes a trace unless it is flagged dead, and says whether it is live.
+    pub(crate) fn decode_live(&self, record: &Record, out: &mut [f32]) -> Result<bool> {
+        if record.header.is_dead() {
+            return Ok(false);
+        }
+        self.decode(record, out)?;
+        Ok(out.iter().any(|&value| value != 0.0))
     }
 
     fn check_range(&self, traces: &Range<usize>) -> Result<()> {

@@ -2,7 +2,6 @@
 
 use super::{
     ByteOrder, FileInfo, Format, Key, TraceHeader,
-    header::HEADER_BYTES,
     layout::{Layout, MOST_SAMPLES, Probe},
     segy_header::*,
     text::{self, TEXT_BYTES},
@@ -89,7 +88,7 @@ fn text_headers(probe: &Probe, header: &FileHeader) -> Result<usize> {
     let stated = header.get(TEXT_HEADERS);
     // In revision 0 the count is unassigned: believe it only if text follows.
     if stated == 0.0
-        || header.revision() == 0 && !block(0)?.is_some_and(|b| text::is_text(&b[..HEADER_BYTES]))
+        || header.revision() == 0 && !block(0)?.is_some_and(|b| text::is_text(&b[..24]))
     {
         return Ok(0);
     } else if stated > 0.0 {

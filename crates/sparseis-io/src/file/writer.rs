@@ -165,6 +165,10 @@ impl Writer {
         self.sink.write_at(self.start + position as u64 * self.record.len() as u64, &self.record)
     }
 
+    pub(crate) fn format(&self) -> Format {
+        self.info.format
+    }
+
     /// Hands every byte to the system, so that a full disk shows before any output takes its name.
     pub(crate) fn flush(&mut self) -> Result<()> {
         if self.written != self.info.traces {

@@ -53,3 +53,39 @@ fn unusual_headers_are_understood() {
     let error = Reader::open(data("formats/segyio/text.sgy"), &ReadOptions::default()).unwrap_err();
     assert!(error.to_string().contains("no traces"), "{error}");
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn traces_cut_from_field_files_come_back_with_their_headers() {
+    use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
+    use sparseis_io::{Error, Key, Removal, Survey, SurveyOptions, Task, ndarray::ArrayD};
+
+    use crate::support::{self, fill, output, rows};
+
+    let exact = [
+        Key::TRACL,
+        Key::TRACR,
+        Key::FLDR,
+        Key::TRACF,
+        Key::CDP,
+        Key::OFFSET,
+        Key::GX,
+        Key::ILINE,
+        Key::XLINE,
+    ];
+    let (folder, options) = (tempfile::tempdir().unwrap(), SurveyOptions::default());
+    for (name, seed) in (0..6).flat_map(|n| [("field/viking_small.segy", n), ("field/f3.sgy", n)]) {
+        let (cut, mut rng) = (folder.path().join("cut.sgy"), ChaCha8Rng::seed_from_u64(seed));
+        let keep = |_, shape: &[usize]| {
+            Ok::<_, Error>(ArrayD::from_shape_fn(shape, |_| rng.random_bool(0.7)))
+        };
+        let survey = Survey::new(open(name), Task::Interpolate, &options).unwrap();
+        survey.decimate(&output(&cut), Removal::Drop, keep).unwrap();
+        assert!(support::open(&cut).info().traces < 400);
+        let (filled, truth) = (fill(&cut, &options), open(name));
+        assert_eq!(filled.info().traces, truth.info().traces, "{name} {seed}");
+        for (found, expected) in rows(&filled, &exact).iter().zip(rows(&truth, &exact)) {
+            assert_eq!(*found, expected, "{name} {seed}");
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! Turning the results of blocks into output files.
+
+use std::path::PathBuf;
+
+use ndarray::ArrayD;
+use serde::Serialize;
+
+use super::{
+    Survey, Task,
+    blend::Blend,
+    block::each_present,
+    gather_name,
+    grid::{Grid, OUTSIDE},
+    mute::{self, Mute},
+    order,
+    target::Target,
+};
+use crate::{
+    Key, Output, TraceHeader,
+    error::{Error, Result},
+    file::Samples,
+};
+
+const MOST_WARNINGS: usize = 20;
+
+/// What a run wrote.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The traces in the output.
+    pub traces: usize,
+    /// The missing traces that were filled.
+    pub filled: usize,
+    /// The traces that the input did not have.
+    pub created: usize,
+    /// The gathers that had nothing live, and the traces that stayed empty.
+    pub warnings: Vec<String>,
+}
+
+/// Takes the results of a survey's blocks in order, wherever they were computed, and writes the
+/// same bytes as [`Survey::run`].
+#[derive(Debug)]
+pub struct Assembler<'a> {
+    survey: &'a Survey,
+    targets: Vec<Target>,
+    /// Where the sums of a tiled gather are kept.
+    folder: PathBuf,
+    blends: Vec<Blend>,
+    next_block: usize,
+    next_position: usize,
+    outcome: Outcome,
+    empty_gathers: usize,
+    unfilled: usize,
+}
+
+impl<'a> Assembler<'a> {
+    pub(super) fn new(survey: &'a Survey, outputs: &[Output]) -> Result<Self> {
+        let paths: Vec<_> = outputs.iter().map(Output::resolved).collect::<Result<_>>()?;
+        if let Some(twice) = (1..paths.len()).find(|&at| paths[..at].contains(&paths[at])) {
+            return Err(Error::SameFile(outputs[twice].name()));
+        }
+        let traces = survey.reader.info().traces + survey.created;
+        let targets = outputs.iter().map(|output| Target::file(survey, output, traces));
+        let mut assembler = Self::with_targets(survey, targets.collect::<Result<_>>()?)?;
+        if let Some(folder) = paths.iter().flatten().find_map(|path| path.parent()) {
+            assembler.folder = folder.into();
+        }
+        Ok(assembler)
+    }
+
+    pub(super) fn with_targets(survey: &'a Survey, targets: Vec<Target>) -> Result<Self> {
+        // Fails early, before anything reaches a pipe, if no trace is live.
+        survey.sample(1)?;
+        let (traces, created) = (survey.reader.info().traces + survey.created, survey.created);
+        Ok(Self {
+            survey,
+            targets,
+            folder: std::env::temp_dir(),
+            blends: Vec::new(),
+            next_block: 0,
+            next_position: 0,
+            outcome: Outcome { traces, created, ..Outcome::default() },
+            empty_gathers: 0,
+            unfilled: 0,
+        })
+    }
+
+    /// Takes the next block's results: one array in the block's shape for each output, or none at
+    /// all for a block with nothing live.
+    ///
+    /// # Errors
+    /// If the arrays do not fit the block or are not finite, or writing fails.
+    pub fn push(&mut self, mut results: Vec<ArrayD<f32>>) -> Result<()> {
+        let survey = self.survey;
+        let (gather, tile) = survey.locate(self.next_block)?;
+        let (grid, tiling) = (&survey.grids[gather], &survey.tilings[gather].0);
+        let (ranges, time) = tiling.ranges(tile);
+        let shape: Vec<usize> = ranges.iter().chain([&time]).map(|range| range.len()).collect();
+        if results.is_empty() {
+            results = vec![ArrayD::zeros(shape.clone()); self.targets.len()];
+        }
+        let fits =
+            |array: &ArrayD<f32>| array.shape() == shape && array.iter().all(|v| v.is_finite());
+        if results.len() != self.targets.len() || !results.iter().all(fits) {
+            let (name, count) = (gather_name(grid), self.targets.len());
+            let reason = format!("{name} needs {count} finite arrays of shape {shape:?}");
+            return Err(Error::invalid("result", reason));
+        }
+        for array in results.iter_mut().filter(|array| !array.is_standard_layout()) {
+            *array = array.as_standard_layout().into_owned();
+        }
+        if tiling.len() == 1 {
+            self.blends = results.into_iter().map(Blend::Whole).collect();
+        } else {
+            let samples = survey.reader.info().samples;
+            let add = |(number, array): (usize, ArrayD<f32>)| {
+                if tile == 0 {
+                    self.blends.push(Blend::zeros(grid, samples, &self.folder)?);
+                }
+                self.blends[number].add(grid, samples, (tiling, tile), array)
+            };
+            let added = results.into_iter().enumerate().try_for_each(add);
+            added.map_err(Error::io("keep working data in", &self.folder.display().to_string()))?;
+        }
+        self.next_block += 1;
+        if tile + 1 == tiling.len() {
+            self.write_gather(gather)?;
+            self.blends.clear();
+        }
+        Ok(())
+    }
+
+    /// Completes the outputs and gives them their names.
+    ///
+    /// # Errors
+    /// If a block has not been pushed, or writing fails.
+    pub fn finish(self) -> Result<Outcome> {
+        self.finish_with_arrays().map(|(_, outcome)| outcome)
+    }
+
+    pub(super) fn finish_with_arrays(mut self) -> Result<(Vec<ArrayD<f32>>, Outcome)> {
+        if self.next_block != self.survey.blocks() {
+            let reason = format!("{} of {} blocks have one", self.next_block, self.survey.blocks());
+            return Err(Error::invalid("result", reason));
+        }
+        let warnings = &mut self.outcome.warnings;
+        if self.empty_gathers > MOST_WARNINGS {
+            let more = self.empty_gathers - MOST_WARNINGS;
+            warnings.push(format!("{more} more gathers have no live trace"));
+        }
+        if self.unfilled > 0 {
+            warnings.push(format!("{} missing traces could not be filled", self.unfilled));
+        }
+        self.targets.iter_mut().try_for_each(Target::flush)?;
+        let arrays = self.targets.into_iter().filter_map(|target| target.finish().transpose());
+        Ok((arrays.collect::<Result<_>>()?, self.outcome))
+    }
+
+    fn write_gather(&mut self, gather: usize) -> Result<()> {
+        let survey = self.survey;
+        let (reader, grid) = (&survey.reader, &survey.grids[gather]);
+        let mut trace = vec![0.0; reader.info().samples];
+        let mut mutes = vec![None; grid.cells.len()];
+        each_present(reader, &grid.cells, &mut |cell, record| {
+            if reader.decode_live(&record, &mut trace)? {
+                mutes[cell] = mute::of(&trace);
+            }
+            Ok(())
+        })?;
+        let any_live = mutes.iter().any(Option::is_some);
+        if !any_live {
+            self.empty_gathers += 1;
+            if self.empty_gathers <= MOST_WARNINGS {
+                let warning = format!("{} has no live trace and passes through", gather_name(grid));
+                self.outcome.warnings.push(warning);
+            }
+        }
+
+        let first_cell = gather * grid.cells.len();
+        let mut writing = Gather { grid, mutes, any_live, first_cell, trace };
+        for cell in order::cells(grid, &survey.nesting) {
+            match grid.trace(cell) {
+                Some(index) => reader.each_record(index..index + 1, &mut |record| {
+                    let position = if survey.created == 0 { index } else { self.next_position };
+                    let header = survey.headers.existing(record.header.clone())?;
+                    self.write_trace(&mut writing, cell, position, header, Some(record.bytes))
+                })?,
+                None if survey.created == 0 => continue,
+                None => {
+                    let header = survey.headers.create(reader, grid, &survey.nesting, cell)?;
+                    self.write_trace(&mut writing, cell, self.next_position, header, None)?;
+                }
+            }
+            self.next_position += 1;
+        }
+
+        writing.trace.fill(0.0);
+        let unwritten = |&cell: &usize| match survey.created {
+            0 => grid.trace(cell).is_none(),
+            _ => grid.cells[cell] == OUTSIDE,
+        };
+        for target in self.targets.iter_mut().filter(|target| target.gridded) {
+            for cell in (0..grid.cells.len()).filter(unwritten) {
+                let zeros = Samples::Values(&writing.trace);
+                target.put(first_cell + cell, &TraceHeader::default(), zeros)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_trace(
+        &mut self,
+        gather: &mut Gather,
+        cell: usize,
+        position: usize,
+        mut header: TraceHeader,
+        stored: Option<&[u8]>,
+    ) -> Result<()> {
+        let (survey, trace) = (self.survey, &mut gather.trace);
+        let own_mute = gather.mutes[cell];
+        let fills = own_mute.is_none() && gather.any_live && survey.task != Task::Deconvolve;
+        let mute = match survey.task {
+            _ if fills => Some(mute::estimate(gather.grid, &gather.mutes, cell)),
+            Task::Denoise => own_mute,
+            // A causal wavelet starts at zero, so a true spike may lie before the first sample.
+            _ => None,
+        };
+        survey.headers.number(&mut header, position)?;
+        for (number, (target, blend)) in self.targets.iter_mut().zip(&self.blends).enumerate() {
+            let copies = number == 0
+                && match own_mute {
+                    Some(_) => survey.task == Task::Interpolate,
+                    None => !gather.any_live && target.has_headers(),
+                };
+            let samples = match stored {
+                Some(bytes) if copies => Samples::Stored(bytes, survey.reader.info()),
+                _ if own_mute.is_none() && !fills => {
+                    trace.fill(0.0);
+                    Samples::Values(trace)
+                }
+                _ => {
+                    blend.read(cell, trace).map_err(Error::io("read", "working data"))?;
+                    mute.into_iter().for_each(|mute| mute::apply(mute, trace));
+                    Samples::Values(trace)
+                }
+            };
+            if number == 0 && own_mute.is_none() {
+                let filled = matches!(samples, Samples::Values(v) if mute::of(v).is_some());
+                if filled || stored.is_none() {
+                    header.put(Key::TRID, if filled { 1.0 } else { 2.0 });
+                }
+                self.outcome.filled += usize::from(filled);
+                self.unfilled += usize::from(fills && !filled);
+            }
+            let position = if target.gridded { gather.first_cell + cell } else { position };
+            target.put(position, &header, samples)?;
+        }
+        Ok(())
+    }
+}
+
+/// The gather being written.
+struct Gather<'a> {
+    grid: &'a Grid,
+    /// The mute of each cell whose trace is live.
+    mutes: Vec<Option<Mute>>,
+    any_live: bool,
+    /// Its place in an output that has every cell.
+    first_cell: usize,
+    trace: Vec<f32>,
+}

@@ -1,0 +1,154 @@
+//! The cells of one gather.
+
+use std::ops::Range;
+
+use super::lattice::fill_between;
+use crate::{
+    Key,
+    error::{Error, Result},
+};
+
+/// A cell within the outline that the file has no trace for.
+pub(super) const ABSENT: u32 = u32::MAX - 1;
+/// A cell outside the outline.
+pub(super) const OUTSIDE: u32 = u32::MAX;
+pub(super) const MOST_CELLS: usize = 1 << 28;
+
+/// The trace in a cell, if it has one.
+pub(super) fn trace_in(cell: u32) -> Option<usize> {
+    (cell < ABSENT).then_some(cell as usize)
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    /// `None` if the axis is only an order.
+    pub(super) key: Option<Key>,
+    /// The key's value in each cell.
+    pub(super) values: Vec<f64>,
+    /// Where the cells are, if they are not evenly spaced.
+    pub(super) positions: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    /// Such as `fldr 3`; empty if the file is one gather.
+    pub(super) name: String,
+    pub(super) axes: Vec<Axis>,
+    pub(super) shape: Shape,
+    /// A trace's number, [`ABSENT`] or [`OUTSIDE`], with the last axis fastest.
+    pub(super) cells: Vec<u32>,
+}
+
+impl Grid {
+    /// Traces in the order given, filling a shape.
+    pub(super) fn in_order(name: String, shape: &[usize], cells: Vec<u32>) -> Self {
+        let axis = |&len: &usize| Axis {
+            key: None,
+            values: (1..=len).map(|i| i as f64).collect(),
+            positions: None,
+        };
+        Self { name, axes: shape.iter().map(axis).collect(), shape: Shape(shape.to_vec()), cells }
+    }
+
+    pub(super) fn trace(&self, cell: usize) -> Option<usize> {
+        trace_in(self.cells[cell])
+    }
+
+    /// The cells from `cell` outwards along an axis, with their distance.
+    pub(super) fn walk(
+        &self,
+        cell: usize,
+        axis: usize,
+        forward: bool,
+    ) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let (stride, len) = (self.shape.stride(axis), self.shape.0[axis]);
+        let at = cell / stride % len;
+        let reach = if forward { len - 1 - at } else { at };
+        (1..=reach).map(move |n| (if forward { cell + n * stride } else { cell - n * stride }, n))
+    }
+
+    /// Shrinks the grid to the box of the cells within the outline.
+    pub(super) fn trim(&mut self) {
+        let bounds: Vec<Range<usize>> = (0..self.axes.len())
+            .map(|axis| {
+                let inside = (0..self.cells.len()).filter(|&cell| self.cells[cell] != OUTSIDE);
+                let (low, high) = inside
+                    .map(|cell| self.shape.index(cell, axis))
+                    .fold((usize::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+                low..high + 1
+            })
+            .collect();
+        self.cells = self.shape.cells_in(&bounds).map(|cell| self.cells[cell]).collect();
+        self.shape = Shape(bounds.iter().map(Range::len).collect());
+        for (axis, range) in self.axes.iter_mut().zip(bounds) {
+            axis.values = axis.values[range].to_vec();
+        }
+    }
+
+    /// Puts `factor − 1` new cells between neighbours along every axis.
+    pub(super) fn refine(&mut self, factor: usize) {
+        let fine = Shape(self.shape.0.iter().map(|len| (len - 1) * factor + 1).collect());
+        let mut around = vec![0..0; self.axes.len()];
+        let refined = (0..fine.len()).map(|cell| {
+            for (axis, range) in around.iter_mut().enumerate() {
+                let at = fine.index(cell, axis);
+                *range = at / factor..at.div_ceil(factor) + 1;
+            }
+            let mut corners = self.shape.cells_in(&around).map(|corner| self.cells[corner]);
+            match corners.len() {
+                1 => corners.next().unwrap_or(OUTSIDE),
+                _ if corners.any(|corner| corner == OUTSIDE) => OUTSIDE,
+                _ => ABSENT,
+            }
+        });
+        self.cells = refined.collect();
+        for (axis, &len) in self.axes.iter_mut().zip(&fine.0) {
+            for values in [&mut axis.values].into_iter().chain(&mut axis.positions) {
+                *values = fill_between((0..).step_by(factor).zip(values.iter().copied()), len);
+            }
+        }
+        self.shape = fine;
+    }
+}
+
+pub(super) fn check_cells(cells: f64) -> Result<()> {
+    if cells <= MOST_CELLS as f64 {
+        return Ok(());
+    }
+    Err(Error::Geometry(format!(
+        "the grid would have {cells} cells, and the limit is {MOST_CELLS}"
+    )))
+}
+
+/// The lengths of the axes of an array whose last axis is fastest.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Shape(pub(super) Vec<usize>);
+
+impl Shape {
+    pub(super) fn len(&self) -> usize {
+        self.0.iter().product()
+    }
+
+    pub(super) fn stride(&self, axis: usize) -> usize {
+        self.0[axis + 1..].iter().product()
+    }
+
+    pub(super) fn index(&self, cell: usize, axis: usize) -> usize {
+        cell / self.stride(axis) % self.0[axis]
+    }
+
+    /// The cells of a box, with its last axis fastest.
+    pub(super) fn cells_in<'a>(
+        &'a self,
+        ranges: &'a [Range<usize>],
+    ) -> impl ExactSizeIterator<Item = usize> + 'a {
+        (0..ranges.iter().map(Range::len).product()).map(move |mut rest: usize| {
+            let (mut cell, mut stride) = (0, 1);
+            for (range, len) in ranges.iter().zip(&self.0).rev() {
+                cell += (range.start + rest % range.len()) * stride;
+                (rest, stride) = (rest / range.len(), stride * len);
+            }
+            cell
+        })
+    }
+}

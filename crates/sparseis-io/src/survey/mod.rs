@@ -1,0 +1,250 @@
+//! Surveys: gathers on grids, streamed through a job.
+
+mod arrange;
+mod assembler;
+mod blend;
+mod block;
+mod compare;
+mod decimate;
+mod geometry;
+mod grid;
+mod headers;
+mod lattice;
+mod mute;
+mod order;
+mod outline;
+mod run;
+mod summary;
+mod target;
+mod tiles;
+
+pub use assembler::{Assembler, Outcome};
+pub use block::{Block, BlockPlan};
+pub use compare::{Comparison, compare};
+pub use decimate::{Decimation, Removal};
+pub use geometry::Geometry;
+use ndarray::Array2;
+pub use run::process_array;
+pub use summary::{AxisSummary, KeyRange, Summary};
+
+use self::{
+    grid::{ABSENT, Grid},
+    headers::Headers,
+    tiles::Tiling,
+};
+use crate::{
+    Key, Reader,
+    error::{Error, Result},
+};
+
+/// What a job does to the traces, which decides how its results are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Task {
+    /// Missing traces are filled, and live ones are copied bit for bit.
+    Interpolate,
+    /// Missing traces are filled, and live ones are replaced outside their mutes.
+    Denoise,
+    /// Live traces are replaced, missing ones stay zero or absent, and no block cuts a trace.
+    Deconvolve,
+}
+
+/// How to arrange a survey.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SurveyOptions {
+    /// The keys whose values name a gather. If this and `axes` are empty, the headers decide.
+    pub gather: Vec<Key>,
+    /// The keys of up to four spatial axes. If this is empty, the headers decide.
+    pub axes: Vec<Key>,
+    /// Makes the grid this many times finer along every axis, from 1 to 16.
+    pub upsample: usize,
+    /// The most samples in a block. A larger gather is cut into overlapping tiles.
+    pub block_samples: usize,
+}
+
+impl Default for SurveyOptions {
+    fn default() -> Self {
+        Self { gather: Vec::new(), axes: Vec::new(), upsample: 1, block_samples: 1 << 21 }
+    }
+}
+
+impl SurveyOptions {
+    fn check(&self, task: Task) -> Result<()> {
+        let keys = [self.gather.as_slice(), &self.axes].concat();
+        if self.axes.len() > 4 {
+            Err(Error::invalid("axes", "at most four spatial axes are supported"))
+        } else if let Some(at) = (1..keys.len()).find(|&at| keys[..at].contains(&keys[at])) {
+            Err(Error::invalid("keys", format!("{} is named twice", keys[at])))
+        } else if !(1..=16).contains(&self.upsample) {
+            Err(Error::invalid("upsample", "it must be from 1 to 16"))
+        } else if self.upsample > 1 && task == Task::Deconvolve {
+            Err(Error::invalid("upsample", "deconvolution fills no traces"))
+        } else if self.block_samples == 0 {
+            Err(Error::invalid("block_samples", "it must be positive"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A file's traces, arranged in gathers on grids and cut into blocks. It holds an index of the
+/// traces, not their samples. [`Survey::run`] streams the blocks through a job.
+#[derive(Debug)]
+pub struct Survey {
+    reader: Reader,
+    task: Task,
+    geometry: Geometry,
+    grids: Vec<Grid>,
+    /// The tiles of each gather, and the index of its first block.
+    tilings: Vec<(Tiling, usize)>,
+    /// The axes from the slowest to the fastest in the file.
+    nesting: Vec<usize>,
+    /// The traces that an output gains.
+    created: usize,
+    headers: Headers,
+    warnings: Vec<String>,
+}
+
+impl Survey {
+    /// Scans the headers and finds the gathers and their grids.
+    ///
+    /// # Errors
+    /// If two traces share a cell, the keys imply an absurd grid, or an option is out of range.
+    pub fn new(reader: Reader, task: Task, options: &SurveyOptions) -> Result<Self> {
+        options.check(task)?;
+        let mut warnings = Vec::new();
+        let (geometry, mut grids) = geometry::find(&reader, options, &mut warnings)?;
+        let nesting = order::nesting(&grids);
+        let factor = options.upsample;
+        if factor > 1 {
+            let fine = |len: &usize| ((len - 1) * factor + 1) as f64;
+            grid::check_cells(
+                grids.iter().map(|g| g.shape.0.iter().map(fine).product::<f64>()).sum(),
+            )?;
+            grids.iter_mut().for_each(|grid| grid.refine(factor));
+        }
+        let fills = task != Task::Deconvolve;
+        let cells = grids.iter().flat_map(|grid| &grid.cells);
+        let created = cells.filter(|&&cell| fills && cell == ABSENT).count();
+        let headers = match created {
+            0 => Headers::default(),
+            _ => Headers::new(&reader, &grids, &nesting, factor, &mut warnings)?,
+        };
+        let mut blocks = 0;
+        let tile = |grid: &Grid| {
+            let tiling =
+                Tiling::new(&grid.shape.0, reader.info().samples, options.block_samples, fills);
+            let first = blocks;
+            blocks += tiling.len();
+            (tiling, first)
+        };
+        let tilings = grids.iter().map(tile).collect();
+        Ok(Self { reader, task, geometry, grids, tilings, nesting, created, headers, warnings })
+    }
+
+    /// The file.
+    pub fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
+    /// The keys in use.
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    /// What was odd about the geometry. [`Reader::warnings`] has those about the file.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The number of blocks.
+    pub fn blocks(&self) -> usize {
+        self.tilings.last().map_or(0, |(tiling, first)| first + tiling.len())
+    }
+
+    /// Where the traces of a block are.
+    ///
+    /// # Errors
+    /// If there is no such block.
+    pub fn plan(&self, index: usize) -> Result<BlockPlan> {
+        let (gather, tile) = self.locate(index)?;
+        let (grid, tiling) = (&self.grids[gather], &self.tilings[gather].0);
+        let (ranges, time) = tiling.ranges(tile);
+        let mut name = gather_name(grid);
+        if tiling.len() > 1 {
+            name += &format!(", tile {} of {}", tile + 1, tiling.len());
+        }
+        let axes = grid.axes.iter().zip(&ranges);
+        Ok(BlockPlan {
+            index,
+            name,
+            shape: ranges.iter().map(|range| range.len()).collect(),
+            cells: grid.shape.cells_in(&ranges).map(|cell| grid.cells[cell]).collect(),
+            time,
+            coordinates: axes
+                .map(|(axis, range)| Some(axis.positions.as_ref()?[range.clone()].to_vec()))
+                .collect(),
+        })
+    }
+
+    /// Reads a block.
+    ///
+    /// # Errors
+    /// If there is no such block, or a live trace has a sample that is not finite.
+    pub fn block(&self, index: usize) -> Result<Block> {
+        self.plan(index)?.read(&self.reader)
+    }
+
+    /// Runs of 16 neighbouring live traces from all over the file, as (traces, samples): all live
+    /// traces if they fit in `most_samples`, and at least one.
+    ///
+    /// # Errors
+    /// If no trace is live, or one of those read has a sample that is not finite.
+    pub fn sample(&self, most_samples: usize) -> Result<Array2<f32>> {
+        let (traces, samples) = (self.reader.info().traces, self.reader.info().samples);
+        let wanted = (most_samples / samples).clamp(1, traces);
+        let (mut trace, mut values) = (vec![0.0; samples], Vec::new());
+        let run = if wanted == traces { traces } else { wanted.min(16) };
+        let parts = wanted / run;
+        for part in 0..parts {
+            let full = values.len() + run * samples;
+            for index in part * traces / parts..(part + 1) * traces / parts {
+                if values.len() == full {
+                    break;
+                } else if self.read_if_live(index, &mut trace)? {
+                    values.extend_from_slice(&trace);
+                }
+            }
+        }
+        if values.is_empty() {
+            return Err(Error::NoLiveTrace(self.reader.name.clone()));
+        }
+        Ok(Array2::from_shape_vec((values.len() / samples, samples), values).expect("whole traces"))
+    }
+
+    fn read_if_live(&self, index: usize, trace: &mut [f32]) -> Result<bool> {
+        let mut live = false;
+        self.reader.each_record(index..index + 1, &mut |record| {
+            live = self.reader.decode_live(&record, trace)?;
+            Ok(())
+        })?;
+        Ok(live)
+    }
+
+    /// The gather of a block, and its tile there.
+    fn locate(&self, index: usize) -> Result<(usize, usize)> {
+        if index >= self.blocks() {
+            return Err(Error::invalid(
+                "block",
+                format!("{index} is outside 0..{}", self.blocks()),
+            ));
+        }
+        let gather = self.tilings.partition_point(|(_, first)| *first <= index) - 1;
+        Ok((gather, index - self.tilings[gather].1))
+    }
+}
+
+fn gather_name(grid: &Grid) -> String {
+    if grid.name.is_empty() { "the data".into() } else { format!("gather {}", grid.name) }
+}

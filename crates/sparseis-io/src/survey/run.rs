@@ -1,0 +1,88 @@
+//! Streaming a survey through a job.
+
+use ndarray::{ArrayD, ArrayRef, Dimension};
+use rayon::prelude::*;
+
+use super::{Assembler, Block, Outcome, Survey, SurveyOptions, Task, target::Target};
+use crate::{Error, Output, Reader};
+
+/// Each thread takes blocks of about this many samples in all between two writes.
+const SAMPLES_PER_ROUND: usize = 1 << 22;
+
+impl Survey {
+    /// Gives each block to `job`, in parallel on the current rayon pool, and writes the arrays that
+    /// it returns: one for each output, in the block's shape. The first output is the result, and
+    /// any other, such as a residual, gets the same headers. Blocks with nothing live skip the job.
+    /// The bytes written do not depend on the number of threads.
+    ///
+    /// # Errors
+    /// The job's error for the first block that fails, or an error of reading or writing. No output
+    /// file appears then.
+    pub fn run<E: From<Error> + Send>(
+        &self,
+        outputs: &[Output],
+        job: impl Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync,
+    ) -> Result<Outcome, E> {
+        let mut assembler = self.assembler(outputs)?;
+        self.feed(&mut assembler, &job)?;
+        Ok(assembler.finish()?)
+    }
+
+    /// Starts outputs for results that are computed elsewhere.
+    ///
+    /// # Errors
+    /// If an output is refused, or no trace is live.
+    pub fn assembler(&self, outputs: &[Output]) -> Result<Assembler<'_>, Error> {
+        Assembler::new(self, outputs)
+    }
+
+    fn feed<E: From<Error> + Send>(
+        &self,
+        assembler: &mut Assembler,
+        job: &Job<E>,
+    ) -> Result<(), E> {
+        let largest = self.tilings.iter().map(|(tiling, _)| tiling.ranges(0));
+        let largest =
+            largest.map(|(cells, time)| cells.iter().fold(time.len(), |n, r| n * r.len()));
+        let lanes = rayon::current_num_threads();
+        let per_lane = (SAMPLES_PER_ROUND / largest.max().unwrap_or(1)).clamp(1, 16);
+        let process = |index: usize| {
+            let block = self.block(index)?;
+            if block.has_live_trace() { job(&block) } else { Ok(Vec::new()) }
+        };
+        for first in (0..self.blocks()).step_by(lanes * per_lane) {
+            let round: Vec<usize> = (first..self.blocks().min(first + lanes * per_lane)).collect();
+            // One task for each thread: with more, a thread that waits inside a job could start a
+            // further block, and memory would have no bound.
+            let results: Vec<Result<Vec<_>, E>> = (round.par_chunks(round.len().div_ceil(lanes)))
+                .map(|lane| lane.iter().map(|&index| process(index)).collect())
+                .collect();
+            for lane in results {
+                lane?.into_iter().try_for_each(|arrays| assembler.push(arrays))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+type Job<'a, E> = dyn Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync + 'a;
+
+/// Does in memory what [`Survey::run`] does for the same array in an NPY file, with the same tiles
+/// and mutes, and returns the `outputs` arrays.
+///
+/// # Errors
+/// As for [`Survey::new`] and [`Survey::run`].
+pub fn process_array<D: Dimension, E: From<Error> + Send>(
+    data: &ArrayRef<f32, D>,
+    dt: Option<f64>,
+    task: Task,
+    options: &SurveyOptions,
+    outputs: usize,
+    job: impl Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync,
+) -> Result<(Vec<ArrayD<f32>>, Outcome), E> {
+    let survey = Survey::new(Reader::from_array(data.view().into_dyn(), dt)?, task, options)?;
+    let targets = (0..outputs).map(|_| Target::array(&survey)).collect();
+    let mut assembler = Assembler::with_targets(&survey, targets)?;
+    survey.feed(&mut assembler, &job)?;
+    Ok(assembler.finish_with_arrays()?)
+}
