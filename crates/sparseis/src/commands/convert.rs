@@ -1,0 +1,45 @@
+//! `sparseis convert`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use sparseis_io::{ByteOrder, SampleType, Survey, Task};
+
+use crate::files::{Outputs, ReadArgs};
+use crate::job::GeometryArgs;
+use crate::values::named;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The file to copy, or - for standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The copy: .sgy, .segy, .su or .npy, or - for SU on standard output. In the input's own format it is byte-identical
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The byte order of the copy. Seismic Unix mostly wants little
+    #[arg(long, value_name = "ORDER", value_parser = named::<ByteOrder>())]
+    out_byte_order: Option<ByteOrder>,
+    /// The type of the copy's samples, such as ibm, f32 or i16
+    #[arg(long, value_name = "TYPE", value_parser = named::<SampleType>(), hide_possible_values = true)]
+    out_sample_type: Option<SampleType>,
+    /// Replace an existing output
+    #[arg(long, short)]
+    force: bool,
+    #[command(flatten)]
+    geometry: GeometryArgs,
+    #[command(flatten)]
+    reading: ReadArgs,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let reader = args.reading.open(&args.input)?;
+    let mut output = Outputs::new(&args.input, args.force).traces(&args.output)?;
+    output.byte_order = args.out_byte_order;
+    output.sample_type = args.out_sample_type;
+    if args.geometry.is_given() {
+        let survey = Survey::new(reader, Task::Interpolate, &args.geometry.options())?;
+        return Ok(survey.convert(&output)?);
+    }
+    Ok(sparseis_io::convert(&reader, &output)?)
+}

@@ -1,0 +1,171 @@
+//! `sparseis demo`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use ndarray::Array2;
+use sparseis_io::{
+    Block, Key, Output, SurveyOptions, Task, TraceHeader, Writer, process_array, write_array,
+};
+use sparseis_operators::{Sampling, SamplingOptions, sampling_mask};
+use sparseis_plot::{Figure, Image};
+use sparseis_reconstruct::{InterpolateOptions, interpolate_with_progress, snr};
+use sparseis_synth::{
+    Erratic, Event, Wavelet, erratic_noise, folded_reflectivity, gather, gaussian_noise,
+    regular_axis,
+};
+
+use crate::console::{Console, answer};
+use crate::files::Outputs;
+
+const TRACES: usize = 160;
+const SAMPLES: usize = 400;
+const DT: f64 = 0.004;
+const STACK_DT: f64 = 0.002;
+const FIRST_OFFSET: f64 = -600.0;
+const SPACING: f64 = 10.0;
+const SEED: u64 = 1;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The folder for truth.sgy, gaps.sgy, restored.sgy, restored.png, bursts.sgy and stack.sgy
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Replace those files if they exist
+    #[arg(long, short)]
+    force: bool,
+}
+
+pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot create {}", folder.display()))?;
+    let mut outputs = Outputs::new(folder, *force);
+    let [truth_file, gaps_file, restored_file, bursts_file, stack_file] =
+        ["truth", "gaps", "restored", "bursts", "stack"]
+            .map(|name| outputs.traces(&folder.join(name).with_extension("sgy")));
+    let shot_files = [truth_file?, gaps_file?, restored_file?, bursts_file?];
+    let (stack_file, picture) = (stack_file?, outputs.document(&folder.join("restored.png"))?);
+
+    let truth = shot()?;
+    let mut gaps = truth.clone();
+    let mut design = SamplingOptions::default();
+    (design.scheme, design.seed) = (Sampling::Random, SEED);
+    let live = sampling_mask(&[TRACES], TRACES / 2, &design)?;
+    gaps.rows_mut()
+        .into_iter()
+        .zip(live)
+        .filter(|(_, live)| !live)
+        .for_each(|(mut t, _)| t.fill(0.0));
+    let restored = restore(&gaps)?;
+
+    let noise = erratic_noise(&truth, Erratic::Bursts { share: 0.1, samples: 40 }, -5.0, SEED)?;
+    for (file, data) in shot_files.iter().zip([&truth, &gaps, &restored, &(&truth + &noise)]) {
+        write_shot(file, data)?;
+    }
+    write_array(&stack_file, &stack()?, Some(STACK_DT))?;
+    let (before, after) = (snr(&truth, &gaps)?, snr(&truth, &restored)?);
+    picture.save(&figure(&truth, &gaps, &restored, after).to_png()?)?;
+
+    let files = [
+        ("truth.sgy", format!("a noise-free synthetic shot, {TRACES} traces of {SAMPLES} samples")),
+        ("gaps.sgy", format!("half of its traces killed at random: SNR {before:.2} dB")),
+        ("restored.sgy", format!("the gaps filled by `sparseis interpolate`: SNR {after:.2} dB")),
+        ("restored.png", "those three, the error, and their f-k spectra".into()),
+        ("bursts.sgy", "the shot with noise bursts, for `sparseis denoise`".into()),
+        ("stack.sgy", "a folded and faulted stack, for `sparseis deconvolve`".into()),
+    ];
+    let width = folder.join("restored.sgy").to_string_lossy().chars().count();
+    files.iter().try_for_each(|(name, what)| {
+        answer(format_args!("{:width$}  {what}", folder.join(name).display()))
+    })
+}
+
+/// A direct wave, reflections from flat and dipping beds, multiples that cross them, and diffractions.
+fn shot() -> Result<Array2<f32>> {
+    // The time at the apex, the velocity, the apex's offset and the amplitude.
+    let events = [
+        (0.06, 1700.0, 0.0, 0.8),
+        (0.28, 1750.0, 0.0, 1.0),
+        (0.42, 1950.0, -80.0, -0.7),
+        (0.56, 1750.0, 0.0, -0.5),
+        (0.63, 2250.0, 150.0, 0.8),
+        (0.70, 1600.0, 620.0, 0.35),
+        (0.81, 2500.0, -200.0, 0.6),
+        (0.84, 1750.0, 0.0, 0.3),
+        (0.98, 1500.0, -380.0, -0.3),
+        (1.04, 2800.0, 300.0, -0.7),
+        (1.21, 3000.0, 100.0, 0.5),
+        (1.26, 3100.0, -150.0, -0.4),
+        (1.43, 3400.0, 400.0, 0.6),
+    ]
+    .map(|(time, velocity, apex, amplitude)| {
+        Event::hyperbolic(time, velocity).with_apex(&[apex]).with_amplitude(amplitude)
+    });
+    let offsets = regular_axis(TRACES, FIRST_OFFSET, SPACING);
+    Ok(gather(&[offsets], SAMPLES, &Wavelet::ricker(22.0, DT)?, &events)?.into_dimensionality()?)
+}
+
+/// What `sparseis interpolate` does with its defaults.
+fn restore(gaps: &Array2<f32>) -> Result<Array2<f32>> {
+    let console = Console::new("interpolate", false);
+    let fill = |block: &Block| -> Result<_> {
+        let mut options = InterpolateOptions::default();
+        options.dt = block.dt;
+        let progress = |share| console.progress(share);
+        Ok(vec![interpolate_with_progress(&block.data, &options, &progress)?.data])
+    };
+    let options = SurveyOptions::default();
+    let (mut arrays, _) = process_array(gaps, Some(DT), Task::Interpolate, &options, 1, fill)?;
+    Ok(arrays.remove(0).into_dimensionality()?)
+}
+
+fn stack() -> Result<Array2<f32>> {
+    let wavelet = Wavelet::ricker(30.0, STACK_DT)?.rotated(30.0);
+    let clean = wavelet.convolve(&folded_reflectivity(120, SAMPLES, 18, SEED)?);
+    Ok(gaussian_noise(&clean, 25.0, SEED)? + clean)
+}
+
+fn write_shot(output: &Output, data: &Array2<f32>) -> Result<()> {
+    let mut writer = Writer::create(output, data.shape(), Some(DT))?;
+    for (channel, trace) in (1..).zip(data.rows()) {
+        let number = f64::from(channel);
+        let offset = FIRST_OFFSET + (number - 1.0) * SPACING;
+        let dead = trace.iter().all(|&sample| sample == 0.0);
+        let mut header = TraceHeader::default();
+        for (key, value) in [
+            (Key::TRACL, number),
+            (Key::TRACR, number),
+            (Key::FLDR, 1.0),
+            (Key::TRACF, number),
+            (Key::TRID, if dead { 2.0 } else { 1.0 }),
+            (Key::OFFSET, offset),
+            (Key::SCALCO, 1.0),
+            (Key::SX, -FIRST_OFFSET),
+            (Key::GX, offset - FIRST_OFFSET),
+        ] {
+            header.set(key, value)?;
+        }
+        writer.write(&header, &trace.to_vec())?;
+    }
+    Ok(writer.finish()?)
+}
+
+fn figure(truth: &Array2<f32>, gaps: &Array2<f32>, restored: &Array2<f32>, snr: f64) -> Figure {
+    let panels = [
+        ("Truth (noise-free synthetic)".into(), truth),
+        ("Input: half the traces missing".into(), gaps),
+        (format!("Restored: SNR {snr:.1} dB"), restored),
+        ("Error, magnified 10 times".into(), &(10.0 * (truth - restored))),
+    ];
+    let (section, spectrum) = (Image::section("", truth, DT), Image::fk("", truth, DT));
+    let mut figure = Figure::new("", panels.len());
+    figure.panel_size(430, 420);
+    for (title, data) in &panels {
+        let image = Image::section(title, data, DT).x_axis("Offset (m)", FIRST_OFFSET, SPACING);
+        figure.image(image.scaled_like(&section));
+    }
+    for (_, data) in &panels {
+        figure.image(Image::fk("Its f-k spectrum", data, DT).scaled_like(&spectrum));
+    }
+    figure
+}

@@ -1,0 +1,61 @@
+//! The subcommands, one file each.
+
+mod compare;
+mod completions;
+mod convert;
+mod decimate;
+mod demo;
+mod denoise;
+mod info;
+mod interpolate;
+mod plot;
+
+use anyhow::Result;
+
+const AFTER_HELP: &str = "\
+Files are SEG-Y, Seismic Unix or NumPy. The format of an input is detected, and that of an output \
+follows its extension: .sgy, .segy, .su or .npy. The name - is SU on standard input or output.
+
+To start:
+  sparseis demo out
+  sparseis interpolate out/gaps.sgy filled.sgy --validate --plot filled.png";
+
+/// Sparse seismic inversion: fill missing traces, remove noise bursts, deconvolve
+#[derive(clap::Parser)]
+#[command(name = "sparseis", version, after_help = AFTER_HELP, max_term_width = 100)]
+pub(crate) enum Command {
+    /// Make a synthetic survey, restore it, and write SEG-Y files and a picture
+    Demo(demo::Args),
+    /// Fill missing traces: those that are all zeros, flagged dead or absent from the grid
+    Interpolate(interpolate::Args),
+    /// Remove spikes, bursts and bad traces, and fill missing traces
+    Denoise(denoise::Args),
+    /// Kill traces by a sampling design, to test a restoration or plan a survey
+    Decimate(decimate::Args),
+    /// Show a file's format, header keys, grid and gaps
+    Info(info::Args),
+    /// Copy a file into another format
+    Convert(convert::Args),
+    /// Print the signal-to-noise ratio of a result against the truth, in dB
+    Compare(compare::Args),
+    /// Draw a file's traces as a PNG picture
+    Plot(plot::Args),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub(crate) fn run(&self) -> Result<()> {
+        match self {
+            Self::Demo(args) => demo::run(args),
+            Self::Interpolate(args) => interpolate::run(args),
+            Self::Denoise(args) => denoise::run(args),
+            Self::Decimate(args) => decimate::run(args),
+            Self::Info(args) => info::run(args),
+            Self::Convert(args) => convert::run(args),
+            Self::Compare(args) => compare::run(args),
+            Self::Plot(args) => plot::run(args),
+            Self::Completions(args) => completions::run(args),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The flags that the jobs share.
+
+use std::path::PathBuf;
+
+use sparseis_io::{Key, SurveyOptions};
+
+use crate::files::ReadArgs;
+use crate::values::png_path;
+
+#[derive(clap::Args)]
+pub(crate) struct JobArgs {
+    /// A SEG-Y, SU or NPY file, or - for standard input
+    #[arg(value_name = "IN")]
+    pub(crate) input: PathBuf,
+    /// The result: .sgy, .segy, .su or .npy, or - for SU on standard output
+    #[arg(value_name = "OUT")]
+    pub(super) output: PathBuf,
+    /// Draw the first gather, or the middle line of a cube, before and after
+    #[arg(long, value_name = "FILE.png", value_parser = png_path)]
+    pub(super) plot: Option<PathBuf>,
+    /// Write what was found and chosen as JSON
+    #[arg(long, value_name = "FILE.json")]
+    pub(super) report: Option<PathBuf>,
+    /// The number of threads; the result does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(super) threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    pub(super) quiet: bool,
+    /// Replace existing outputs
+    #[arg(long, short)]
+    pub(crate) force: bool,
+    #[command(flatten)]
+    pub(super) geometry: GeometryArgs,
+    #[command(flatten)]
+    pub(super) reading: ReadArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Geometry (from the headers unless given; `sparseis info` shows it)")]
+pub(crate) struct GeometryArgs {
+    /// Take each gather alone, such as fldr for shots. A key is an SU name or BYTE:TYPE, as in 189:i32
+    #[arg(long, value_name = "KEY[,KEY]", value_delimiter = ',')]
+    gather: Vec<Key>,
+    /// The spatial axes, up to four, such as offset or iline,xline
+    #[arg(long, value_name = "KEY[,KEY...]", value_delimiter = ',')]
+    axes: Vec<Key>,
+}
+
+impl GeometryArgs {
+    pub(crate) fn is_given(&self) -> bool {
+        !(self.gather.is_empty() && self.axes.is_empty())
+    }
+
+    pub(crate) fn options(&self) -> SurveyOptions {
+        let mut options = SurveyOptions::default();
+        options.gather.clone_from(&self.gather);
+        options.axes.clone_from(&self.axes);
+        options
+    }
+}

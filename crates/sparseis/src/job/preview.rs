@@ -1,0 +1,79 @@
+//! What `--plot` shows: one line of traces before and after a job.
+
+use std::path::Path;
+
+use ndarray::{Array2, ArrayD, ArrayViewD, Axis};
+use sparseis_io::{Block, Key, Survey};
+use sparseis_plot::{Figure, Image};
+
+pub(crate) struct Preview {
+    /// The file, and the place in it.
+    pub(crate) title: String,
+    pub(crate) before: Array2<f32>,
+    pub(crate) after: Array2<f32>,
+    pub(crate) dt: Option<f64>,
+    /// The time of the first sample.
+    delay: f64,
+}
+
+impl Preview {
+    /// The line along the block's longest spatial axis through the middle of the others, or the
+    /// nearest one that has a live trace.
+    pub(super) fn new(file: &Path, survey: &Survey, block: &Block, result: &ArrayD<f32>) -> Self {
+        let (mut before, mut after) = (block.data.view(), result.view());
+        let space = before.ndim() - 1;
+        let along = (0..space).max_by_key(|&axis| before.len_of(Axis(axis))).unwrap_or(0);
+        let keys = &survey.geometry().axes;
+        let name =
+            |axis: usize| keys.get(axis).map_or(format!("axis {}", axis + 1), Key::to_string);
+        let mut place = Vec::new();
+        for axis in (0..space).rev().filter(|&axis| axis != along).map(Axis) {
+            let len = before.len_of(axis);
+            let live = |&index: &usize| before.index_axis(axis, index).iter().any(|&v| v != 0.0);
+            let index = (0..len).filter(live).min_by_key(|index| index.abs_diff(len / 2));
+            let index = index.unwrap_or(len / 2);
+            place.insert(0, format!("cell {} of {}", index + 1, name(axis.index())));
+            before.index_axis_inplace(axis, index);
+            after.index_axis_inplace(axis, index);
+        }
+
+        let mut title = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        if survey.blocks() > 1 {
+            title += &format!(", {}", block.name);
+        }
+        if space > 1 {
+            title += &format!(", along {} at {}", name(along), place.join(", "));
+        }
+        let owned = |line: ArrayViewD<f32>| {
+            line.into_dimensionality().expect("one spatial axis is left").to_owned()
+        };
+        let delay =
+            survey.reader().info().delay + block.first_sample as f64 * block.dt.unwrap_or(0.0);
+        Self { title, before: owned(before), after: owned(after), dt: block.dt, delay }
+    }
+
+    /// A section on this preview's time axis.
+    pub(crate) fn section(&self, title: &str, data: &Array2<f32>) -> Image {
+        let image = Image::section(title, data, None);
+        match self.dt {
+            Some(dt) => image.y_axis("Time (s)", self.delay, dt),
+            None => image,
+        }
+    }
+
+    /// Input, result and their difference on the result's clip, above their f-k spectra.
+    pub(crate) fn figure(&self, difference_title: &str, difference: &Array2<f32>) -> Figure {
+        let panels =
+            [("Input", &self.before), ("Result", &self.after), (difference_title, difference)];
+        let (section, spectrum) =
+            (self.section("", &self.after), Image::fk("", &self.after, self.dt));
+        let mut figure = Figure::new(&self.title, panels.len());
+        for (title, data) in panels {
+            figure.image(self.section(title, data).scaled_like(&section));
+        }
+        for (_, data) in panels {
+            figure.image(Image::fk("Its f-k spectrum", data, self.dt).scaled_like(&spectrum));
+        }
+        figure
+    }
+}

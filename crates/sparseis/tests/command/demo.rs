@@ -1,0 +1,24 @@
+use crate::support::Folder;
+
+#[test]
+fn the_demo_prints_the_snr_of_files_that_the_jobs_can_take() {
+    let folder = Folder::new();
+    let printed = folder.run("demo out").out;
+    let snr = folder.snr("out/truth.sgy", "out/restored.sgy");
+    assert!(snr > 15.0 && printed.contains(&format!("SNR {snr:.2} dB")), "{printed}");
+    assert!(folder.has_png("out/restored.png"));
+    assert_eq!(folder.open("out/stack.sgy").info().dt, Some(0.002));
+
+    folder.run("interpolate out/gaps.sgy filled.sgy");
+    assert!(folder.snr("out/restored.sgy", "filled.sgy") > 100.0);
+    folder.run("denoise out/bursts.sgy clean.sgy");
+    assert!(folder.snr("out/truth.sgy", "out/bursts.sgy") < 0.0);
+    assert!(folder.snr("out/truth.sgy", "clean.sgy") > 15.0);
+}
+
+#[test]
+fn the_demo_keeps_a_file_of_one_of_its_names() {
+    let folder = Folder::new();
+    std::fs::write(folder.path("stack.sgy"), "mine").unwrap();
+    folder.refuse(1, "demo .", "--force");
+}

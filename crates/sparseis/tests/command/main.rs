@@ -1,0 +1,10 @@
+//! The binary, run as users run it.
+
+mod bad_input;
+mod demo;
+mod field;
+mod files;
+mod jobs;
+#[cfg(unix)]
+mod signals;
+mod support;

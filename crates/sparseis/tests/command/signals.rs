@@ -1,0 +1,38 @@
+//! Runs that end early.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use crate::support::{Folder, events};
+
+#[test]
+fn ctrl_c_leaves_no_file_behind() {
+    let folder = Folder::new();
+    folder.write("truth.sgy", &events(&[100, 100]));
+    folder.run("decimate truth.sgy gaps.sgy --keep 0.5");
+    let before = folder.contents();
+
+    let line = "interpolate gaps.sgy out.sgy --validate --threads 1 --plot p.png --report r.json";
+    let mut job = folder.command(line).stderr(Stdio::piped()).spawn().unwrap();
+    // The first message names the grid, just before the work starts.
+    let mut messages = BufReader::new(job.stderr.take().unwrap()).lines();
+    messages.next().unwrap().unwrap();
+    let signal = format!("kill -INT {}", job.id());
+    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+
+    assert!(!job.wait().unwrap().success());
+    assert!(before == folder.contents());
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let folder = Folder::new();
+    folder.write("a.su", &events(&[16]));
+    for line in ["info a.su", "completions zsh", "convert a.su -", "interpolate a.su - --quiet"] {
+        let (_, closed) = std::io::pipe().unwrap();
+        let ended = folder.command(line).stdout(closed).output().unwrap();
+        assert!(ended.status.success() && ended.stderr.is_empty(), "{line}: {ended:?}");
+    }
+    let (_, closed) = std::io::pipe().unwrap();
+    assert!(folder.command("interpolate a.su b.su").stderr(closed).status().unwrap().success());
+}
