@@ -1,7 +1,11 @@
 //! Project tasks, run as `cargo xtask`.
 
 mod bench;
+mod consumers;
+mod manual;
 mod reproduce;
+mod shell;
+mod survey;
 
 use clap::Parser;
 
@@ -11,6 +15,12 @@ use clap::Parser;
 enum Task {
     /// Time our kernels beside their Python peers, on one thread and two
     Bench(bench::Args),
+    /// Use each crate from a project of its own, and install the command from git and from its package
+    Consumers,
+    /// Run the shell and Python examples of the manual
+    Manual,
+    /// Write a large synthetic survey, to measure time and memory on
+    Survey(survey::Args),
     /// Rerun a paper's experiments, draw its figures, and print our results beside the paper's
     Reproduce(reproduce::Args),
 }
@@ -18,6 +28,9 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(args),
+        Task::Consumers => consumers::run(),
+        Task::Manual => manual::run(),
+        Task::Survey(args) => survey::run(&args),
         Task::Reproduce(args) => reproduce::run(&args),
     }
 }

@@ -5,12 +5,12 @@ mod works;
 
 use std::env;
 use std::path::PathBuf;
-use std::process::Command;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
+use crate::shell;
 use peers::{Peers, Timing};
 
 /// One comparison, made with the threads of the current pool.
@@ -75,7 +75,7 @@ pub(crate) fn run(Args { names, python }: Args) -> Result<()> {
 }
 
 fn rerun_optimised() -> Result<()> {
-    let mut cargo = Command::new(env!("CARGO"));
+    let mut cargo = shell::cargo();
     cargo.args([
         "run",
         "--release",
@@ -84,8 +84,7 @@ fn rerun_optimised() -> Result<()> {
         env!("CARGO_MANIFEST_PATH"),
         "--",
     ]);
-    ensure!(cargo.args(env::args_os().skip(1)).status()?.success(), "the release build failed");
-    Ok(())
+    shell::run(cargo.args(env::args_os().skip(1)))
 }
 
 /// The least time of at least two runs, repeated for half a second: the rule of `peers.py` too.

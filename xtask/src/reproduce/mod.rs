@@ -3,6 +3,7 @@
 
 mod context;
 mod group_radon;
+mod half_threshold;
 mod sampling;
 mod table;
 mod tsmf;
@@ -20,6 +21,7 @@ const EXPERIMENTS: &[(&str, Experiment)] = &[
     ("sampling", sampling::run),
     ("group-radon", group_radon::run),
     ("tsmf", tsmf::run),
+    ("half-threshold", half_threshold::run),
 ];
 
 const ALL: &str = "all";
