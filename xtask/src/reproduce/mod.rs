@@ -1,5 +1,4 @@
 //! `cargo xtask reproduce`: each experiment is a module with a `run` function.
-#![allow(dead_code)]
 
 mod context;
 mod group_radon;
