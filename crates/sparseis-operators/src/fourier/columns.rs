@@ -120,7 +120,9 @@ impl<R: Real> Columns<R> {
         let (filled, padding) = panel.split_at_mut(pass.read * width);
         for (i, row) in filled.chunks_exact_mut(width).enumerate() {
             // Stale numbers in the spare lanes could be subnormal, and so very slow.
-            row[width - Self::PER_REGISTER..].fill(Complex::default());
+            if columns < width {
+                row[width - Self::PER_REGISTER..][..Self::PER_REGISTER].fill(Complex::default());
+            }
             row[..columns].copy_from_slice(input.row(i).to_slice().expect(contiguous));
         }
         padding.fill(Complex::default());

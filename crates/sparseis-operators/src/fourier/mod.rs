@@ -3,6 +3,7 @@
 mod axes;
 mod columns;
 mod lanes;
+mod packed;
 mod panel;
 mod rows;
 

@@ -4,6 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use sparseis_core::{Real, Scalar, scratch};
 
+use super::packed::Packed;
 use crate::plans::{ComplexPlan, RealPlan};
 
 /// The transform of each row of real or complex samples, both given as real numbers.
@@ -18,15 +19,18 @@ pub(super) struct Rows<R> {
 #[derive(Clone)]
 enum Plan<R> {
     Complex(ComplexPlan<R>),
-    Real(RealPlan<R>),
+    Even(Packed<R>),
+    Odd(RealPlan<R>),
 }
 
 impl<R: Real> Rows<R> {
     pub(super) fn new(samples: usize, padded: usize, complex: bool, scale: f64) -> Self {
         let plan = if complex {
             Plan::Complex(ComplexPlan::new(padded))
+        } else if padded.is_multiple_of(2) {
+            Plan::Even(Packed::new(padded / 2))
         } else {
-            Plan::Real(RealPlan::new(padded))
+            Plan::Odd(RealPlan::new(padded))
         };
         Self { samples, padded, scale: R::of(scale), plan }
     }
@@ -34,14 +38,15 @@ impl<R: Real> Rows<R> {
     pub(super) fn bins(&self) -> usize {
         match self.plan {
             Plan::Complex(_) => self.padded,
-            Plan::Real(_) => self.padded / 2 + 1,
+            Plan::Even(_) | Plan::Odd(_) => self.padded / 2 + 1,
         }
     }
 
     pub(super) fn scratch_len(&self) -> usize {
         match &self.plan {
             Plan::Complex(plan) => 2 * (self.padded + plan.scratch_len()),
-            Plan::Real(plan) => self.padded + 2 * (self.bins() + plan.scratch_len()),
+            Plan::Even(plan) => 2 * (self.bins() + plan.scratch_len()),
+            Plan::Odd(plan) => self.padded + 2 * (self.bins() + plan.scratch_len()),
         }
     }
 
@@ -55,13 +60,24 @@ impl<R: Real> Rows<R> {
                     plan.forward.process_with_scratch(y, scratch);
                 }
             }
-            Plan::Real(plan) => {
+            Plan::Even(plan) => {
+                let (scratch, _) = scratch::split(scratch, plan.scratch_len());
+                for (x, y) in x.chunks_exact(self.samples).zip(spectra) {
+                    scale_into(
+                        x,
+                        self.scale * R::FRAC_1_SQRT_2(),
+                        &mut cast_slice_mut(y)[..self.padded],
+                    );
+                    plan.forward(y, scratch);
+                }
+            }
+            Plan::Odd(plan) => {
                 let (scratch, rest) = scratch::split(scratch, plan.scratch_len());
                 let row = &mut rest[..self.padded];
                 for (x, y) in x.chunks_exact(self.samples).zip(spectra) {
                     scale_into(x, self.scale * R::SQRT_2(), row);
                     plan.forward.process_with_scratch(row, y, scratch).expect("planned lengths");
-                    self.scale_unpaired(y, R::FRAC_1_SQRT_2());
+                    y[0] = Complex::from_real(y[0].re * R::FRAC_1_SQRT_2());
                 }
             }
         }
@@ -79,25 +95,29 @@ impl<R: Real> Rows<R> {
                     scale_into(cast_slice(&spectrum[..self.samples]), self.scale, x);
                 }
             }
-            Plan::Real(plan) => {
+            Plan::Even(plan) => {
+                let (scratch, _) = scratch::split(scratch, plan.scratch_len());
+                for (x, y) in x.chunks_exact_mut(self.samples).zip(spectra) {
+                    spectrum.copy_from_slice(y);
+                    plan.adjoint(spectrum, scratch);
+                    scale_into(
+                        &cast_slice(spectrum)[..self.samples],
+                        self.scale * R::FRAC_1_SQRT_2(),
+                        x,
+                    );
+                }
+            }
+            Plan::Odd(plan) => {
                 let (scratch, rest) = scratch::split(scratch, plan.scratch_len());
                 let row = &mut rest[..self.padded];
                 for (x, y) in x.chunks_exact_mut(self.samples).zip(spectra) {
                     spectrum.copy_from_slice(y);
-                    self.scale_unpaired(spectrum, R::SQRT_2());
+                    spectrum[0] = Complex::from_real(y[0].re * R::SQRT_2());
                     let done = plan.inverse.process_with_scratch(spectrum, row, scratch);
-                    done.expect("planned lengths and real end bins");
+                    done.expect("planned lengths and a real first bin");
                     scale_into(&row[..self.samples], self.scale * R::FRAC_1_SQRT_2(), x);
                 }
             }
-        }
-    }
-
-    /// Scales the bins that are their own mirror image, zero and Nyquist, and makes them real.
-    fn scale_unpaired(&self, spectrum: &mut [Complex<R>], factor: R) {
-        let nyquist = self.padded.is_multiple_of(2).then_some(self.padded / 2);
-        for bin in [Some(0), nyquist].into_iter().flatten() {
-            spectrum[bin] = Complex::from_real(spectrum[bin].re * factor);
         }
     }
 }
