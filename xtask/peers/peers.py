@@ -42,12 +42,13 @@ def udct(shape: tuple[int, ...]) -> Any:
     return UDCT(shape, num_scales=4, wedges_per_direction=3)
 
 
-def curvelet(adjoint: bool, _threads: int, path: str) -> Engines:
+def curvelet(adjoint: bool, threads: int, path: str) -> Engines:
     data = np.load(path)
     frame = udct(data.shape)
     given = frame.forward(data) if adjoint else data
-    for engine in (np.fft, scipy.fft):
-        with numpy_fft_from(engine):
+    # Most of its FFTs are small, so fewer workers can be faster.
+    for engine, workers in {(np.fft, 1), (scipy.fft, 1), (scipy.fft, threads)}:
+        with numpy_fft_from(engine), scipy.fft.set_workers(workers):
             run = partial(frame.backward if adjoint else frame.forward, given)
             yield f"UDCT on {engine.__name__}", run
 
@@ -136,9 +137,8 @@ def best_seconds(run: Callable[[], Any]) -> float:
 
 def main() -> None:
     work, threads, *files = sys.argv[1:]
-    with scipy.fft.set_workers(int(threads)):
-        engines = WORKS[work](int(threads), *files)
-        seconds, engine = min((best_seconds(run), name) for name, run in engines)
+    engines = WORKS[work](int(threads), *files)
+    seconds, engine = min((best_seconds(run), name) for name, run in engines)
     print(json.dumps({"engine": engine, "seconds": seconds}))
 
 
