@@ -67,9 +67,7 @@ def fft(threads: int, path: str) -> Engines:
     data = np.load(path)
     yield "scipy.fft", partial(scipy.fft.rfftn, data, workers=threads)
     aligned = pyfftw.empty_aligned(data.shape, data.dtype)
-    plan = pyfftw.builders.rfftn(
-        aligned, planner_effort="FFTW_MEASURE", threads=threads
-    )
+    plan = pyfftw.builders.rfftn(aligned, planner_effort="FFTW_MEASURE", threads=threads)
     plan.input_array[:] = data
     yield "pyFFTW", plan.execute
 

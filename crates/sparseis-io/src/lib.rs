@@ -3,7 +3,6 @@
 mod error;
 mod file;
 mod series;
-mod signal;
 mod survey;
 
 pub use error::Error;
@@ -13,7 +12,6 @@ pub use file::{
 };
 pub use ndarray;
 pub use series::Series;
-pub use signal::Signal;
 pub use survey::{
     Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, Geometry, KeyRange, Outcome,
     Removal, Summary, Survey, SurveyOptions, Task, compare, process_array,

@@ -1,6 +1,6 @@
 //! Hiding live traces, to judge a method without knowing the truth.
 
-use crate::snr::decibels;
+use crate::difference::decibels;
 use crate::volume::Volume;
 
 /// With fewer live traces, hiding one changes the problem too much.

@@ -3,6 +3,7 @@
 mod adaptive;
 mod bursts;
 mod denoise;
+mod difference;
 mod error;
 mod grid;
 mod group_radon;
@@ -11,16 +12,15 @@ mod input;
 mod interpolate;
 mod progress;
 mod regrid;
-mod snr;
 mod volume;
 
 pub use denoise::{
     DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, denoise, denoise_with_progress,
 };
+pub use difference::{residual, snr};
 pub use error::Error;
 pub use interpolate::{
     InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, Transform, Validation,
     interpolate, interpolate_with_progress,
 };
-pub use snr::snr;
 pub use sparseis_core::ndarray;

@@ -24,8 +24,8 @@ pub struct Block {
     pub data: ArrayD<f32>,
     /// The sample interval in seconds, if it is known.
     pub dt: Option<f64>,
-    /// For each spatial axis, the strictly monotonic positions of its cells if they are uneven.
-    pub coordinates: Vec<Option<Vec<f64>>>,
+    /// For each spatial axis, the strictly monotonic positions of its cells; none if they are even.
+    pub positions: Vec<Vec<f64>>,
     /// The index, in the whole trace, of the first sample.
     pub first_sample: usize,
 }
@@ -46,7 +46,7 @@ pub struct BlockPlan {
     pub(super) shape: Vec<usize>,
     pub(super) cells: Vec<u32>,
     pub(super) time: Range<usize>,
-    pub(super) coordinates: Vec<Option<Vec<f64>>>,
+    pub(super) positions: Vec<Vec<f64>>,
 }
 
 impl BlockPlan {
@@ -72,7 +72,7 @@ impl BlockPlan {
             name: self.name.clone(),
             data: ArrayD::from_shape_vec(shape, data).map_err(|_| misfit())?,
             dt: reader.info().dt,
-            coordinates: self.coordinates.clone(),
+            positions: self.positions.clone(),
             first_sample: self.time.start,
         })
     }

@@ -182,8 +182,10 @@ impl Survey {
             shape: ranges.iter().map(|range| range.len()).collect(),
             cells: grid.shape.cells_in(&ranges).map(|cell| grid.cells[cell]).collect(),
             time,
-            coordinates: axes
-                .map(|(axis, range)| Some(axis.positions.as_ref()?[range.clone()].to_vec()))
+            positions: axes
+                .map(|(axis, range)| {
+                    axis.positions.as_ref().map_or(Vec::new(), |all| all[range.clone()].to_vec())
+                })
                 .collect(),
         })
     }

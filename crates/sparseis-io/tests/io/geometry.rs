@@ -48,9 +48,9 @@ fn irregular_offsets_reach_the_job_and_rounded_ones_are_regular() {
             .unwrap()
     };
     let uneven = [0, 31, 48, 80, 101, 119, 152];
-    assert_eq!(block(&uneven).coordinates, [Some(uneven.map(f64::from).to_vec())]);
+    assert_eq!(block(&uneven).positions, [uneven.map(f64::from).to_vec()]);
     let rounded = block(&[0, 13, 25, 38, 63, 75, 88, 100]);
-    assert_eq!((rounded.data.shape(), &rounded.coordinates[0]), (&[9, 8][..], &None));
+    assert_eq!((rounded.data.shape(), rounded.positions[0].len()), (&[9, 8][..], 0));
 }
 
 #[test]

@@ -4,6 +4,5 @@ mod faults;
 mod geometry;
 mod series;
 mod shared;
-mod signal;
 mod streaming;
 mod support;

@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use ndarray::{Array, ArrayRef, Dimension};
 use sparseis_io::Task;
-use sparseis_reconstruct::{DenoiseMethod, DenoiseOptions, denoise_with_progress};
+use sparseis_reconstruct::{DenoiseMethod, DenoiseOptions, denoise_with_progress, residual};
 
 use crate::console::counted;
-use crate::job::{Job, JobArgs, positions};
+use crate::job::{Job, JobArgs};
 use crate::values::named;
 
 #[derive(clap::Args)]
@@ -32,10 +31,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let mut options = DenoiseOptions::default();
         options.method = args.method;
         options.dt = block.dt;
-        options.positions = positions(block);
+        options.positions.clone_from(&block.positions);
         let result = denoise_with_progress(&block.data, &options, progress)?;
-        let residual = args.residual.as_ref().map(|_| removed(&block.data, &result.data));
-        Ok(([result.data].into_iter().chain(residual).collect(), result.report))
+        let removed =
+            args.residual.as_ref().map(|_| residual(&block.data, &result.data)).transpose()?;
+        Ok(([result.data].into_iter().chain(removed).collect(), result.report))
     })?;
 
     let reports = || done.parts.iter().map(|part| &part.report);
@@ -44,17 +44,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     job.console.note(format_args!("changed {samples} in {traces}"));
     job.console.tell_filled(&done.outcome);
     job.finish(done, |line| {
-        line.figure("Difference: what was removed", &removed(&line.before, &line.after))
+        line.figure(
+            "Difference: what was removed",
+            &residual(&line.before, &line.after).expect("one line of both"),
+        )
     })
-}
-
-/// The input less the result, and zero in the traces that were missing.
-fn removed<D: Dimension>(input: &ArrayRef<f32, D>, result: &ArrayRef<f32, D>) -> Array<f32, D> {
-    let mut removed = input.to_owned();
-    for (mut trace, cleaned) in removed.rows_mut().into_iter().zip(result.rows()) {
-        if trace.iter().any(|&sample| sample != 0.0) {
-            trace -= &cleaned;
-        }
-    }
-    removed
 }

@@ -7,7 +7,7 @@ use sparseis_reconstruct::{
 };
 
 use crate::console::{Console, counted};
-use crate::job::{Job, JobArgs, Part, positions};
+use crate::job::{Job, JobArgs, Part};
 use crate::values::named;
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         options.transform = args.transform;
         options.validate = args.validate;
         options.dt = block.dt;
-        options.positions = positions(block);
+        options.positions.clone_from(&block.positions);
         let result = interpolate_with_progress(&block.data, &options, progress)?;
         Ok((vec![result.data], result.report))
     })?;

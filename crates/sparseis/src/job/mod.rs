@@ -154,8 +154,3 @@ impl<'a> Job<'a> {
         Ok(())
     }
 }
-
-/// The positions of a block's cells, as the libraries' options take them.
-pub(crate) fn positions(block: &Block) -> Vec<Vec<f64>> {
-    block.coordinates.iter().map(|axis| axis.clone().unwrap_or_default()).collect()
-}

@@ -6,21 +6,41 @@ use std::process::{Command, Stdio};
 use crate::support::{Folder, events};
 
 #[test]
-fn ctrl_c_leaves_no_file_behind() {
+fn ctrl_c_or_a_kill_leaves_no_file_behind() {
     let folder = Folder::new();
     folder.write("truth.sgy", &events(&[100, 100]));
     folder.run("decimate truth.sgy gaps.sgy --keep 0.5");
     let before = folder.contents();
 
     let line = "interpolate gaps.sgy out.sgy --validate --threads 1 --plot p.png --report r.json";
-    let mut job = folder.command(line).stderr(Stdio::piped()).spawn().unwrap();
-    // The first message names the grid, just before the work starts.
-    let mut messages = BufReader::new(job.stderr.take().unwrap()).lines();
-    messages.next().unwrap().unwrap();
-    let signal = format!("kill -INT {}", job.id());
-    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    for signal in ["INT", "KILL"].into_iter().take(if cfg!(target_os = "linux") { 2 } else { 1 }) {
+        let mut job = folder.command(line).stderr(Stdio::piped()).spawn().unwrap();
+        // The first message names the grid, just before the work starts.
+        let mut messages = BufReader::new(job.stderr.take().unwrap()).lines();
+        messages.next().unwrap().unwrap();
+        let signal = format!("kill -{signal} {}", job.id());
+        assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
 
-    assert!(!job.wait().unwrap().success());
+        assert!(!job.wait().unwrap().success());
+        assert!(before == folder.contents());
+    }
+}
+
+#[test]
+fn a_write_that_fails_leaves_the_old_output() {
+    let folder = Folder::new();
+    folder.write("in.sgy", &events(&[200]));
+    folder.write("out.sgy", &events(&[4]));
+    let before = folder.contents();
+
+    // A limit on the size of files fails a write part of the way through, as a full disk does.
+    let script = "trap '' XFSZ; ulimit -f 32; exec \"$0\" denoise in.sgy out.sgy --force";
+    let mut shell = Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_sparseis")]).current_dir(folder.path(""));
+    let ended = shell.output().unwrap();
+
+    assert_eq!(ended.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&ended.stderr).contains("cannot write out.sgy"));
     assert!(before == folder.contents());
 }
 
