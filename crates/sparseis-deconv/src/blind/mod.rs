@@ -131,9 +131,10 @@ impl Problem<'_> {
     /// objective wins.
     fn search(&self, starts: &[Vec<f64>], prior: &Prior) -> Result<Vec<f64>, Error> {
         let traces = self.traces.spread(SEARCH_SAMPLES);
+        let weight = (0.7 * self.statistics.weight_unit()).max(3.0 * self.statistics.floor.sqrt());
         let alternation = Alternation {
             step: WaveletStep { betas: [0.0; 2], prior: Some(prior) },
-            sparsity: Sparsity::ExactLasso(1.5 * self.statistics.weight_unit()),
+            sparsity: Sparsity::Reweighted(weight),
             origin: starts[0].len() / 2,
             rounds: 8,
             momentum: true,
@@ -157,7 +158,9 @@ impl Problem<'_> {
         let weight =
             2.0 * choose_weight(&model, self.pairs, self.statistics, self.reflectors, least);
         Ok(match Sparsity::new(self.options.method, weight, self.reflectors) {
-            Sparsity::ElasticNet(weight) => Sparsity::ExactLasso(weight),
+            Sparsity::ElasticNet(weight) if !self.options.as_published => {
+                Sparsity::Reweighted(weight)
+            }
             other => other,
         })
     }

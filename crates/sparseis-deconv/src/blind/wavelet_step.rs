@@ -102,7 +102,7 @@ impl Prior {
         let penalty = power.iter().map(|power| Complex64::from((0.1 * noise / power).min(3.0)));
         let by_lag = fourier.signal(penalty, 0, taps);
         let reach = origin.max(taps - 1 - origin).max(1) as f64;
-        let at_end = |tap: usize| 1e-3 + (tap.abs_diff(origin) as f64 / reach).powi(4);
+        let at_end = |tap: usize| 1e-3 + 2.0 * (tap.abs_diff(origin) as f64 / reach).powi(4);
         Self(Array2::from_shape_fn((taps, taps), |(row, column)| match row.checked_sub(column) {
             Some(0) => by_lag[0] + at_end(row),
             Some(lag) => by_lag[lag],

@@ -16,7 +16,8 @@ pub(super) struct ActiveSet<'a> {
     gram: &'a Gram,
     /// `Aᵀy`.
     target: &'a [f64],
-    weight: f64,
+    /// λ for each sample.
+    weights: &'a [f64],
     ridge: f64,
     /// The rows of the Cholesky factor from their first non-zero on, with the diagonal inverted.
     factor: Vec<f64>,
@@ -26,9 +27,9 @@ pub(super) struct ActiveSet<'a> {
 }
 
 impl<'a> ActiveSet<'a> {
-    pub(super) fn new(gram: &'a Gram, target: &'a [f64], weight: f64, ridge: f64) -> Self {
+    pub(super) fn new(gram: &'a Gram, target: &'a [f64], weights: &'a [f64], ridge: f64) -> Self {
         let (factor, profile, solution) = Default::default();
-        Self { gram, target, weight, ridge, factor, profile, solution }
+        Self { gram, target, weights, ridge, factor, profile, solution }
     }
 
     /// Moves `spikes` to the minimiser. Returns twice the objective's fall from `r = 0`.
@@ -111,13 +112,14 @@ impl<'a> ActiveSet<'a> {
     /// Lists the spikes and, as signed zeros, the local peaks of the gradient above λ.
     fn grow(&self, spikes: &[Spike], gradient: &[f64], grown: &mut Vec<Spike>) {
         grown.clear();
+        let excess = |at: usize| {
+            self.weights.get(at).map_or(0.0, |weight| gradient[at].abs() - SLACK * weight)
+        };
         let mut old = spikes.iter().copied().peekable();
-        let least = SLACK * self.weight;
-        for (at, slope) in gradient[..self.target.len()].iter().enumerate() {
-            let size = slope.abs();
-            if size > least
-                && size >= gradient[at.saturating_sub(1)].abs()
-                && size > gradient[at + 1].abs()
+        for (at, (slope, weight)) in gradient.iter().zip(self.weights).enumerate() {
+            if slope.abs() > SLACK * weight
+                && excess(at) >= excess(at.saturating_sub(1))
+                && excess(at) > excess(at + 1)
             {
                 grown.extend(std::iter::from_fn(|| old.next_if(|spike| spike.at < at)));
                 grown.push(Spike { at, value: 0.0f64.copysign(*slope) });
@@ -148,7 +150,7 @@ impl<'a> ActiveSet<'a> {
             }
             let (diagonal, left) = row.split_last_mut().expect("a row has its diagonal");
             *diagonal = ((*diagonal - dot(left, left)).max(0.0) + self.ridge).sqrt().recip();
-            let right_side = self.target[spike.at] - self.weight.copysign(spike.value);
+            let right_side = self.target[spike.at] - self.weights[spike.at].copysign(spike.value);
             let value = (right_side - dot(left, &solution[first..])) * *diagonal;
             gain += value * value;
             solution.push(value);
@@ -192,7 +194,7 @@ mod tests {
                 let target = operator.adjoint(&Array1::from(scattered(len, 3))).unwrap();
                 let gram = Gram::new(wavelet, *origin, len);
                 let mut spikes = Vec::new();
-                ActiveSet::new(&gram, target.as_slice().unwrap(), weight, 1e-3)
+                ActiveSet::new(&gram, target.as_slice().unwrap(), &vec![weight; len], 1e-3)
                     .minimise(&mut spikes);
 
                 let mut r = Array1::zeros(len);
@@ -215,7 +217,7 @@ mod tests {
         let spikes = [0, 3, 44, 89].map(|at| Spike { at, value: 1.5 - at as f64 });
         let [vector, scalar] = [pulp::Arch::new(), pulp::Arch::Scalar].map(|arch| {
             let mut gradient = Vec::new();
-            ActiveSet::new(&gram, &target, 0.1, 0.0).gradient(arch, &spikes, &mut gradient);
+            ActiveSet::new(&gram, &target, &[], 0.0).gradient(arch, &spikes, &mut gradient);
             gradient
         });
         assert_eq!(vector, scalar);

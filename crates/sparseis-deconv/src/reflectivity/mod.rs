@@ -3,6 +3,7 @@
 mod active_set;
 mod fista;
 mod gram;
+mod reweighted;
 mod weight;
 
 use sparseis_core::{LinearOperator, vector};
@@ -29,9 +30,8 @@ pub(crate) struct Spike {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Sparsity {
     ElasticNet(f64),
-    /// The lasso by the active set, for learning the wavelet. The elastic net's ridge would reward
-    /// a wavelet that makes each reflector split in two.
-    ExactLasso(f64),
+    /// The elastic net's counterpart for learning the wavelet.
+    Reweighted(f64),
     Lasso(f64),
     KSparse(usize),
 }
@@ -76,10 +76,10 @@ impl Model {
     ) -> Result<f64, Error> {
         let (shrink, weight): (&dyn Prox<f64>, _) = match sparsity {
             Sparsity::ElasticNet(weight) => {
-                return Ok(self.elastic_net(trace, weight, RIDGE, spikes));
+                return Ok(self.elastic_net(trace, weight, spikes));
             }
-            Sparsity::ExactLasso(weight) => {
-                return Ok(self.elastic_net(trace, weight, 1e-3, spikes));
+            Sparsity::Reweighted(weight) => {
+                return Ok(self.reweighted(trace, weight, spikes));
             }
             Sparsity::Lasso(weight) => (&Threshold::Soft, weight),
             Sparsity::KSparse(count) => (&KSparse::new(count), 0.0),
@@ -93,10 +93,16 @@ impl Model {
         Ok(vector::dot(trace, trace) - vector::dot(&residual, &residual) - 2.0 * penalty)
     }
 
-    fn elastic_net(&self, trace: &[f64], weight: f64, ridge: f64, spikes: &mut Vec<Spike>) -> f64 {
+    fn elastic_net(&self, trace: &[f64], weight: f64, spikes: &mut Vec<Spike>) -> f64 {
         let target = self.correlate(trace);
         let minimise = |weight: f64, spikes: &mut Vec<Spike>| {
-            ActiveSet::new(&self.gram, &target, weight, (ridge * weight).max(1e-8)).minimise(spikes)
+            ActiveSet::new(
+                &self.gram,
+                &target,
+                &vec![weight; trace.len()],
+                (RIDGE * weight).max(1e-8),
+            )
+            .minimise(spikes)
         };
         // From nothing, a path of larger weights tries far fewer wrong spikes.
         if spikes.is_empty() {
@@ -112,7 +118,7 @@ impl Model {
     pub(crate) fn refit(&self, trace: &[f64], damping: f64, spikes: &mut Vec<Spike>) {
         let mut target = self.correlate(trace);
         spikes.iter().for_each(|spike| target[spike.at] += damping * spike.value);
-        ActiveSet::new(&self.gram, &target, 0.0, damping).settle(spikes);
+        ActiveSet::new(&self.gram, &target, &vec![0.0; trace.len()], damping).settle(spikes);
     }
 
     /// `y − Ar`.

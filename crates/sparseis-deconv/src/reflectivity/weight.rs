@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use sparseis_core::vector;
 
-use super::{Model, RIDGE, Spike};
+use super::{Model, Spike};
 use crate::statistics::Statistics;
 
 /// λ over the deviation of the noise that is left in the gradient.
@@ -28,7 +28,7 @@ pub(crate) fn choose_weight(
     let mut spikes = vec![Vec::new(); pairs.len()];
     while weight > least {
         let solve = |(trace, spikes): (&Vec<f64>, &mut Vec<Spike>)| {
-            model.elastic_net(trace, weight, RIDGE, spikes);
+            model.elastic_net(trace, weight, spikes);
             // Shrinkage leaves a part of each reflector in the residual, and that is no noise.
             let mut refitted = spikes.clone();
             model.refit(trace, 1e-3, &mut refitted);

@@ -47,7 +47,7 @@ pub(super) fn run(context: &Context, model: &Model) -> Result<Table> {
     table.claim(
         "β works well over a tenfold range",
         "2 to 20",
-        format!("{low} to {high}"),
+        if good.is_empty() { "none".into() } else { format!("{low} to {high}") },
         high / low >= 10.0,
     );
     let support = |(_, trial): &(f64, Trial)| {
