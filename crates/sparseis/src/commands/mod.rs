@@ -4,6 +4,7 @@ mod compare;
 mod completions;
 mod convert;
 mod decimate;
+mod deconvolve;
 mod demo;
 mod denoise;
 mod info;
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Interpolate(interpolate::Args),
     /// Remove spikes, bursts and bad traces, and fill missing traces
     Denoise(denoise::Args),
+    /// Recover the reflectivity of a stack, and its wavelet unless it is known
+    Deconvolve(deconvolve::Args),
     /// Kill traces by a sampling design, to test a restoration or plan a survey
     Decimate(decimate::Args),
     /// Show a file's format, header keys, grid and gaps
@@ -50,6 +53,7 @@ impl Command {
             Self::Demo(args) => demo::run(args),
             Self::Interpolate(args) => interpolate::run(args),
             Self::Denoise(args) => denoise::run(args),
+            Self::Deconvolve(args) => deconvolve::run(args),
             Self::Decimate(args) => decimate::run(args),
             Self::Info(args) => info::run(args),
             Self::Convert(args) => convert::run(args),

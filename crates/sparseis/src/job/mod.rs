@@ -12,7 +12,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use ndarray::ArrayD;
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use sparseis_io::{Block, Outcome, Output, Survey, Task};
 use sparseis_plot::Figure;
 
@@ -40,6 +40,8 @@ pub(crate) struct Job<'a> {
     pub(crate) names: Outputs,
     /// The destinations of the work's arrays. The first is the result.
     pub(crate) outputs: Vec<Output>,
+    /// An object whose fields join those of the report.
+    pub(crate) findings: Value,
     plot: Option<Document>,
     report: Option<Document>,
 }
@@ -84,7 +86,18 @@ impl<'a> Job<'a> {
         let report = args.report.as_deref().map(|path| names.document(path)).transpose()?;
         let console = Console::new(name, args.quiet);
         console.describe(&survey);
-        Ok(Self { name, args, started, survey, console, names, outputs, plot, report })
+        Ok(Self {
+            name,
+            args,
+            started,
+            survey,
+            console,
+            names,
+            outputs,
+            findings: Value::Null,
+            plot,
+            report,
+        })
     }
 
     /// Runs `work` on each gather or tile, and writes the outputs.
@@ -132,7 +145,7 @@ impl<'a> Job<'a> {
         }
         let seconds = self.started.elapsed().as_secs_f64();
         if let Some(file) = self.report {
-            let report = json!({
+            let mut report = json!({
                 "job": self.name,
                 "version": env!("CARGO_PKG_VERSION"),
                 "input": self.args.input.to_string_lossy(),
@@ -145,6 +158,9 @@ impl<'a> Job<'a> {
                 "warnings": ([self.survey.reader().warnings(), self.survey.warnings(), &done.outcome.warnings].concat()),
                 "parts": done.parts,
             });
+            for (name, value) in self.findings.as_object().into_iter().flatten() {
+                report[name] = value.clone();
+            }
             file.save(format!("{report:#}\n").as_bytes())?;
         }
         if self.outputs[0].path.is_some() {

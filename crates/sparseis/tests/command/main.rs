@@ -1,6 +1,7 @@
 //! The binary, run as users run it.
 
 mod bad_input;
+mod deconvolve;
 mod demo;
 mod field;
 mod files;

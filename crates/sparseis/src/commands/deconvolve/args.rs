@@ -1,0 +1,146 @@
+//! The flags of `sparseis deconvolve`, and the wavelet that they name.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use sparseis_deconv::{DeconvolveOptions, Method, Polarity, Wavelet};
+use sparseis_io::Series;
+
+use super::well::WellArgs;
+use crate::console::Console;
+use crate::job::JobArgs;
+use crate::values::named;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A known wavelet: NPY, SU, SEG-Y, or text with one column or with time and amplitude
+    #[arg(long, value_name = "FILE", conflicts_with = "BlindArgs")]
+    pub(super) wavelet: Option<PathBuf>,
+    /// Which of its samples is at time zero, counting from 1 [default: from its times or its shape]
+    #[arg(long, value_name = "N", requires = "wavelet")]
+    wavelet_origin: Option<NonZeroUsize>,
+    /// Write the wavelet: .npy, .su, .sgy, or text
+    #[arg(long, value_name = "FILE")]
+    pub(super) wavelet_out: Option<PathBuf>,
+    /// How the spikes are found
+    #[arg(long, default_value_t, value_parser = named::<Method>())]
+    method: Method,
+    /// The sparsity weight λ, usually 0.05 to 2; more gives fewer spikes [default: from the noise]
+    #[arg(long, value_name = "LAMBDA", value_parser = positive)]
+    weight: Option<f64>,
+    /// K, the reflectors of a trace [default: from the peaks of the envelope]
+    #[arg(long, value_name = "K")]
+    spikes: Option<NonZeroUsize>,
+    /// Do only what the TSMF paper does: one zero-phase start, blocks, no refit of the amplitudes
+    #[arg(long)]
+    as_published: bool,
+    #[command(flatten)]
+    pub(super) job: JobArgs,
+    #[command(flatten)]
+    blind: BlindArgs,
+    #[command(flatten)]
+    pub(super) well: WellArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Estimating the wavelet (from the data unless given)")]
+struct BlindArgs {
+    /// Whether its largest lobe is a peak or a trough, which data cannot tell [default: normal]
+    #[arg(long, value_parser = named::<Polarity>())]
+    polarity: Option<Polarity>,
+    /// Its samples
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(3..=Wavelet::MAX_LEN as i64))]
+    wavelet_length: Option<u16>,
+    /// Its compactness, from 0 to below 1; 0.05 is strong
+    #[arg(long, value_name = "B", value_parser = below_one)]
+    beta: Option<f64>,
+    /// Its smoothness, likewise
+    #[arg(long, value_name = "B", value_parser = below_one)]
+    beta1: Option<f64>,
+    /// Let it vary laterally: each block takes the average wavelet of the blocks up to N away
+    #[arg(long, value_name = "N")]
+    lateral: Option<usize>,
+    /// Estimate it in blocks of about N traces [default: 30 with --lateral or --as-published]
+    #[arg(long, value_name = "N")]
+    block_traces: Option<NonZeroUsize>,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value: &f64| value.is_finite() && value > 0.0)
+        .ok_or("give a positive number")
+}
+
+fn below_one(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value| (0.0..1.0).contains(value))
+        .ok_or("give a share from 0 to below 1")
+}
+
+impl Args {
+    /// The library's options, for data of the sample interval `dt`.
+    pub(super) fn options(&self, dt: Option<f64>, console: &Console) -> Result<DeconvolveOptions> {
+        let mut options = DeconvolveOptions::default();
+        if let Some(path) = &self.wavelet {
+            let series = super::read_series(path, console)?;
+            let wavelet = self.known_wavelet(path, &series, dt, console);
+            options.wavelet = Some(wavelet.with_context(|| path.display().to_string())?);
+        }
+        options.method = self.method;
+        options.weight = self.weight;
+        options.spikes = self.spikes.map(Into::into);
+        options.as_published = self.as_published;
+        options.polarity = self.blind.polarity.unwrap_or_default();
+        options.wavelet_len = self.blind.wavelet_length.map(Into::into);
+        options.beta = self.blind.beta;
+        options.beta1 = self.blind.beta1;
+        options.lateral_radius = self.blind.lateral;
+        options.block_traces = self.blind.block_traces.map(Into::into);
+        Ok(options)
+    }
+
+    fn known_wavelet(
+        &self,
+        path: &Path,
+        series: &Series,
+        dt: Option<f64>,
+        console: &Console,
+    ) -> Result<Wavelet> {
+        let (name, len) = (path.display(), series.samples.len());
+        if let Some(number) = self.wavelet_origin {
+            ensure!(number.get() <= len, "--wavelet-origin {number} is past its {len} samples");
+        }
+        // Many programs count a wavelet's times from 0 wherever its time zero is.
+        let stated = series.start.zip(series.dt).map(|(start, dt)| (-start / dt).round() as usize);
+        let stated = stated.filter(|index| (1..len).contains(index));
+        let wavelet = match self.wavelet_origin.map(|number| number.get() - 1).or(stated) {
+            Some(origin) => Wavelet::new(&series.samples, origin)?,
+            None => {
+                let wavelet = Wavelet::with_likely_origin(&series.samples)?;
+                console.note(format_args!(
+                    "{name}: taking sample {} of {} as time zero; --wavelet-origin changes that",
+                    wavelet.origin() + 1,
+                    wavelet.samples().len()
+                ));
+                wavelet
+            }
+        };
+        match (series.dt, dt) {
+            (Some(from), Some(to)) if (from / to - 1.0).abs() > 1e-3 => {
+                let resampled = wavelet.resampled(from, to)?;
+                let [from, to] = [from, to].map(|dt| (1000.0 * dt) as f32);
+                console
+                    .note(format_args!("{name}: resampled from {from} ms to the data's {to} ms"));
+                return Ok(resampled);
+            }
+            (Some(_), None) => console.warn(format_args!(
+                "the data states no sample interval, and is taken to have that of {name}; give --dt"
+            )),
+            _ => {}
+        }
+        Ok(wavelet)
+    }
+}
