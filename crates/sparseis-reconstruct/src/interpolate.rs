@@ -10,7 +10,7 @@ use crate::holdout::{FEWEST_LIVE, Holdout};
 use crate::input::{Input, at_unit_scale};
 use crate::progress::Progress;
 use crate::volume::Volume;
-use crate::{Error, adaptive, group_radon, regrid};
+use crate::{Error, adaptive, group_radon, regrid, sparse};
 
 const MOST_UPSAMPLING: usize = 4;
 /// Validation hides one live trace in this many.
@@ -28,6 +28,24 @@ pub enum InterpolateMethod {
     /// from the data and also fills regular, aliased gaps.
     #[default]
     Auto,
+    /// Iterative soft thresholding, with a falling threshold.
+    Soft,
+    /// Iterative hard thresholding, with a falling threshold.
+    Hard,
+    /// Iterative half thresholding, with a falling threshold.
+    Half,
+    /// Soft thresholding with momentum.
+    Fista,
+    /// Thresholding with momentum that puts the live traces back at each step.
+    Pocs,
+    /// Basis pursuit by spectral projected gradients.
+    Spgl1,
+    /// Projected gradients on a smoothed ℓ0 norm.
+    SmoothL0,
+    /// Projected gradients on a smoothed ℓ1 norm.
+    SmoothL1,
+    /// Iteratively reweighted least squares.
+    Irls,
 }
 
 /// The domain in which the data is taken to be sparse.
@@ -41,6 +59,10 @@ pub enum Transform {
     /// Fourier transforms of overlapping windows.
     #[default]
     WindowedFourier,
+    /// One Fourier transform of all the data, which suits straight events.
+    Fourier,
+    /// Curvelets, for one or two spatial axes.
+    Curvelet,
     /// A few plane waves in each window, picked by group OMP, for one or two spatial axes. It takes
     /// irregular positions as they are, and only the method `Auto`.
     Radon,
@@ -161,6 +183,11 @@ fn run(
         return Err(Error::invalid("upsample", reason));
     }
     if options.upsample > 1 {
+        let default = (InterpolateMethod::Auto, Transform::WindowedFourier);
+        if (options.method, options.transform) != default && options.transform != Transform::Radon {
+            let reason = "regular gaps alias, and only the default method and transform undo that";
+            return Err(Error::invalid("upsample", reason));
+        }
         input.upsample(options.upsample)?;
     }
     let fill = |volume: &Volume, progress| fill(volume, &input.positions, options, progress);
@@ -203,7 +230,10 @@ pub(crate) fn fill(
     }
     let on_even_grid =
         |volume: &Volume, progress: Progress| match (options.method, options.transform) {
-            (InterpolateMethod::Auto, _) => adaptive::fill(volume, progress),
+            (InterpolateMethod::Auto, Transform::WindowedFourier) => {
+                adaptive::fill(volume, progress)
+            }
+            (method, transform) => sparse::fill(volume, method, transform, progress),
         };
     let (model, choices) =
         at_unit_scale(observed, |scaled| regrid::fill(scaled, positions, &on_even_grid, progress))?;

@@ -12,6 +12,7 @@ mod input;
 mod interpolate;
 mod progress;
 mod regrid;
+mod sparse;
 mod volume;
 
 pub use denoise::{

@@ -5,3 +5,4 @@ mod default_denoising;
 mod default_interpolation;
 mod fixtures;
 mod group_radon;
+mod sparse_methods;

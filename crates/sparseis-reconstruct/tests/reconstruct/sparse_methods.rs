@@ -1,0 +1,70 @@
+//! The general solvers in each transform.
+
+use std::ops::ControlFlow;
+
+use sparseis_reconstruct::{
+    Error, InterpolateMethod, InterpolateOptions, Transform, interpolate,
+    interpolate_with_progress, snr,
+};
+use strum::VariantNames;
+
+use crate::fixtures::{assert_snr, planes, thinned};
+
+const TRANSFORMS: [Transform; 3] =
+    [Transform::WindowedFourier, Transform::Fourier, Transform::Curvelet];
+
+fn pairing(method: InterpolateMethod, transform: Transform) -> InterpolateOptions {
+    let mut options = InterpolateOptions::default();
+    (options.method, options.transform) = (method, transform);
+    options
+}
+
+#[test]
+fn every_pairing_clearly_beats_zero_filling() {
+    let truth = planes(&[40], 90);
+    let data = thinned(&truth, 0.4, 1);
+    let zero_filled = snr(&truth, &data).unwrap();
+    for method in InterpolateMethod::VARIANTS {
+        for transform in TRANSFORMS {
+            let result = interpolate(&data, &pairing(method.parse().unwrap(), transform)).unwrap();
+            let gain = snr(&truth, &result.data).unwrap() - zero_filled;
+            assert!(gain > 4.0, "{method} in {transform} gains {gain:.1} dB");
+        }
+    }
+}
+
+#[test]
+fn cubes_work_and_scaling_only_scales() {
+    let truth = planes(&[10, 9], 48);
+    let data = thinned(&truth, 0.4, 2);
+    for transform in TRANSFORMS {
+        let options = pairing(InterpolateMethod::Fista, transform);
+        let result = interpolate(&data, &options).unwrap().data;
+        assert_snr(&truth, &result, 12.0);
+        assert_snr(&result, &(interpolate(&(&data * 1e20), &options).unwrap().data * 1e-20), 60.0);
+    }
+}
+
+#[test]
+fn tiny_arrays_work() {
+    for (grid, samples) in [(&[2][..], 1), (&[3], 5), (&[2, 2], 3)] {
+        let data = thinned(&(planes(grid, samples) + 1.0), 0.5, 0);
+        for transform in TRANSFORMS {
+            let result = interpolate(&data, &pairing(InterpolateMethod::Pocs, transform)).unwrap();
+            assert!(result.data.iter().all(|value| value.is_finite()));
+        }
+    }
+}
+
+#[test]
+fn senseless_pairings_are_refused_and_runs_can_be_cancelled() {
+    let mut options = pairing(InterpolateMethod::Spgl1, Transform::Curvelet);
+    let message = |data, options: &_| interpolate(data, options).unwrap_err().to_string();
+    let (line, survey) =
+        (thinned(&planes(&[16], 32), 0.3, 0), thinned(&planes(&[3, 3, 3], 16), 0.3, 0));
+    assert!(message(&survey, &options).contains("1 or 2 spatial axes"));
+    let cancelled = interpolate_with_progress(&line, &options, &|_| ControlFlow::Break(()));
+    assert_eq!(cancelled.unwrap_err(), Error::Cancelled);
+    options.upsample = 2;
+    assert!(message(&line, &options).contains("alias"));
+}
