@@ -3,6 +3,8 @@
 mod admm;
 mod arithmetic;
 mod cgls;
+#[cfg(feature = "lapack")]
+mod dense;
 mod driver;
 mod error;
 mod greedy;
@@ -21,6 +23,8 @@ mod weight;
 
 pub use admm::{AdmmOptions, admm};
 pub use cgls::{CglsOptions, cgls};
+#[cfg(feature = "lapack")]
+pub use dense::{pseudo_inverse, tikhonov};
 pub use error::Error;
 pub use greedy::{GreedyOptions, mp, omp};
 pub use group_omp::{GroupOmpOptions, group_omp, group_omp_restricted};

@@ -3,6 +3,8 @@
 mod allocation;
 mod contract;
 mod convex;
+#[cfg(feature = "lapack")]
+mod dense;
 mod fixtures;
 mod recovery;
 mod robust;
