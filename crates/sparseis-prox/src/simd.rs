@@ -37,10 +37,15 @@ pub(crate) fn reduce<T: Copy>(
 #[inline(always)]
 pub(crate) fn apply_gain<T: Scalar>(x: &mut [T], unit: f64, gain: impl Fn(T::Real) -> T::Real) {
     // Dividing before squaring keeps extreme amplitudes in range.
-    let per_unit = T::Real::of(unit.recip()).min(Float::max_value());
+    let per_unit = reciprocal(unit);
     for x in x {
         *x = x.times(gain(x.times(per_unit).modulus_squared()));
     }
+}
+
+/// `1/value`, kept finite.
+pub(crate) fn reciprocal<R: Real>(value: f64) -> R {
+    R::of(value.recip()).min(Float::max_value())
 }
 
 /// Whether `R` is `f32`, for which short polynomials are exact enough.

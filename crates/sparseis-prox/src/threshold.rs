@@ -3,21 +3,12 @@
 use sparseis_core::{Real, Scalar};
 
 use crate::Prox;
-use crate::simd::{apply_gain, is_single, polynomial, vectorised};
+use crate::simd::{apply_gain, is_single, reciprocal, vectorised};
 
-/// A Chebyshev fit of `(1 − gain)/q` for half thresholding, in `q = r^1.5` from 0 to 1.
-const HALF_LOSS: [f64; 10] = [
-    0.272165511,
-    0.037040166,
-    0.012498680,
-    0.006747246,
-    -0.005107817,
-    0.028546230,
-    -0.054777411,
-    0.067345856,
-    -0.043892850,
-    0.012767675,
-];
+/// With `p = r^−1.5`, half thresholding's `1 − gain` is `(n₀ + n₁p + n₂p²)/(p(d₀ + d₁p + p²))` within
+/// 5·10⁻⁷. The coefficients are a least-squares fit to the exact formula.
+const HALF_NUMERATOR: [f64; 3] = [0.021852515, -0.192645899, 0.272175796];
+const HALF_DENOMINATOR: [f64; 2] = [0.14769209, -0.843544465];
 
 /// Entry-wise thresholding. With weight `λ`, entries with `|x| ≤ γ` become zero, and the others are
 /// multiplied by a gain that depends on `r = γ/|x|`, so complex entries keep their phase.
@@ -68,7 +59,7 @@ impl Threshold {
             }
             Self::Soft => apply_gain(x, cutoff, soft_gain),
             Self::Hard => apply_gain(x, cutoff, hard_gain),
-            Self::Half => apply_gain(x, cutoff, half_gain),
+            Self::Half => half(x, cutoff),
         }
     }
 }
@@ -97,7 +88,7 @@ fn soft_real<R: Real>(x: R, cutoff: R) -> R {
     if num_traits::Float::abs(x) <= cutoff { R::zero() } else { x - cutoff.copysign(x) }
 }
 
-// The gains take `1/r²`.
+// `square` is `1/r²`.
 
 #[inline(always)]
 fn soft_gain<R: Real>(square: R) -> R {
@@ -109,23 +100,46 @@ fn hard_gain<R: Real>(square: R) -> R {
     if square > R::one() { R::one() } else { R::zero() }
 }
 
+/// In one loop the roots and the fraction form a chain too long for the processor to overlap, so each
+/// gets its own loop over a short block.
 #[inline(always)]
-fn half_gain<R: Real>(square: R) -> R {
-    // The cap keeps powers of `q` clear of slow subnormal numbers; the gain there rounds to one.
+fn half<T: Scalar>(x: &mut [T], cutoff: f64) {
+    const BLOCK: usize = 128;
+    let per_cutoff = reciprocal(cutoff);
+    let mut powers = [T::Real::default(); BLOCK];
+    for block in x.chunks_mut(BLOCK) {
+        for (power, x) in powers.iter_mut().zip(&*block) {
+            *power = half_power(x.times(per_cutoff).modulus_squared());
+        }
+        for (x, &power) in block.iter_mut().zip(&powers) {
+            *x = x.times(half_gain(power));
+        }
+    }
+}
+
+/// `r^−1.5`, capped where the gain rounds to one so that its cube stays finite.
+#[inline(always)]
+fn half_power<R: Real>(square: R) -> R {
     let cap = R::of(if is_single::<R>() { 1e12 } else { 1e24 });
-    let r = at_least_one(if square < cap { square } else { cap }).sqrt().recip();
-    let q = r * r.sqrt();
-    let mut gain = R::one() - q * polynomial(HALF_LOSS, q);
+    let ratio = at_least_one(if square < cap { square } else { cap }).sqrt();
+    ratio * ratio.sqrt()
+}
+
+#[inline(always)]
+fn half_gain<R: Real>(p: R) -> R {
+    let (n, d) = (HALF_NUMERATOR, HALF_DENOMINATOR);
+    let numerator = (R::of(n[2]) * p + R::of(n[1])) * p + R::of(n[0]);
+    let mut gain = R::one() - numerator / (((p + R::of(d[1])) * p + R::of(d[0])) * p);
     if !is_single::<R>() {
-        // `√gain` is a root of `s³ − s + q√(2/27)`; two Newton steps give all digits.
-        let constant = q * R::of((2.0_f64 / 27.0).sqrt());
+        // `√gain` is a root of `s³ − s + √(2/27)/p`; two Newton steps give all digits.
+        let constant = R::of((2.0_f64 / 27.0).sqrt()) / p;
         let mut s = gain.sqrt();
         for _ in 0..2 {
             s -= (s * (s * s - R::one()) + constant) / (R::of(3.0) * s * s - R::one());
         }
         gain = s * s;
     }
-    hard_gain(square) * gain
+    if p > R::one() { gain } else { R::zero() }
 }
 
 #[inline(always)]
