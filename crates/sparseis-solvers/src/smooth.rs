@@ -132,7 +132,8 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> Descent<'_, X, Y> {
     }
 
     fn search(&mut self, x: &[X]) -> f64 {
-        const REFINEMENTS: usize = 3;
+        const FEWEST_TRIALS: usize = 3;
+        const MOST_TRIALS: usize = 60;
         // The change is the projected gradient times the step, which gives the first slope.
         let mut near = (0.0, vector::dot(&self.change, &self.change) / self.step);
         let mut far = (LONGEST, self.fall(x, LONGEST));
@@ -142,7 +143,11 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> Descent<'_, X, Y> {
         let root = |near: (f64, f64), far: (f64, f64)| {
             near.0 + (far.0 - near.0) * near.1 / (near.1 - far.1)
         };
-        for _ in 0..REFINEMENTS {
+        for trials in 0..MOST_TRIALS {
+            // A narrow ℓ1 turns so abruptly that a loose bracket would give a step uphill.
+            if trials >= FEWEST_TRIALS && (far.0 <= 2.0 * near.0 || far.1 == 0.0) {
+                break;
+            }
             let middle = root(near, far);
             let fall = self.fall(x, middle);
             *(if fall > 0.0 { &mut near } else { &mut far }) = (middle, fall);

@@ -97,6 +97,23 @@ fn basis_pursuit_solvers_find_the_same_least_norm() {
 }
 
 #[test]
+fn the_line_search_never_climbs_a_narrow_l1() {
+    let mut case = Case::<f64>::new(5, 1.0);
+    case.data.iter_mut().skip(1).for_each(|value| *value *= 1e-3);
+    let norms = [0, 1, 2, 4, 8].map(|iterations| {
+        let options = options!(SmoothOptions {
+            iterations: iterations,
+            first_width: 1e-8,
+            last_width: 1e-8,
+            step: SmoothStep::LineSearch
+        });
+        l1(&smooth_descent(case.problem(), Smooth::Root, &options).unwrap().x)
+    });
+    assert!(norms.is_sorted_by(|before, after| *after <= 1.001 * before), "{norms:?}");
+    assert!(norms[4] < norms[0]);
+}
+
+#[test]
 fn cgls_solves_the_damped_normal_equations() {
     let case = noisy::<Complex32>(3);
     for start in [ArrayD::zeros(case.truth.shape()), case.truth.clone()] {
