@@ -40,7 +40,7 @@ fn cubes_work_and_scaling_only_scales() {
     for transform in TRANSFORMS {
         let options = pairing(InterpolateMethod::Fista, transform);
         let result = interpolate(&data, &options).unwrap().data;
-        assert_snr(&truth, &result, 12.0);
+        assert_snr(&truth, &result, snr(&truth, &data).unwrap() + 4.0);
         assert_snr(&result, &(interpolate(&(&data * 1e20), &options).unwrap().data * 1e-20), 60.0);
     }
 }
