@@ -4,6 +4,7 @@ mod context;
 mod group_radon;
 mod half_threshold;
 mod sampling;
+mod smooth_l0;
 mod table;
 mod tsmf;
 
@@ -18,6 +19,7 @@ type Experiment = fn(&Context) -> Result<Vec<Table>>;
 #[rustfmt::skip]
 const EXPERIMENTS: &[(&str, Experiment)] = &[
     ("sampling", sampling::run),
+    ("smooth-l0", smooth_l0::run),
     ("group-radon", group_radon::run),
     ("tsmf", tsmf::run),
     ("half-threshold", half_threshold::run),
