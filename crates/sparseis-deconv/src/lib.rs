@@ -9,6 +9,7 @@ mod progress;
 mod reflectivity;
 mod signal;
 mod statistics;
+mod survey;
 mod traces;
 mod wavelet;
 mod well;
@@ -18,5 +19,6 @@ pub use estimate::{Estimate, Settings, estimate_wavelet, estimate_wavelet_with_p
 pub use job::{Deconvolution, DeconvolveReport, deconvolve, deconvolve_with_progress};
 pub use ndarray;
 pub use options::{DeconvolveOptions, Method, Polarity};
+pub use survey::Deconvolver;
 pub use wavelet::Wavelet;
 pub use well::{Sampled, well_correlation};

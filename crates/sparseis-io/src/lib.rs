@@ -14,5 +14,5 @@ pub use ndarray;
 pub use series::Series;
 pub use survey::{
     Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, Geometry, KeyRange, Outcome,
-    Removal, Summary, Survey, SurveyOptions, Task, compare, process_array,
+    Removal, Summary, Survey, SurveyOptions, Task, compare,
 };

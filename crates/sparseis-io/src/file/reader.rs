@@ -72,8 +72,14 @@ impl Reader {
         Self::new(Store::File(file), len, name.into(), options)
     }
 
-    /// An array, as if it were an NPY file.
-    pub(crate) fn from_array(data: ndarray::ArrayViewD<f32>, dt: Option<f64>) -> Result<Self> {
+    /// A copy of an array with time last, as if it were an NPY file.
+    ///
+    /// # Errors
+    /// If the array is empty or has more than five axes, or `dt` is not positive.
+    pub fn from_array<D: ndarray::Dimension>(
+        data: &ndarray::ArrayRef<f32, D>,
+        dt: Option<f64>,
+    ) -> Result<Self> {
         if data.ndim() == 0 {
             return Err(Error::invalid("shape", "it has no axis"));
         }

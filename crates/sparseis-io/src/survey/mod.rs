@@ -24,7 +24,6 @@ pub use compare::{Comparison, compare};
 pub use decimate::{Decimation, Removal};
 pub use geometry::Geometry;
 use ndarray::Array2;
-pub use run::process_array;
 pub use summary::{AxisSummary, KeyRange, Summary};
 
 use self::{

@@ -1,10 +1,10 @@
 //! Streaming a survey through a job.
 
-use ndarray::{ArrayD, ArrayRef, Dimension};
+use ndarray::ArrayD;
 use rayon::prelude::*;
 
-use super::{Assembler, Block, Outcome, Survey, SurveyOptions, Task, target::Target};
-use crate::{Error, Output, Reader};
+use super::{Assembler, Block, Outcome, Survey, target::Target};
+use crate::{Error, Output};
 
 /// Each thread takes blocks of about this many samples in all between two writes.
 const SAMPLES_PER_ROUND: usize = 1 << 22;
@@ -26,6 +26,21 @@ impl Survey {
         let mut assembler = self.assembler(outputs)?;
         self.feed(&mut assembler, &job)?;
         Ok(assembler.finish()?)
+    }
+
+    /// [`Survey::run`] with arrays for outputs: as many as the job returns, each as an NPY would be.
+    ///
+    /// # Errors
+    /// As for [`Survey::run`].
+    pub fn run_in_memory<E: From<Error> + Send>(
+        &self,
+        outputs: usize,
+        job: impl Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync,
+    ) -> Result<(Vec<ArrayD<f32>>, Outcome), E> {
+        let targets = (0..outputs).map(|_| Target::array(self)).collect();
+        let mut assembler = Assembler::with_targets(self, targets)?;
+        self.feed(&mut assembler, &job)?;
+        Ok(assembler.finish_with_arrays()?)
     }
 
     /// Starts outputs for results that are computed elsewhere.
@@ -66,23 +81,3 @@ impl Survey {
 }
 
 type Job<'a, E> = dyn Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync + 'a;
-
-/// Does in memory what [`Survey::run`] does for the same array in an NPY file, with the same tiles
-/// and mutes, and returns the `outputs` arrays.
-///
-/// # Errors
-/// As for [`Survey::new`] and [`Survey::run`].
-pub fn process_array<D: Dimension, E: From<Error> + Send>(
-    data: &ArrayRef<f32, D>,
-    dt: Option<f64>,
-    task: Task,
-    options: &SurveyOptions,
-    outputs: usize,
-    job: impl Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync,
-) -> Result<(Vec<ArrayD<f32>>, Outcome), E> {
-    let survey = Survey::new(Reader::from_array(data.view().into_dyn(), dt)?, task, options)?;
-    let targets = (0..outputs).map(|_| Target::array(&survey)).collect();
-    let mut assembler = Assembler::with_targets(&survey, targets)?;
-    survey.feed(&mut assembler, &job)?;
-    Ok(assembler.finish_with_arrays()?)
-}

@@ -161,8 +161,12 @@ impl fmt::Display for Summary {
         let percent = 100.0 * self.share_missing;
         line("missing", format!("{percent:.1}% ({} dead, {} absent)", self.dead, self.absent))?;
         if self.not_finite > 0 {
-            line("not finite", format!("{} traces", self.not_finite))?;
+            line("not finite", traces(self.not_finite))?;
         }
-        line("largest gap", format!("{} traces", self.largest_gap))
+        line("largest gap", traces(self.largest_gap))
     }
+}
+
+fn traces(count: usize) -> String {
+    format!("{count} trace{}", if count == 1 { "" } else { "s" })
 }

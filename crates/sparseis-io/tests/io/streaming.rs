@@ -17,7 +17,11 @@ fn tiles_blend_without_seams() {
             assert!(block.data.len() <= 20_000);
             Ok::<_, Error>(vec![&block.data * 2.0])
         };
-        let (result, _) = process_array(&data, None, Task::Denoise, &options, 1, double).unwrap();
+        let (result, _) =
+            Survey::new(Reader::from_array(&data, None).unwrap(), Task::Denoise, &options)
+                .unwrap()
+                .run_in_memory(1, double)
+                .unwrap();
         assert!((&result[0] - &data * 2.0).iter().all(|error| error.abs() < 1e-5));
     }
 }
@@ -30,7 +34,10 @@ fn a_filled_trace_follows_the_mute() {
     data.slice_mut(s![3..5, ..]).fill(0.0);
     let options = SurveyOptions::default();
     let (result, outcome) =
-        process_array(&data, None, Task::Interpolate, &options, 1, sevens).unwrap();
+        Survey::new(Reader::from_array(&data, None).unwrap(), Task::Interpolate, &options)
+            .unwrap()
+            .run_in_memory(1, sevens)
+            .unwrap();
     assert_eq!((&result[0], outcome.filled), (&truth.into_dyn(), 2));
 }
 

@@ -29,10 +29,12 @@ const QUIET: f32 = 0.05;
 /// A run is first suspected at this multiple of its neighbours' power.
 const LOUD: f32 = 3.0;
 // Limits on the residual's power, as multiples of the neighbours' residual and of their signal.
-// A run of noise exceeds `BURST` on average or `SPIKE` in one sample, and lasts while over `LASTING`.
+// A run of noise exceeds `BURST` on average or `SPIKE` in one sample, and lasts while over
+// `LASTING` on average. Single samples over `TAIL` lengthen it.
 const BURST: (f32, f32) = (6.0, 1.5);
 const SPIKE: (f32, f32) = (30.0, 6.0);
 const LASTING: (f32, f32) = (2.0, 0.03);
+const TAIL: (f32, f32) = (4.0, 0.03);
 /// A run is signal if an adjacent trace leaves less than this share of it unexplained.
 const UNECHOED: f64 = 0.4;
 
@@ -120,8 +122,14 @@ impl Detector {
                     // Averaging widened the run; its true ends stand out by themselves.
                     let stands_out =
                         |&t: &usize| square(t) > limit(t, LASTING).max(0.2 * misfit[t]);
-                    let ends = run.clone().find(stands_out).zip(run.rev().find(stands_out));
-                    marks.extend(ends.map(|(first, last)| first..last + 1));
+                    let ends = run.clone().find(stands_out).zip(run.clone().rfind(stands_out));
+                    let Some((first, last)) = ends else { continue };
+                    // A burst may begin or end with a few samples that are small only beside it.
+                    let is_tail = |&t: &usize| square(t) > limit(t, TAIL);
+                    let first =
+                        (run.start..first).rev().take_while(is_tail).last().unwrap_or(first);
+                    let last = (last + 1..run.end).take_while(is_tail).last().unwrap_or(last);
+                    marks.push(first..last + 1);
                 }
             }
         })

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use ndarray::Array2;
 use sparseis_io::{
-    Block, Key, Output, SurveyOptions, Task, TraceHeader, Writer, process_array, write_array,
+    Block, Key, Output, Reader, Survey, SurveyOptions, Task, TraceHeader, Writer, write_array,
 };
 use sparseis_operators::{Sampling, SamplingOptions, sampling_mask};
 use sparseis_plot::{Figure, Image};
@@ -114,8 +114,12 @@ fn restore(gaps: &Array2<f32>) -> Result<Array2<f32>> {
         let progress = |share| console.progress(share);
         Ok(vec![interpolate_with_progress(&block.data, &options, &progress)?.data])
     };
-    let options = SurveyOptions::default();
-    let (mut arrays, _) = process_array(gaps, Some(DT), Task::Interpolate, &options, 1, fill)?;
+    let survey = Survey::new(
+        Reader::from_array(gaps, Some(DT))?,
+        Task::Interpolate,
+        &SurveyOptions::default(),
+    )?;
+    let (mut arrays, _) = survey.run_in_memory(1, fill)?;
     Ok(arrays.remove(0).into_dimensionality()?)
 }
 
