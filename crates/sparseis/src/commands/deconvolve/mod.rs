@@ -9,19 +9,13 @@ use std::path::Path;
 use anyhow::Result;
 use serde::Serialize;
 use serde_json::json;
-use sparseis_deconv::{
-    DeconvolveOptions, DeconvolveReport, Estimate, Wavelet, deconvolve_with_progress,
-    estimate_wavelet_with_progress,
-};
+use sparseis_deconv::{DeconvolveOptions, DeconvolveReport, Deconvolver, Wavelet};
 use sparseis_io::{Series, Task};
 
 pub(crate) use args::Args;
 
 use crate::console::Console;
 use crate::job::Job;
-
-/// The most samples that are read for the wavelet.
-const SAMPLE: usize = 1 << 19;
 
 #[derive(Serialize)]
 struct PartReport {
@@ -48,14 +42,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let options = args.options(dt, &job.console)?;
     let well = args.well.open(job.survey.reader(), &job.console)?;
 
-    let estimate = estimate(&job, &options)?;
+    let deconvolver = prepare(&job, &options)?;
+    let estimate = deconvolver.estimate();
     let done = job.run(&|block, progress| {
-        let result = match options.lateral_radius {
-            Some(_) => {
-                deconvolve_with_progress(&block.data, &for_parts(&options, &estimate), progress)?
-            }
-            None => estimate.apply_with_progress(&block.data, progress)?,
-        };
+        let result = deconvolver.apply(&block.data, progress)?;
         let local = options.lateral_radius.map_or(&[][..], |_| result.estimate.block_wavelets());
         let report = PartReport {
             fit: result.report,
@@ -112,30 +102,17 @@ fn read_series(path: &Path, console: &Console) -> Result<Series> {
 }
 
 /// The survey's one wavelet and its settings.
-fn estimate(job: &Job, options: &DeconvolveOptions) -> Result<Estimate> {
-    let mut options = options.clone();
-    if options.lateral_radius.take().is_some() {
-        options.block_traces = None;
-    }
-    let sample = job.survey.sample(SAMPLE)?;
-    let estimate =
-        estimate_wavelet_with_progress(&sample, &options, &|_| job.console.progress(0.0))?;
-    let settings = estimate.settings();
+fn prepare(job: &Job, options: &DeconvolveOptions) -> Result<Deconvolver> {
+    let sample = job.survey.sample(Deconvolver::SAMPLES)?;
+    let deconvolver = Deconvolver::new(&sample, options, &|_| job.console.progress(0.0))?;
+    let settings = deconvolver.estimate().settings();
     let mut text = format!("wavelet of {} samples, K = {}", settings.wavelet_len, settings.spikes);
     for (name, value) in [("λ", settings.weight), ("β", settings.beta), ("β₁", settings.beta1)]
     {
         text.extend(value.map(|value| format!(", {name} = {value:.3}")));
     }
     job.console.note(text);
-    Ok(estimate)
-}
-
-/// Options under which each part's wavelets start from the survey's, and its settings stay.
-fn for_parts(options: &DeconvolveOptions, estimate: &Estimate) -> DeconvolveOptions {
-    let (mut options, settings) = (options.clone(), estimate.settings());
-    options.initial_wavelet = Some(estimate.wavelet().clone());
-    (options.weight, options.spikes) = (settings.weight, Some(settings.spikes));
-    options
+    Ok(deconvolver)
 }
 
 fn as_series(wavelet: &Wavelet, dt: Option<f64>) -> Series {

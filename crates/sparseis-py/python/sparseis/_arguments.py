@@ -1,0 +1,46 @@
+"""Brings arguments to the forms that the native half takes."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Path: TypeAlias = str | os.PathLike[str]
+Samples: TypeAlias = NDArray[np.float32]
+Keys: TypeAlias = str | Sequence[str]
+Report: TypeAlias = dict[str, Any]
+
+
+def numbers(data: ArrayLike, kinds: str) -> NDArray[Any]:
+    """The data as an array of one of NumPy's ``kinds``. Masked values become zero."""
+    array = np.asarray(data.filled(0) if isinstance(data, np.ma.MaskedArray) else data)
+    if array.dtype.kind not in kinds:
+        wanted = "numbers" if "c" in kinds else "real numbers"
+        raise TypeError(f"an array of {wanted} is needed, not of {array.dtype}")
+    return array
+
+
+def samples(data: ArrayLike) -> Samples:
+    """Real data in any layout as aligned, row-major float32."""
+    array = numbers(data, "fiu")
+    if not 1 <= array.ndim <= 5:
+        raise ValueError(f"the data has {array.ndim} axes: time needs one, and space at most four")
+    try:
+        with np.errstate(over="raise"):
+            return np.require(array, np.float32, ["C", "A"])
+    except FloatingPointError:
+        raise ValueError("a sample is too large for float32") from None
+
+
+def keys(names: Keys) -> list[str]:
+    """Header keys from a list, or from one string with commas."""
+    return [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issues each message as a warning at the user's call."""
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

@@ -1,0 +1,90 @@
+"""Jobs from file to file on a ``dask.distributed`` cluster. It needs the extra ``dask``."""
+
+import json
+import threading
+import uuid
+from collections import deque
+from collections.abc import Generator
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from sparseis import _arguments, _native
+from sparseis._arguments import Keys, Path, Report, Samples
+from sparseis._jobs import native_job
+from sparseis._survey import Request, open_survey
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+__all__ = ["process"]
+
+_TASKS_PER_THREAD = 3
+
+_Result = tuple[list[Samples], str]
+# A worker keeps the job of the latest run, so that it estimates the shared wavelet only once.
+_prepared: dict[str, _native.Job] = {}
+_preparing = threading.Lock()
+
+
+def process(
+    client: "Client",
+    job: str,
+    source: Path,
+    target: Path,
+    *,
+    gather: Keys = (),
+    axes: Keys = (),
+    force: bool = False,
+    retries: int = 2,
+    **options: Any,
+) -> Report:
+    """`sparseis.process`, with each gather or tile computed by a worker of ``client``.
+
+    Workers read their own traces, so they must see ``source`` under the same path. Tasks write
+    nothing, so one that fails or loses its worker is simply run again, after a failure up to
+    ``retries`` times. This process writes the target, which takes its name only when it is whole.
+    Each task uses one thread unless ``threads`` says otherwise.
+    """
+    options = {"threads": 1, **options}
+    request, _, survey = open_survey(job, source, target, gather, axes, force, options)
+    with closing(_results(client, request, survey, retries)) as results:
+        report: Report = json.loads(survey.assemble(results))
+    _arguments.warn(report["warnings"])
+    return report
+
+
+def _results(
+    client: "Client", request: Request, survey: _native.Survey, retries: int
+) -> Generator[_Result, None, None]:
+    """The results in order, with only a few tasks ahead, so that memory stays bounded."""
+    run = uuid.uuid4().hex
+    # As a task and not scattered data, the sample survives the worker that holds it.
+    sample = client.submit(_keep, survey.sample(), key=f"sparseis-sample-{run}")
+    pending: deque[Any] = deque()
+    try:
+        for index in range(survey.blocks()):
+            arguments = run, request, sample, survey.plan(index)
+            key = f"sparseis-{request.name}-{run}", index
+            pending.append(client.submit(_run_block, *arguments, key=key, retries=retries))
+            while len(pending) > _TASKS_PER_THREAD * max(1, sum(client.nthreads().values())):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        client.cancel([*pending, sample])
+
+
+def _keep(sample: Samples | None) -> Samples | None:
+    return sample
+
+
+def _run_block(run: str, request: Request, sample: Samples | None, plan: str) -> _Result:
+    with _preparing:
+        job = _prepared.get(run)
+        if job is None:
+            job = native_job(request.name, request.options)
+            if sample is not None:
+                job.prepare(_arguments.samples(sample))
+            _prepared.clear()
+            _prepared[run] = job
+    return job.run_plan(request.source, request.overrides, plan)

@@ -1,0 +1,73 @@
+//! The libraries' errors as Python's exceptions.
+
+use pyo3::PyErr;
+use pyo3::exceptions::{PyFileExistsError, PyValueError};
+
+pub(crate) type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    Value(String),
+    Python(PyErr),
+}
+
+impl Failure {
+    /// Names the gather or tile in which the failure happened.
+    pub(crate) fn within(self, part: &str) -> Self {
+        match self {
+            Self::Value(message) => Self::Value(format!("{part}: {message}")),
+            other => other,
+        }
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Value(message) => PyValueError::new_err(message),
+            Failure::Python(error) => error,
+        }
+    }
+}
+
+impl From<PyErr> for Failure {
+    fn from(error: PyErr) -> Self {
+        Self::Python(error)
+    }
+}
+
+impl From<sparseis_io::Error> for Failure {
+    fn from(error: sparseis_io::Error) -> Self {
+        let flags =
+            ["force", "dt", "gather", "axes", "samples", "sample-type", "keep-whole-traces"];
+        let message = flags.iter().fold(error.to_string(), |message, flag| {
+            message.replace(&format!(" --{flag}"), &format!(" `{}`", flag.replace('-', "_")))
+        });
+        match error {
+            sparseis_io::Error::Io { cause, .. } => {
+                Self::Python(std::io::Error::new(cause.kind(), message).into())
+            }
+            sparseis_io::Error::Exists(_) => Self::Python(PyFileExistsError::new_err(message)),
+            _ => Self::Value(message),
+        }
+    }
+}
+
+macro_rules! value_errors {
+    ($($error:ty),*) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                Self::Value(error.to_string())
+            }
+        }
+    )*};
+}
+
+value_errors!(
+    rayon::ThreadPoolBuildError,
+    serde_json::Error,
+    sparseis_core::Error,
+    sparseis_deconv::Error,
+    sparseis_prox::Error,
+    sparseis_reconstruct::Error
+);

@@ -1,0 +1,123 @@
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import sparseis
+
+
+@pytest.mark.parametrize(
+    ("job", "options", "flags"),
+    [
+        ("interpolate", {}, []),
+        ("interpolate", {"upsample": 2}, ["--upsample", 2]),
+        ("interpolate", {"transform": "curvelet"}, ["--transform", "curvelet"]),
+        ("denoise", {}, []),
+        ("deconvolve", {}, []),
+        ("deconvolve", {"lateral": 1}, ["--lateral", 1]),
+        ("deconvolve", {"polarity": "reversed"}, ["--polarity", "reversed"]),
+    ],
+)
+def test_results_equal_the_commands(tmp_path, command, gather, job, options, flags):
+    np.save(tmp_path / "in.npy", gather)
+    command(job, tmp_path / "in.npy", tmp_path / "out.npy", "--dt", 0.004, "--quiet", *flags)
+    result = getattr(sparseis, job)(gather, dt=0.004, **options)
+    np.testing.assert_array_equal(result, np.load(tmp_path / "out.npy"))
+
+
+def test_any_layout_and_type_gives_the_same(gather):
+    expected = sparseis.interpolate(gather)
+    for data in (
+        np.asfortranarray(gather),
+        gather[::-1].copy()[::-1],
+        np.repeat(gather, 2, axis=1)[:, ::2],
+        gather.astype(">f8"),
+        gather.tolist(),
+    ):
+        np.testing.assert_array_equal(sparseis.interpolate(data, threads=1), expected)
+
+
+def test_reports(gather):
+    _, report = sparseis.interpolate(gather, validate=True, full_output=True)
+    assert report["parts"][0]["filled_traces"] == 6
+    assert report["parts"][0]["validation"]["snr_db"] > 15
+
+    noisy = gather.copy()
+    noisy[15, 70] += 50
+    _, report = sparseis.denoise(noisy, full_output=True)
+    assert report["residual"][15, 70] == pytest.approx(50, abs=0.5)
+
+
+def test_reflectivity_and_wavelet_model_the_data(gather):
+    reflectivity, report = sparseis.deconvolve(gather, full_output=True)
+    model = sparseis.Convolution(gather.shape, report["wavelet"], report["wavelet_origin"])
+    assert np.linalg.norm(model.matvec(reflectivity) - gather.ravel()) < 0.2 * np.linalg.norm(
+        gather
+    )
+
+    _, known = sparseis.deconvolve(gather, wavelet=[-0.5, 1, -0.5], full_output=True)
+    np.testing.assert_array_equal(known["wavelet"], [-0.5, 1, -0.5])
+
+
+def test_uneven_positions_change_the_result(gather):
+    positions = np.arange(48) + 0.3 * np.sin(np.arange(48))
+    assert not np.allclose(
+        sparseis.interpolate(gather, positions=[positions]), sparseis.interpolate(gather)
+    )
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "error", "message"),
+    [
+        (np.zeros((8, 50)), {}, ValueError, "no live trace"),
+        (np.full((8, 50), np.nan), {}, ValueError, "trace 1"),
+        (np.full((8, 50), 1e300), {}, ValueError, "too large"),
+        (np.ones((8, 50), complex), {}, TypeError, "real numbers"),
+        (3.0, {}, ValueError, "0 axes"),
+        (np.ones((8, 50)), {"method": "magic"}, ValueError, "auto"),
+        (np.ones((8, 50)), {"upsample": -1}, ValueError, "upsample"),
+        (np.ones((8, 50)), {"upsample": 5}, ValueError, "upsample"),
+        (np.ones((8, 50)), {"upsample": "two"}, TypeError, "upsample"),
+        (np.ones((8, 50)), {"threads": 0}, ValueError, "threads"),
+    ],
+)
+def test_bad_input_raises(data, options, error, message):
+    with pytest.raises(error, match=message):
+        sparseis.interpolate(data, **options)
+
+
+def test_other_threads_run_meanwhile(gather):
+    cube = np.stack([np.roll(gather, line, axis=0) for line in range(12)])
+    # With so long an interval, this thread only runs again if the worker gives up the lock.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        worker = threading.Thread(target=sparseis.interpolate, args=(cube,))
+        worker.start()
+        turns = 0
+        while worker.is_alive():
+            worker.join(0.001)
+            turns += 1
+    finally:
+        sys.setswitchinterval(interval)
+    assert turns > 10
+
+
+def test_ctrl_c_interrupts(tmp_path):
+    rng = np.random.default_rng(0)
+    np.save(tmp_path / "in.npy", rng.normal(size=(90, 90, 200)) * (rng.random((90, 90, 1)) < 0.5))
+    script = (
+        "import signal, threading, sparseis\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "threading.Timer(0.3, print, ['running'], {'flush': True}).start()\n"
+        "sparseis.process('interpolate', 'in.npy', 'out.npy', threads=1)"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, **pipes) as child:
+        child.stdout.readline()
+        child.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in child.stderr.read()
+    assert [path.name for path in tmp_path.iterdir()] == ["in.npy"]

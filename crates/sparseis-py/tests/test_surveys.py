@@ -1,0 +1,76 @@
+"""Whole files, on this machine and on a real cluster of two worker processes on loopback."""
+
+import os
+from functools import partial
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import sparseis
+import sparseis.dask
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*no live trace")
+KEYS = {"gather": "fldr", "axes": "tracf"}
+FLAGS = ["--gather", "fldr", "--axes", "tracf", "--quiet"]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("job", ["interpolate", "denoise", "deconvolve"])
+def test_the_bytes_are_the_commands(tmp_path, command, survey, client, job):
+    command(job, survey, tmp_path / "command.sgy", *FLAGS)
+    reports = []
+    for process in (sparseis.process, partial(sparseis.dask.process, client)):
+        reports.append(process(job, survey, tmp_path / "python.sgy", force=True, **KEYS))
+        assert (tmp_path / "python.sgy").read_bytes() == (tmp_path / "command.sgy").read_bytes()
+    assert reports[0]["traces"] == reports[1]["traces"]
+    assert [len(report["parts"]) for report in reports] == [23, 23]
+
+
+def test_the_residual_is_the_commands(tmp_path, command, survey, client):
+    command("denoise", survey, tmp_path / "a.sgy", "--residual", tmp_path / "a.su", *FLAGS)
+    sparseis.dask.process(
+        client, "denoise", survey, tmp_path / "b.sgy", residual=tmp_path / "b.su", **KEYS
+    )
+    assert (tmp_path / "a.su").read_bytes() == (tmp_path / "b.su").read_bytes()
+
+
+def test_a_worker_may_be_killed_mid_run(tmp_path, command, survey, client):
+    marker, target = tmp_path / "killed", tmp_path / "cluster.sgy"
+
+    class KillOnce(WorkerPlugin):
+        def transition(self, key, start, finish, **kwargs):
+            if (
+                finish == "executing"
+                and isinstance(key, tuple)
+                and key[1] == 12
+                and not marker.exists()
+            ):
+                marker.write_text(f"output exists: {target.exists()}")
+                os.kill(os.getpid(), 9)
+
+    client.register_plugin(KillOnce(), name="kill-once")
+    try:
+        sparseis.dask.process(client, "interpolate", survey, target, **KEYS)
+    finally:
+        client.unregister_worker_plugin("kill-once")
+    command("interpolate", survey, tmp_path / "command.sgy", *FLAGS)
+    assert marker.read_text() == "output exists: False"
+    assert target.read_bytes() == (tmp_path / "command.sgy").read_bytes()
+
+
+def test_a_task_that_keeps_failing_leaves_no_output(tmp_path, survey, client):
+    options = {"method": "pocs", "transform": "radon"}
+    with pytest.raises(ValueError, match="gather fldr 1"):
+        sparseis.dask.process(
+            client, "interpolate", survey, tmp_path / "out.sgy", **options, **KEYS
+        )
+    assert not list(tmp_path.iterdir())
