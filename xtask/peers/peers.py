@@ -92,14 +92,15 @@ def basis_pursuit(_threads: int, path: str, misfit: str) -> Engines:
     # The package's tolerances are absolute, so it is given data of unit norm.
     scale = float(np.linalg.norm(recorded))
 
-    def solve() -> None:
+    def solve(iterations: int) -> Any:
         given = (recorded / scale).astype(np.complex128)
-        info = spgl1(operator, given, sigma=sigma / scale, iscomplex=True)[3]
-        if info["rnorm"] * scale > 1.02 * sigma:
-            raise RuntimeError("spgl1 stopped short of the residual")
+        info = spgl1(operator, given, sigma=sigma / scale, iscomplex=True, iter_lim=iterations)[3]
+        return np.append(info["rnorm2"], info["rnorm"]) * scale <= 1.02 * sigma
 
     with numpy_fft_from(scipy.fft):
-        yield "spgl1 with UDCT", solve
+        # Like ours, the timed run ends at the first iteration that reaches the residual.
+        needed = int(np.flatnonzero(solve(2000))[0])
+        yield "spgl1 with UDCT", partial(solve, needed)
 
 
 def segy(_threads: int, path: str) -> Engines:

@@ -13,11 +13,11 @@ pub enum Error {
         reason: String,
     },
     /// A sample is NaN or infinite.
-    #[error("sample {sample} of trace {trace} is not finite (counting from 0)")]
+    #[error("sample {sample} of trace {trace} is not finite")]
     NotFinite {
-        /// The trace's index in row-major order.
+        /// The trace, counted from 1 in row-major order.
         trace: usize,
-        /// The sample's index in the trace.
+        /// The sample, counted from 1.
         sample: usize,
     },
     /// Every trace is all zeros, or constant.

@@ -11,7 +11,7 @@ use crate::progress::Progress;
 use crate::reflectivity::{Model, choose_weight};
 use crate::statistics::Statistics;
 use crate::traces::Traces;
-use crate::{DeconvolveOptions, Error, Method, Wavelet};
+use crate::{DeconvolveMethod, DeconvolveOptions, Error, Wavelet};
 
 /// The samples behind the spectrum and `K₀`, and those behind λ.
 const SPECTRUM_SAMPLES: usize = 100_000;
@@ -22,7 +22,7 @@ const WEIGHT_SAMPLES: usize = 16_000;
 #[non_exhaustive]
 pub struct Settings {
     /// How the spikes are found.
-    pub method: Method,
+    pub method: DeconvolveMethod,
     /// The samples of the wavelet.
     pub wavelet_len: usize,
     /// The index of the wavelet's time zero.
@@ -45,20 +45,14 @@ pub struct Settings {
     pub rounds: usize,
 }
 
-/// A wavelet with the settings that suit the data: all that [`apply`](Self::apply) needs.
+/// A wavelet with the settings that suit the data.
 #[derive(Clone, Debug)]
 pub struct Estimate {
     wavelet: Wavelet,
     settings: Settings,
     block_wavelets: Vec<Wavelet>,
-    pub(crate) lateral: Option<Lateral>,
-}
-
-/// A wavelet for each block.
-#[derive(Clone, Debug)]
-pub(crate) struct Lateral {
-    pub(crate) grid: Vec<usize>,
-    pub(crate) parts: Vec<(Vec<usize>, Wavelet)>,
+    /// The traces and the wavelet of each block, if the wavelet varies laterally.
+    pub(crate) lateral: Option<Vec<(Vec<usize>, Wavelet)>>,
 }
 
 impl Estimate {
@@ -110,7 +104,7 @@ impl Estimate {
             wavelet_origin: wavelet.origin(),
             envelope_peaks: statistics.peaks,
             spikes,
-            weight: (options.method != Method::KSparse)
+            weight: (options.method != DeconvolveMethod::KSparse)
                 .then(|| options.weight.unwrap_or_else(chosen)),
             beta: betas.map(|[beta, _]| beta),
             beta1: betas.map(|[_, beta1]| beta1),
@@ -121,10 +115,11 @@ impl Estimate {
 
         let mut estimate = Self { wavelet, settings, block_wavelets: Vec::new(), lateral: None };
         if let Some(size) = options.blocks().filter(|_| !of_blocks.is_empty()) {
-            let (grid, radius) = (traces.grid.to_vec(), options.lateral_radius);
-            let parts = estimate.local_averages(&Blocks::new(&grid, size), &of_blocks, radius)?;
+            let radius = options.lateral_radius;
+            let parts =
+                estimate.local_averages(&Blocks::new(traces.grid, size), &of_blocks, radius)?;
             estimate.block_wavelets = parts.iter().map(|(_, wavelet)| wavelet.clone()).collect();
-            estimate.lateral = radius.map(|_| Lateral { grid, parts });
+            estimate.lateral = radius.map(|_| parts);
         }
         progress.report(1.0)?;
         Ok(estimate)
@@ -153,21 +148,7 @@ impl Estimate {
 
 /// Estimates the wavelet, unless it is known, and chooses the settings.
 ///
-/// Without blocks, the work is bounded whatever the size of the data. For a survey that does not fit
-/// in memory, pass a few hundred of its traces, in pairs of neighbours, and then
-/// [`apply`](Estimate::apply) the estimate to each part.
-///
-/// ```
-/// use sparseis_deconv::{DeconvolveOptions, estimate_wavelet, ndarray::s};
-///
-/// let ricker = sparseis_synth::Wavelet::ricker(25.0, 0.004)?;
-/// let survey = ricker.convolve(&sparseis_synth::folded_reflectivity(60, 250, 15, 2)?);
-///
-/// let estimate = estimate_wavelet(&survey.slice(s![..20, ..]), &DeconvolveOptions::default())?;
-/// let part = estimate.apply(&survey.slice(s![20.., ..]))?;
-/// assert!(part.report.explained > 0.99);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+/// Without blocks, the work is bounded whatever the size of the data.
 ///
 /// # Errors
 /// As [`deconvolve`](crate::deconvolve).

@@ -89,20 +89,7 @@ pub fn deconvolve_with_progress<D: Dimension>(
 
 impl Estimate {
     /// Deconvolves data of the same sample interval with this wavelet and these settings.
-    ///
-    /// Each trace is solved alone, so the parts of a survey join without seams. All may be dead.
-    ///
-    /// # Errors
-    /// If a sample is not finite, or the wavelet varies laterally and was estimated on another grid.
-    pub fn apply<D: Dimension>(&self, data: &ArrayRef<f32, D>) -> Result<Deconvolution<D>, Error> {
-        self.apply_with_progress(data, &|_| ControlFlow::Continue(()))
-    }
-
-    /// [`apply`](Self::apply), telling `progress` the share that is done.
-    ///
-    /// # Errors
-    /// Also [`Error::Cancelled`], if `progress` breaks.
-    pub fn apply_with_progress<D: Dimension>(
+    pub(crate) fn apply<D: Dimension>(
         &self,
         data: &ArrayRef<f32, D>,
         progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
@@ -120,14 +107,7 @@ impl Estimate {
         progress: Progress,
     ) -> Result<DeconvolveReport, Error> {
         let whole = [(traces.live.clone(), self.wavelet().clone())];
-        let parts = match &self.lateral {
-            None => &whole[..],
-            Some(lateral) if lateral.grid == traces.grid => &lateral.parts,
-            Some(lateral) => {
-                let reason = format!("the wavelet varies over a grid of {:?}", lateral.grid);
-                return Err(Error::invalid("data", reason));
-            }
-        };
+        let parts = self.lateral.as_deref().unwrap_or(&whole);
         let settings = self.settings();
         let sparsity =
             Sparsity::new(settings.method, settings.weight.unwrap_or(0.0), settings.spikes);

@@ -18,7 +18,7 @@ pub use error::Error;
 pub use estimate::{Estimate, Settings, estimate_wavelet, estimate_wavelet_with_progress};
 pub use job::{Deconvolution, DeconvolveReport, deconvolve, deconvolve_with_progress};
 pub use ndarray;
-pub use options::{DeconvolveOptions, Method, Polarity};
+pub use options::{DeconvolveMethod, DeconvolveOptions, Polarity};
 pub use survey::Deconvolver;
 pub use wavelet::Wavelet;
 pub use well::{Sampled, well_correlation};

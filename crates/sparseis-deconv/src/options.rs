@@ -13,7 +13,7 @@ use crate::{Error, Wavelet};
 #[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Method {
+pub enum DeconvolveMethod {
     /// Minimises `½‖Ar − y‖² + λ‖r‖₁ + ½ρ‖r‖²` with `ρ = 0.03λ`, by an active set. The ridge shares
     /// a reflector between neighbouring samples where the data cannot tell them apart.
     #[default]
@@ -47,11 +47,11 @@ pub struct DeconvolveOptions {
     /// the options from [`wavelet_len`](Self::wavelet_len) on have no effect.
     pub wavelet: Option<Wavelet>,
     /// How the spikes are found.
-    pub method: Method,
+    pub method: DeconvolveMethod,
     /// The weight λ, for a trace of unit RMS and a wavelet of unit norm. More gives fewer spikes.
-    /// [`Method::KSparse`] does not use it.
+    /// [`DeconvolveMethod::KSparse`] does not use it.
     pub weight: Option<f64>,
-    /// `K`, the reflectors of a trace. [`Method::KSparse`] keeps at most this many samples in each
+    /// `K`, the reflectors of a trace. [`DeconvolveMethod::KSparse`] keeps at most this many samples in each
     /// trace; the other methods stop lowering λ when the average trace has about this many.
     pub spikes: Option<usize>,
     /// Do only what the paper does: one zero-phase start, blocks of 30 traces, no constraint on the

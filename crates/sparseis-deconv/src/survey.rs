@@ -12,6 +12,20 @@ use crate::{
 /// One wavelet and one set of settings, from a sample of a survey, for all its parts.
 ///
 /// If the wavelet may vary laterally, that of each block of each part starts from the survey's.
+///
+/// ```
+/// use sparseis_deconv::{DeconvolveOptions, Deconvolver, ndarray::s};
+///
+/// let ricker = sparseis_synth::Wavelet::ricker(25.0, 0.004)?;
+/// let survey = ricker.convolve(&sparseis_synth::folded_reflectivity(60, 250, 15, 2)?);
+/// let go_on = &|_| std::ops::ControlFlow::Continue(());
+///
+/// let sample = survey.slice(s![..20, ..]);
+/// let deconvolver = Deconvolver::new(&sample, &DeconvolveOptions::default(), go_on)?;
+/// let part = deconvolver.apply(&survey.slice(s![20.., ..]), go_on)?;
+/// assert!(part.report.explained > 0.99);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Deconvolver {
     estimate: Estimate,
@@ -51,7 +65,7 @@ impl Deconvolver {
         &self.estimate
     }
 
-    /// Deconvolves one part.
+    /// Deconvolves one part. With one wavelet each trace is solved alone, so parts join without seams.
     ///
     /// # Errors
     /// As [`deconvolve_with_progress`].
@@ -62,7 +76,7 @@ impl Deconvolver {
     ) -> Result<Deconvolution<D>, Error> {
         match &self.lateral {
             Some(options) => deconvolve_with_progress(part, options, progress),
-            None => self.estimate.apply_with_progress(part, progress),
+            None => self.estimate.apply(part, progress),
         }
     }
 }

@@ -29,7 +29,7 @@ impl<'a> Traces<'a> {
         for trace in 0..data.len() / len {
             let samples = traces.samples(trace);
             if let Some(sample) = samples.iter().position(|sample| !sample.is_finite()) {
-                return Err(Error::NotFinite { trace, sample });
+                return Err(Error::NotFinite { trace: trace + 1, sample: sample + 1 });
             }
             if samples.iter().any(|&sample| sample != 0.0) {
                 traces.live.push(trace);

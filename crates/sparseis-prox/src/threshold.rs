@@ -121,7 +121,7 @@ fn half<T: Scalar>(x: &mut [T], cutoff: f64) {
 #[inline(always)]
 fn half_power<R: Real>(square: R) -> R {
     let cap = R::of(if is_single::<R>() { 1e12 } else { 1e24 });
-    let ratio = at_least_one(if square < cap { square } else { cap }).sqrt();
+    let ratio = if square < cap { square } else { cap }.sqrt();
     ratio * ratio.sqrt()
 }
 

@@ -79,7 +79,7 @@ impl Job {
         let (arrays, parts) = interruptible(data.py(), self.threads, |progress| {
             // A survey made from an array has no positions, so such an array is taken whole.
             if !positions.is_empty() {
-                let (arrays, report) = self.run(&view, dt, positions, self.upsample(), progress)?;
+                let (arrays, report) = self.run(&view, positions, self.upsample(), progress)?;
                 return Ok((arrays, vec![report]));
             }
             let survey =
@@ -144,7 +144,7 @@ impl Job {
         parts: &Parts,
         progress: Progress,
     ) -> Result<Vec<ArrayD<f32>>> {
-        let results = self.run(&block.data, block.dt, block.positions.clone(), 1, progress);
+        let results = self.run(&block.data, block.positions.clone(), 1, progress);
         let (arrays, mut report) = results.map_err(|failure| failure.within(&block.name))?;
         report["name"] = json!(block.name);
         parts.0.lock().expect("no holder panics").push((block.index, report));
@@ -166,7 +166,6 @@ impl Job {
     fn run(
         &self,
         data: &ArrayRefD<f32>,
-        dt: Option<f64>,
         positions: Vec<Vec<f64>>,
         upsample: usize,
         progress: Progress,
@@ -174,13 +173,13 @@ impl Job {
         match &self.work {
             Work::Interpolate(options) => {
                 let mut options = options.clone();
-                (options.dt, options.positions, options.upsample) = (dt, positions, upsample);
+                (options.positions, options.upsample) = (positions, upsample);
                 let result = interpolate_with_progress(data, &options, progress)?;
                 Ok((vec![result.data], json!(result.report)))
             }
             Work::Denoise(options) => {
                 let mut options = options.clone();
-                (options.dt, options.positions) = (dt, positions);
+                options.positions = positions;
                 let result = denoise_with_progress(data, &options, progress)?;
                 let removed = self.residual.then(|| residual(data, &result.data)).transpose()?;
                 let arrays = [result.data].into_iter().chain(removed);

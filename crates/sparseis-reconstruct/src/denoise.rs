@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 
 use serde::Serialize;
-use sparseis_core::ndarray::{ArrayD, ArrayRef, Dimension};
+use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
 use strum::{Display, EnumString, VariantNames};
 
-use crate::input::Input;
+use crate::input::{Input, in_pool};
 use crate::progress::Progress;
 use crate::{Error, InterpolateOptions, bursts, group_radon, interpolate};
 
@@ -33,8 +33,6 @@ pub enum DenoiseMethod {
 pub struct DenoiseOptions {
     /// The algorithm.
     pub method: DenoiseMethod,
-    /// The sample interval in seconds, if known.
-    pub dt: Option<f64>,
     /// The positions of the cells, as in [`InterpolateOptions::positions`].
     pub positions: Vec<Vec<f64>>,
 }
@@ -60,9 +58,9 @@ pub struct DenoiseReport {
 /// The result of [`denoise`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Denoising {
+pub struct Denoising<D: Dimension> {
     /// The data without its noise, and with its gaps filled.
-    pub data: ArrayD<f32>,
+    pub data: Array<f32, D>,
     /// What was found and chosen.
     pub report: DenoiseReport,
 }
@@ -89,7 +87,7 @@ pub struct Denoising {
 pub fn denoise<D: Dimension>(
     data: &ArrayRef<f32, D>,
     options: &DenoiseOptions,
-) -> Result<Denoising, Error> {
+) -> Result<Denoising<D>, Error> {
     denoise_with_progress(data, options, &|_| ControlFlow::Continue(()))
 }
 
@@ -101,11 +99,16 @@ pub fn denoise_with_progress<D: Dimension>(
     data: &ArrayRef<f32, D>,
     options: &DenoiseOptions,
     progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
-) -> Result<Denoising, Error> {
-    run(&Input::new(data, options.dt, &options.positions)?, options, Progress::new(progress))
+) -> Result<Denoising<D>, Error> {
+    let input = Input::new(data, &options.positions)?;
+    in_pool(|| run(&input, options, Progress::new(progress)))
 }
 
-fn run(input: &Input, options: &DenoiseOptions, progress: Progress) -> Result<Denoising, Error> {
+fn run<D: Dimension>(
+    input: &Input,
+    options: &DenoiseOptions,
+    progress: Progress,
+) -> Result<Denoising<D>, Error> {
     let (cleaned, choices) = match options.method {
         DenoiseMethod::Auto => {
             let trusted = bursts::remove(&input.volume, progress.part(0.0, 0.4))?;

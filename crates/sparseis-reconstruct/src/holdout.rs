@@ -4,7 +4,7 @@ use crate::difference::decibels;
 use crate::volume::Volume;
 
 /// With fewer live traces, hiding one changes the problem too much.
-pub(crate) const FEWEST_LIVE: usize = 6;
+const FEWEST_LIVE: usize = 6;
 
 pub(crate) struct Holdout<'a> {
     full: &'a Volume,

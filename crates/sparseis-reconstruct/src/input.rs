@@ -1,6 +1,6 @@
 //! Checks a caller's array and brings it to the form that the methods share.
 
-use sparseis_core::ndarray::{ArrayD, ArrayRef, Dimension};
+use sparseis_core::ndarray::{Array, ArrayD, ArrayRef, Dimension};
 
 use crate::Error;
 use crate::volume::Volume;
@@ -20,14 +20,10 @@ pub(crate) struct Input {
 impl Input {
     pub(crate) fn new<D: Dimension>(
         data: &ArrayRef<f32, D>,
-        dt: Option<f64>,
         positions: &[Vec<f64>],
     ) -> Result<Self, Error> {
         let shape = data.shape().to_vec();
         check_shape(&shape)?;
-        if let Some(dt) = dt.filter(|dt| !(dt.is_finite() && *dt > 0.0)) {
-            return Err(Error::invalid("dt", format!("{dt} is not a positive number of seconds")));
-        }
         let (&samples, space) = shape.split_last().expect("the shape was checked");
         check_positions(positions, space)?;
 
@@ -72,9 +68,16 @@ impl Input {
     }
 
     /// A volume like this input's as an array of the caller's shape.
-    pub(crate) fn to_array(&self, volume: Volume) -> ArrayD<f32> {
-        ArrayD::from_shape_vec(&self.shape[..], volume.values).expect("the volume keeps its size")
+    pub(crate) fn to_array<D: Dimension>(&self, volume: Volume) -> Array<f32, D> {
+        let array = ArrayD::from_shape_vec(&self.shape[..], volume.values);
+        array.and_then(Array::into_dimensionality).expect("the volume keeps its size and axes")
     }
+}
+
+/// Runs `work` on a thread of the current pool. From outside it, each of a job's many short parallel
+/// steps would have to wake the pool and then wait to be woken.
+pub(crate) fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| work())
 }
 
 /// Runs `method` on the volume scaled to a peak of one, and scales its result back.

@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 
 use serde::Serialize;
-use sparseis_core::ndarray::{ArrayD, ArrayRef, Dimension};
+use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
 use strum::{Display, EnumString, VariantNames};
 
-use crate::holdout::{FEWEST_LIVE, Holdout};
-use crate::input::{Input, at_unit_scale};
+use crate::holdout::Holdout;
+use crate::input::{Input, at_unit_scale, in_pool};
 use crate::progress::Progress;
 use crate::volume::Volume;
 use crate::{Error, adaptive, group_radon, regrid, sparse};
@@ -80,8 +80,6 @@ pub struct InterpolateOptions {
     pub upsample: usize,
     /// Also run with a tenth of the live traces hidden, and report the SNR on them.
     pub validate: bool,
-    /// The sample interval in seconds, if known.
-    pub dt: Option<f64>,
     /// Per spatial axis, the position of each cell in any unit, rising or falling. An empty list, or
     /// no list at all, means even spacing.
     pub positions: Vec<Vec<f64>>,
@@ -94,13 +92,13 @@ impl Default for InterpolateOptions {
             transform: Transform::default(),
             upsample: 1,
             validate: false,
-            dt: None,
             positions: Vec::new(),
         }
     }
 }
 
-/// How well hidden live traces were restored. The gaps are wider in that run, so it errs low.
+/// How well hidden live traces were restored. They lie among live traces, so long gaps and the
+/// edges of the data can be worse.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Validation {
@@ -124,18 +122,18 @@ pub struct InterpolateReport {
     pub filled_traces: usize,
     /// The window's size along each spatial axis longer than one and along time, if one was used.
     pub window: Option<Vec<usize>>,
-    /// Whether the gaps were found to be regular and were filled along the local dips.
+    /// Whether the gaps are regular, so that events alias. Only the default method undoes that.
     pub regular_gaps: bool,
-    /// The outcome of [`InterpolateOptions::validate`].
+    /// The outcome of [`InterpolateOptions::validate`], unless fewer than six traces are live.
     pub validation: Option<Validation>,
 }
 
 /// The result of [`interpolate`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Interpolation {
+pub struct Interpolation<D: Dimension> {
     /// The data with its gaps filled. Live traces keep their exact values.
-    pub data: ArrayD<f32>,
+    pub data: Array<f32, D>,
     /// What was found and chosen.
     pub report: InterpolateReport,
 }
@@ -144,7 +142,6 @@ pub struct Interpolation {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Choices {
     pub(crate) window: Option<Vec<usize>>,
-    pub(crate) regular_gaps: bool,
 }
 
 /// Fills the all-zero traces of an array with one to four spatial axes and time last.
@@ -157,7 +154,7 @@ pub(crate) struct Choices {
 pub fn interpolate<D: Dimension>(
     data: &ArrayRef<f32, D>,
     options: &InterpolateOptions,
-) -> Result<Interpolation, Error> {
+) -> Result<Interpolation<D>, Error> {
     interpolate_with_progress(data, options, &|_| ControlFlow::Continue(()))
 }
 
@@ -169,34 +166,30 @@ pub fn interpolate_with_progress<D: Dimension>(
     data: &ArrayRef<f32, D>,
     options: &InterpolateOptions,
     progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
-) -> Result<Interpolation, Error> {
-    run(Input::new(data, options.dt, &options.positions)?, options, Progress::new(progress))
+) -> Result<Interpolation<D>, Error> {
+    let input = Input::new(data, &options.positions)?;
+    in_pool(|| run(input, options, Progress::new(progress)))
 }
 
-fn run(
+fn run<D: Dimension>(
     mut input: Input,
     options: &InterpolateOptions,
     progress: Progress,
-) -> Result<Interpolation, Error> {
+) -> Result<Interpolation<D>, Error> {
     if !(1..=MOST_UPSAMPLING).contains(&options.upsample) {
         let reason = format!("{} is not from 1 to {MOST_UPSAMPLING}", options.upsample);
         return Err(Error::invalid("upsample", reason));
     }
     if options.upsample > 1 {
-        let default = (InterpolateMethod::Auto, Transform::WindowedFourier);
-        if (options.method, options.transform) != default && options.transform != Transform::Radon {
-            let reason = "regular gaps alias, and only the default method and transform undo that";
-            return Err(Error::invalid("upsample", reason));
-        }
         input.upsample(options.upsample)?;
     }
     let fill = |volume: &Volume, progress| fill(volume, &input.positions, options, progress);
 
     let mut validation = None;
     let main_start = if options.validate { 0.5 } else { 0.0 };
-    if options.validate {
-        let too_few = || Error::invalid("validate", format!("it needs {FEWEST_LIVE} live traces"));
-        let holdout = Holdout::new(&input.volume, VALIDATION_RUN).ok_or_else(too_few)?;
+    if options.validate
+        && let Some(holdout) = Holdout::new(&input.volume, VALIDATION_RUN)
+    {
         let snr_db = holdout.snr(&fill(&holdout.rest, progress.part(0.0, main_start))?.0);
         validation = Some(Validation { hidden_traces: holdout.hidden.len(), snr_db });
     }
@@ -209,7 +202,7 @@ fn run(
         traces: filled.cells(),
         filled_traces: input.volume.live().iter().filter(|&&live| !live).count(),
         window: choices.window,
-        regular_gaps: choices.regular_gaps,
+        regular_gaps: adaptive::has_regular_gaps(&input.volume),
         validation,
     };
     Ok(Interpolation { data: input.to_array(filled), report })

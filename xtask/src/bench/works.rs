@@ -1,6 +1,7 @@
 //! Our side of each comparison. Planning is not timed, on either side.
 
 use std::hint::black_box;
+use std::ops::ControlFlow;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
@@ -115,9 +116,17 @@ pub(super) fn spgl1(peers: &Peers) -> Result<Vec<Row>> {
     let mut options = Spgl1Options::default();
     // Only the residual is raced for; this setting reaches it sooner, at a larger ℓ1 norm.
     (options.form, options.stall) = (Spgl1Form::Denoise(sigma), 0.03);
+    let is_reached = |residual: f64| residual <= 1.02 * f64::from(MISFIT);
     let ours = best_seconds(|| {
-        let report = sparseis_solvers::spgl1(Problem::new(&model, &recorded)?, &options)?.report;
-        ensure!(report.residual <= 1.02 * sigma, "SPGL1 stopped short of the residual");
+        let problem = Problem::new(&model, &recorded)?.observed_by(|iterate| {
+            if is_reached(iterate.residual) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        let report = sparseis_solvers::spgl1(problem, &options)?.report;
+        ensure!(is_reached(report.residual), "SPGL1 stopped short of the residual");
         Ok(())
     })?;
     let gappy = TraceMask::new(&live, 256)?.forward(&shot)?;

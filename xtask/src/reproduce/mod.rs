@@ -16,13 +16,12 @@ use table::Table;
 
 type Experiment = fn(&Context) -> Result<Vec<Table>>;
 
-#[rustfmt::skip]
 const EXPERIMENTS: &[(&str, Experiment)] = &[
     ("sampling", sampling::run),
     ("smooth-l0", smooth_l0::run),
+    ("half-threshold", half_threshold::run),
     ("group-radon", group_radon::run),
     ("tsmf", tsmf::run),
-    ("half-threshold", half_threshold::run),
 ];
 
 const ALL: &str = "all";

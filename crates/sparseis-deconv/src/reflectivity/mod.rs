@@ -10,7 +10,7 @@ use sparseis_core::{LinearOperator, vector};
 use sparseis_operators::Convolution;
 use sparseis_prox::{KSparse, Prox, Threshold};
 
-use crate::{Error, Method};
+use crate::{DeconvolveMethod, Error};
 use active_set::ActiveSet;
 use gram::Gram;
 pub(crate) use gram::taps_inside;
@@ -26,7 +26,7 @@ pub(crate) struct Spike {
     pub(crate) value: f64,
 }
 
-/// A [`Method`] with its λ or K.
+/// A [`DeconvolveMethod`] with its λ or K.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Sparsity {
     ElasticNet(f64),
@@ -37,11 +37,11 @@ pub(crate) enum Sparsity {
 }
 
 impl Sparsity {
-    pub(crate) fn new(method: Method, weight: f64, spikes: usize) -> Self {
+    pub(crate) fn new(method: DeconvolveMethod, weight: f64, spikes: usize) -> Self {
         match method {
-            Method::ElasticNet => Self::ElasticNet(weight),
-            Method::Lasso => Self::Lasso(weight),
-            Method::KSparse => Self::KSparse(spikes),
+            DeconvolveMethod::ElasticNet => Self::ElasticNet(weight),
+            DeconvolveMethod::Lasso => Self::Lasso(weight),
+            DeconvolveMethod::KSparse => Self::KSparse(spikes),
         }
     }
 }

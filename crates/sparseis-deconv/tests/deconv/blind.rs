@@ -1,5 +1,7 @@
 use sparseis_deconv::ndarray::{Array2, Axis, s, stack};
-use sparseis_deconv::{DeconvolveOptions, Method, Polarity, deconvolve, estimate_wavelet};
+use sparseis_deconv::{
+    DeconvolveMethod, DeconvolveOptions, Polarity, deconvolve, estimate_wavelet,
+};
 use sparseis_operators::{Convolution, sparseis_core::OperatorExt};
 use sparseis_synth::Wavelet as Source;
 
@@ -44,8 +46,9 @@ fn wavelet_and_reflectivity_reproduce_the_amplitudes() {
 #[test]
 fn the_published_method_leaves_its_zero_phase_start() {
     let data = ricker(30.0).convolve(&spikes(8));
-    let published =
-        options(|o| (o.as_published, o.method, o.block_traces) = (true, Method::KSparse, Some(4)));
+    let published = options(|o| {
+        (o.as_published, o.method, o.block_traces) = (true, DeconvolveMethod::KSparse, Some(4))
+    });
     let estimate = estimate_wavelet(&data, &published).unwrap();
     assert_eq!(estimate.block_wavelets().len(), 2);
     let closeness = |degrees| estimate.wavelet().correlation(&wavelet_of(&ricker(degrees)));
@@ -55,7 +58,7 @@ fn the_published_method_leaves_its_zero_phase_start() {
 #[test]
 fn the_gradient_methods_also_recover_the_wavelet() {
     let data = ricker(-50.0).convolve(&spikes(8));
-    for method in [Method::KSparse, Method::Lasso] {
+    for method in [DeconvolveMethod::KSparse, DeconvolveMethod::Lasso] {
         let estimate = estimate_wavelet(&data, &options(|o| o.method = method)).unwrap();
         let correlation = estimate.wavelet().correlation(&wavelet_of(&ricker(-50.0)));
         assert!(correlation > 0.99, "{method}: {correlation}");
@@ -114,7 +117,6 @@ fn a_lateral_change_of_phase_is_followed_in_a_cube() {
         "{varying_score}, {constant_score}"
     );
     assert_eq!(averaged.reflectivity, constant.reflectivity);
-    assert!(varying.estimate.apply(&line).is_err());
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::sync::Mutex;
 
 use sparseis_deconv::ndarray::{Array1, Array2, arr0, s};
 use sparseis_deconv::{
-    DeconvolveOptions, Error, deconvolve, deconvolve_with_progress, estimate_wavelet,
+    DeconvolveOptions, Deconvolver, Error, deconvolve, deconvolve_with_progress,
 };
 
 use crate::fixtures::{misfit, noisy, options, ricker, spikes};
@@ -37,10 +37,11 @@ fn parts_join_to_the_whole_and_dead_traces_stay_zero() {
     assert_eq!(whole.report.live_traces, 9);
     assert!(whole.reflectivity.slice(s![..3, ..]).iter().all(|&sample| sample == 0.0));
 
-    let estimate = estimate_wavelet(&data, &DeconvolveOptions::default()).unwrap();
+    let go_on = &|_| std::ops::ControlFlow::Continue(());
+    let deconvolver = Deconvolver::new(&data, &DeconvolveOptions::default(), go_on).unwrap();
     let mut report = sparseis_deconv::DeconvolveReport::default();
     for rows in [0..2, 2..7, 7..12] {
-        let part = estimate.apply(&data.slice(s![rows.clone(), ..])).unwrap();
+        let part = deconvolver.apply(&data.slice(s![rows.clone(), ..]), go_on).unwrap();
         assert_eq!(part.reflectivity, whole.reflectivity.slice(s![rows, ..]));
         report.merge(&part.report);
     }
@@ -67,7 +68,7 @@ fn bad_input_is_refused_by_name() {
     let refusal = |data: &Array2<f32>| deconvolve(data, &default).unwrap_err();
     let mut broken = section();
     broken[[4, 17]] = f32::NAN;
-    assert_eq!(refusal(&broken), Error::NotFinite { trace: 4, sample: 17 });
+    assert_eq!(refusal(&broken), Error::NotFinite { trace: 5, sample: 18 });
     assert_eq!(refusal(&Array2::zeros((3, 50))), Error::NoLiveTrace);
     assert_eq!(refusal(&Array2::ones((3, 50))), Error::NoLiveTrace);
     assert!(refusal(&Array2::zeros((0, 50))).to_string().contains("no trace"));

@@ -1,4 +1,4 @@
-use sparseis_deconv::{Method, deconvolve};
+use sparseis_deconv::{DeconvolveMethod, deconvolve};
 
 use crate::fixtures::{likeness, misfit, noisy, options, ricker, spikes, wavelet_of};
 
@@ -7,7 +7,9 @@ fn every_method_finds_the_spikes_under_a_known_wavelet() {
     let truth = spikes(6);
     for source in [ricker(50.0), ricker(0.0).minimum_phase()] {
         let data = source.convolve(&truth);
-        for method in [Method::ElasticNet, Method::KSparse, Method::Lasso] {
+        for method in
+            [DeconvolveMethod::ElasticNet, DeconvolveMethod::KSparse, DeconvolveMethod::Lasso]
+        {
             let known = options(|o| (o.wavelet, o.method) = (Some(wavelet_of(&source)), method));
             let result = deconvolve(&data, &known).unwrap();
             assert_eq!(result.estimate.wavelet(), &wavelet_of(&source));
@@ -21,7 +23,8 @@ fn every_method_finds_the_spikes_under_a_known_wavelet() {
 fn k_bounds_the_spikes_of_each_trace() {
     let data = noisy(&ricker(0.0).convolve(&spikes(4)), 10.0);
     let known = Some(wavelet_of(&ricker(0.0)));
-    let options = options(|o| (o.wavelet, o.method, o.spikes) = (known, Method::KSparse, Some(9)));
+    let options =
+        options(|o| (o.wavelet, o.method, o.spikes) = (known, DeconvolveMethod::KSparse, Some(9)));
     for trace in deconvolve(&data, &options).unwrap().reflectivity.rows() {
         assert!((5..=9).contains(&trace.iter().filter(|&&sample| sample != 0.0).count()));
     }

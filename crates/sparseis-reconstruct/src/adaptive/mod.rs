@@ -38,8 +38,7 @@ const SLICEWISE_PERIODS: f64 = 20.0;
 /// Fills the unknown samples of a volume whose peak is about one.
 pub(crate) fn fill(observed: &Volume, progress: Progress) -> Result<(Volume, Choices), Error> {
     let period = dominant_period(observed);
-    let regular_gaps = pattern::is_regular(&observed.grid, &observed.live());
-    let (filled, window) = if regular_gaps {
+    let (filled, window) = if has_regular_gaps(observed) {
         let window = kriging_window(observed, period);
         (krige(observed, &window, period, 2, progress)?, window)
     } else if observed.grid.len() > 2 {
@@ -50,7 +49,11 @@ pub(crate) fn fill(observed: &Volume, progress: Progress) -> Result<(Volume, Cho
     } else {
         threshold(observed, period, progress)?
     };
-    Ok((filled, Choices { window: Some(window.shape()), regular_gaps }))
+    Ok((filled, Choices { window: Some(window.shape()) }))
+}
+
+pub(crate) fn has_regular_gaps(volume: &Volume) -> bool {
+    pattern::is_regular(&volume.grid, &volume.live())
 }
 
 fn threshold(
@@ -79,7 +82,7 @@ pub(crate) fn coherent_part(
     }
     let traces = if observed.grid.len() == 1 { 24.0 } else { 16.0 };
     let window = Window::near(traces, 5.0 * period, &observed.grid, observed.samples);
-    let start = if pattern::is_regular(&observed.grid, &observed.live()) {
+    let start = if has_regular_gaps(observed) {
         first_estimate(observed, period, progress.part(0.0, 0.2))?
     } else {
         observed.zero_filled()

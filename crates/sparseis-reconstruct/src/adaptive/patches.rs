@@ -126,9 +126,13 @@ impl Patches {
                         self.gather(slice, cells, straight);
                         for (bend, sum) in (0..).zip(&mut sums) {
                             let shifted = straight.iter().zip(bends.shifts(bend, index));
-                            patch.iter_mut().zip(shifted).for_each(|(to, (&a, &b))| *to = a * b);
+                            for (value, (&straight, &shift)) in patch.iter_mut().zip(shifted) {
+                                *value = straight * shift;
+                            }
                             self.fft.forward(patch);
-                            patch.iter().for_each(|value| *sum += value.power().map(f32::sqrt));
+                            for value in &*patch {
+                                *sum += value.power().map(f32::sqrt);
+                            }
                         }
                     }
                     let sparsest =
@@ -157,10 +161,9 @@ impl Patches {
                         (Some(all), bend @ 1..) => all.shifts(bend, index),
                         _ => &[],
                     };
-                    patch
-                        .iter_mut()
-                        .zip(shifts)
-                        .for_each(|(value, &shift)| *value = *value * shift);
+                    for (value, &shift) in patch.iter_mut().zip(shifts) {
+                        *value = *value * shift;
+                    }
                     self.fft.forward(patch);
                     for value in patch.iter_mut() {
                         let own = value.power();
@@ -169,10 +172,9 @@ impl Patches {
                         *value = *value * (power / (power + Reals::splat(cutoff)));
                     }
                     self.fft.inverse(patch);
-                    patch
-                        .iter_mut()
-                        .zip(shifts)
-                        .for_each(|(value, &shift)| *value = value.times_conj(shift));
+                    for (value, &shift) in patch.iter_mut().zip(shifts) {
+                        *value = value.times_conj(shift);
+                    }
                     for ((value, &cell), &weight) in patch.iter().zip(cells).zip(&self.weights) {
                         sum[cell as usize] += value.times_conj(weight);
                     }

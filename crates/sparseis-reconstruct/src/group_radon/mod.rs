@@ -107,10 +107,7 @@ fn model(
         }
         progress.step(index, windows.all.len().div_ceil(BATCH)).finish()?;
     }
-    Ok((
-        volume.with_values(blend.finish()),
-        Choices { window: Some(windows.sides.clone()), ..Choices::default() },
-    ))
+    Ok((volume.with_values(blend.finish()), Choices { window: Some(windows.sides.clone()) }))
 }
 
 fn fit(

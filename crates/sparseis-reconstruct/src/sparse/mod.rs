@@ -62,7 +62,7 @@ pub(crate) fn fill(
         }
     };
     let model = known.crop(signal.as_slice().expect("row-major"), observed);
-    Ok((model, Choices { window, ..Choices::default() }))
+    Ok((model, Choices { window }))
 }
 
 fn coefficients<'a>(
@@ -115,7 +115,7 @@ fn watched<'a, X: Scalar<Real = f32>>(
 }
 
 fn finished<X>(solution: Result<Solution<X>, sparseis_solvers::Error>) -> Result<ArrayD<X>, Error> {
-    let solution = solution.map_err(|error| Error::invalid("method", error.to_string()))?;
+    let solution = solution?;
     match solution.report.stop {
         Stop::Cancelled => Err(Error::Cancelled),
         Stop::NotFinite => Err(Error::invalid("method", "its iteration diverged on this data")),

@@ -105,8 +105,6 @@ fn bad_input_is_named() {
     assert!(message(Array1::ones(8).into_dyn(), |_| ()).contains("one to four spatial axes"));
     assert!(message(Array2::ones((0, 8)).into_dyn(), |_| ()).contains("empty"));
     assert!(message(ones(), |o| o.upsample = 5).starts_with("invalid upsample"));
-    assert!(message(ones(), |o| o.dt = Some(0.0)).starts_with("invalid dt"));
-    assert!(message(ones(), |o| o.validate = true).contains("6 live traces"));
     assert!(message(ones(), |o| o.positions = vec![vec![0.0, 1.0]]).contains("3 cells"));
     assert!(message(ones(), |o| o.positions = vec![vec![0.0, 2.0, 1.0]]).contains("rise or fall"));
     assert!(snr(&ones(), &Array1::ones(24)).is_err());

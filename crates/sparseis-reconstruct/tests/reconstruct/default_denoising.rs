@@ -1,12 +1,12 @@
 //! The quality of the default denoising.
 
-use sparseis_reconstruct::ndarray::{ArrayD, Axis, Slice};
+use sparseis_reconstruct::ndarray::{ArrayD, Axis, IxDyn, Slice};
 use sparseis_reconstruct::{DenoiseOptions, Denoising, denoise};
 use sparseis_synth::{Erratic, erratic_noise, gaussian_noise};
 
 use crate::fixtures::{assert_snr, planes, shot, thinned};
 
-fn cleaned(data: &ArrayD<f32>) -> Denoising {
+fn cleaned(data: &ArrayD<f32>) -> Denoising<IxDyn> {
     denoise(data, &DenoiseOptions::default()).unwrap()
 }
 

@@ -1,12 +1,12 @@
 //! The quality of the default interpolation.
 
-use sparseis_reconstruct::ndarray::{ArrayD, Axis, AxisDescription, Slice};
+use sparseis_reconstruct::ndarray::{ArrayD, Axis, AxisDescription, IxDyn, Slice};
 use sparseis_reconstruct::{InterpolateOptions, Interpolation, interpolate, snr};
 use sparseis_synth::{Event, Wavelet, gather, gaussian_noise};
 
 use crate::fixtures::{assert_snr, planes, planes_at, shot, thinned, without};
 
-fn restored(data: &ArrayD<f32>) -> Interpolation {
+fn restored(data: &ArrayD<f32>) -> Interpolation<IxDyn> {
     interpolate(data, &InterpolateOptions::default()).unwrap()
 }
 
@@ -116,4 +116,7 @@ fn validation_tells_the_error_on_missing_traces() {
     assert_eq!(validation.hidden_traces, 7);
     assert!((8.0..11.0).contains(&validation.snr_db), "{validation:?}");
     assert_eq!(result.data, restored(&data).data);
+
+    let too_few = without(&planes(&[6], 50), |x| x == 2);
+    assert_eq!(interpolate(&too_few, &options).unwrap().report.validation, None);
 }

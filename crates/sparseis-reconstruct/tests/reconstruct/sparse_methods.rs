@@ -66,5 +66,5 @@ fn senseless_pairings_are_refused_and_runs_can_be_cancelled() {
     let cancelled = interpolate_with_progress(&line, &options, &|_| ControlFlow::Break(()));
     assert_eq!(cancelled.unwrap_err(), Error::Cancelled);
     options.upsample = 2;
-    assert!(message(&line, &options).contains("alias"));
+    assert!(interpolate(&line, &options).unwrap().report.regular_gaps);
 }

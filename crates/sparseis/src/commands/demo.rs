@@ -109,8 +109,7 @@ fn shot() -> Result<Array2<f32>> {
 fn restore(gaps: &Array2<f32>) -> Result<Array2<f32>> {
     let console = Console::new("interpolate", false);
     let fill = |block: &Block| -> Result<_> {
-        let mut options = InterpolateOptions::default();
-        options.dt = block.dt;
+        let options = InterpolateOptions::default();
         let progress = |share| console.progress(share);
         Ok(vec![interpolate_with_progress(&block.data, &options, &progress)?.data])
     };

@@ -30,7 +30,6 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let done = job.run(&|block, progress| {
         let mut options = DenoiseOptions::default();
         options.method = args.method;
-        options.dt = block.dt;
         options.positions.clone_from(&block.positions);
         let result = denoise_with_progress(&block.data, &options, progress)?;
         let removed =

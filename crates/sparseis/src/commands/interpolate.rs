@@ -35,7 +35,6 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         options.method = args.method;
         options.transform = args.transform;
         options.validate = args.validate;
-        options.dt = block.dt;
         options.positions.clone_from(&block.positions);
         let result = interpolate_with_progress(&block.data, &options, progress)?;
         Ok((vec![result.data], result.report))
@@ -45,7 +44,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         job.console.note("no trace was filled; --upsample N puts new ones between the given ones");
     }
     job.console.tell_filled(&done.outcome);
-    tell_validation(&job.console, &done.parts);
+    let is_default =
+        args.method == InterpolateMethod::Auto && args.transform == Transform::default();
+    if !is_default && done.parts.iter().any(|part| part.report.regular_gaps) {
+        job.console.warn(
+            "the gaps are regular, so events alias; the default method and transform undo that",
+        );
+    }
+    if args.validate {
+        tell_validation(&job.console, &done.parts);
+    }
     job.finish(done, |line| {
         line.figure("Difference: what was added", &(&line.after - &line.before))
     })
@@ -57,7 +65,7 @@ fn tell_validation(console: &Console, parts: &[Part<InterpolateReport>]) {
     let mut snrs: Vec<f64> = validations().map(|validation| validation.snr_db).collect();
     snrs.sort_by(f64::total_cmp);
     match snrs[..] {
-        [] => {}
+        [] => console.warn("no validation: it needs six live traces in a gather"),
         [snr] => console.note(format_args!("validation: SNR {snr:.1} dB on {hidden}")),
         [worst, .., best] => console.note(format_args!(
             "validation: SNR {:.1} dB on {hidden} (the median of {} parts, from {worst:.1} to {best:.1} dB)",

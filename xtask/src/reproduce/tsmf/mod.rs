@@ -6,7 +6,7 @@ mod section;
 mod sweeps;
 
 use anyhow::Result;
-use sparseis_deconv::{DeconvolveOptions, Method, Wavelet};
+use sparseis_deconv::{DeconvolveMethod, DeconvolveOptions, Wavelet};
 
 use super::{Context, Table};
 use model::Model;
@@ -21,7 +21,8 @@ pub(super) fn run(context: &Context) -> Result<Vec<Table>> {
 /// The paper's method with this `K`, or with `K` from the envelope.
 fn published(spikes: Option<usize>) -> DeconvolveOptions {
     let mut options = DeconvolveOptions::default();
-    (options.as_published, options.method, options.spikes) = (true, Method::KSparse, spikes);
+    (options.as_published, options.method, options.spikes) =
+        (true, DeconvolveMethod::KSparse, spikes);
     options
 }
 

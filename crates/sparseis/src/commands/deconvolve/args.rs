@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use sparseis_deconv::{DeconvolveOptions, Method, Polarity, Wavelet};
+use sparseis_deconv::{DeconvolveMethod, DeconvolveOptions, Polarity, Wavelet};
 use sparseis_io::Series;
 
 use super::well::WellArgs;
@@ -24,8 +24,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     pub(super) wavelet_out: Option<PathBuf>,
     /// How the spikes are found
-    #[arg(long, default_value_t, value_parser = named::<Method>())]
-    method: Method,
+    #[arg(long, default_value_t, value_parser = named::<DeconvolveMethod>())]
+    method: DeconvolveMethod,
     /// The sparsity weight λ, usually 0.05 to 2; more gives fewer spikes [default: from the noise]
     #[arg(long, value_name = "LAMBDA", value_parser = positive)]
     weight: Option<f64>,
