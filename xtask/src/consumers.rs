@@ -80,6 +80,7 @@ fn run_examples(project: &Path, dependencies: &str, page: &Path) -> Result<()> {
 fn install_and_use(folder: &Path, install: &mut Command) -> Result<()> {
     eprintln!("installing the command into {}", folder.display());
     fs::create_dir(folder)?;
+    install.args(["--config", "profile.dev.package.sparseis-reconstruct.opt-level=2"]);
     shell::run(install.args(["--debug", "--root"]).arg(folder).current_dir(folder))?;
     for arguments in [&["demo", "out"][..], &["interpolate", "out/gaps.sgy", "again.sgy"]] {
         shell::run(Command::new(folder.join("bin/sparseis")).args(arguments).current_dir(folder))?;
