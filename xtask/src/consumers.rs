@@ -36,7 +36,10 @@ pub(crate) fn run() -> Result<()> {
         cargo("install").args(["--git", &url, "sparseis"]),
     )?;
 
-    shell::run(cargo("package").args(["--workspace", "--allow-dirty"]).current_dir(root()))?;
+    // Installing from the packages builds them, so they need no build of their own.
+    shell::run(
+        cargo("package").args(["--workspace", "--allow-dirty", "--no-verify"]).current_dir(root()),
+    )?;
     let unpacked = outside.path().join("packages");
     fs::create_dir(&unpacked)?;
     let unpack = |name: &str| {

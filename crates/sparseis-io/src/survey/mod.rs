@@ -56,7 +56,7 @@ pub struct SurveyOptions {
     pub gather: Vec<Key>,
     /// The keys of up to four spatial axes. If this is empty, the headers decide.
     pub axes: Vec<Key>,
-    /// Makes the grid this many times finer along every axis, from 1 to 16.
+    /// Makes the grid this many times finer along every axis, from 1 to 4.
     pub upsample: usize,
     /// The most samples in a block. A larger gather is cut into overlapping tiles.
     pub block_samples: usize,
@@ -75,8 +75,8 @@ impl SurveyOptions {
             Err(Error::invalid("axes", "at most four spatial axes are supported"))
         } else if let Some(at) = (1..keys.len()).find(|&at| keys[..at].contains(&keys[at])) {
             Err(Error::invalid("keys", format!("{} is named twice", keys[at])))
-        } else if !(1..=16).contains(&self.upsample) {
-            Err(Error::invalid("upsample", "it must be from 1 to 16"))
+        } else if !(1..=4).contains(&self.upsample) {
+            Err(Error::invalid("upsample", "it must be from 1 to 4"))
         } else if self.upsample > 1 && task == Task::Deconvolve {
             Err(Error::invalid("upsample", "deconvolution fills no traces"))
         } else if self.block_samples == 0 {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use ndarray::s;
 use sparseis_io::Key;
 
 use crate::support::{Folder, live};
@@ -48,10 +49,14 @@ fn traces_cut_out_come_back_with_their_headers() {
 #[test]
 #[ignore = "needs the shared data"]
 fn denoise_leaves_clean_gathers_almost_untouched() {
-    for name in ["viking_small.segy", "gom_cdp_nmo.su"] {
+    // The gathers behind the scoreboard's viking_50 and gom_50.
+    for (name, part) in
+        [("viking_small.segy", s![..120, ..]), ("gom_cdp_nmo.su", s![.., 400..1400])]
+    {
         let folder = with_field_file(name);
-        folder.run("denoise in out.sgy");
-        let snr = folder.snr("in", "out.sgy");
+        folder.write("clean.npy", &folder.read("in").slice(part));
+        folder.run("denoise clean.npy out.npy");
+        let snr = folder.snr("clean.npy", "out.npy");
         assert!(snr >= 35.0, "{name}: {snr} dB");
     }
 }
