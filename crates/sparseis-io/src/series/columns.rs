@@ -15,7 +15,8 @@ pub(super) struct Row {
 pub(super) fn to_series(mut rows: Vec<Row>, heading: &str) -> Result<Series, String> {
     if let [first, second, ..] = &rows[..]
         && let [lone] = first.values[..]
-        && (second.values.len() > 1 || rows.len() > 8 && lone == (rows.len() - 1) as f64)
+        && (lone == (rows.len() - 1) as f64 && (second.values.len() > 1 || rows.len() > 8)
+            || lone == 0.0 && second.values.len() > 1 && second.values[0] == 0.0)
     {
         // A count of the rows, or the name that a data frame gives to its one column.
         rows.remove(0);
@@ -37,6 +38,9 @@ pub(super) fn to_series(mut rows: Vec<Row>, heading: &str) -> Result<Series, Str
     }
 
     let (time, amplitude) = match width {
+        1 if rows.len() > 3 && step_of(&rows, 0).is_ok() => {
+            return Err("it holds times, but no amplitudes".into());
+        }
         1 => return Ok(Series::new(column(&rows, 0), None, None)),
         2 if step_of(&rows, 0).is_err() && rows.len() > 3 && step_of(&rows, 1).is_ok() => (1, 0),
         2 => (0, 1),

@@ -74,19 +74,26 @@ fn rows(text: &str, decimal_comma: bool) -> Result<(Vec<Row>, String), (usize, S
             }
             Some(at) if !rows.is_empty() => return Err(fault(at)),
             bad if rows.is_empty() => {
-                let starts_numeric = |field: &String| {
-                    field.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
-                        && field.contains(|c: char| c.is_ascii_digit())
-                };
                 if let Some(at) = bad {
-                    suspect = starts_numeric(&fields[0]).then(|| (fields.len(), fault(at)));
+                    let starts_numeric =
+                        fields[0].trim_start_matches(['+', '-', '.']).starts_with(char::is_numeric);
+                    let ends_numeric =
+                        values[values.len() - 1].is_some() && !content.contains([':', '=']);
+                    let is_under_names = suspect.is_none() && heading.contains(char::is_alphabetic);
+                    let cells = content.split([',', ';', '\t']).count();
+                    let len = if cells > 1 && !decimal_comma { cells } else { fields.len() };
+                    suspect = (starts_numeric || ends_numeric && is_under_names)
+                        .then(|| (len, fault(at)));
                 }
                 heading = format!("{heading}\n{content}");
             }
             _ => {}
         }
     }
-    Ok((rows, heading))
+    match suspect {
+        Some((_, fault)) => Err(fault),
+        None => Ok((rows, heading)),
+    }
 }
 
 fn fields(line: &str, decimal_comma: bool) -> Vec<String> {
