@@ -91,7 +91,8 @@ fn rows(text: &str, decimal_comma: bool) -> Result<(Vec<Row>, String), (usize, S
         }
     }
     match suspect {
-        Some((_, fault)) => Err(fault),
+        // This reading found no row at all, so it ranks below one that did.
+        Some((_, (_, reason))) => Err((1, reason)),
         None => Ok((rows, heading)),
     }
 }
