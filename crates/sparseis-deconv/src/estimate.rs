@@ -78,6 +78,15 @@ impl Estimate {
         options: &DeconvolveOptions,
         progress: Progress,
     ) -> Result<Self, Error> {
+        // From outside the pool, each short parallel step would wake it and wait to be woken.
+        rayon::scope(|_| Self::in_pool(traces, options, progress))
+    }
+
+    fn in_pool(
+        traces: &Traces,
+        options: &DeconvolveOptions,
+        progress: Progress,
+    ) -> Result<Self, Error> {
         options.validate()?;
         progress.report(0.0)?;
         if traces.live.is_empty() {

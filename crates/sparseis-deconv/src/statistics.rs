@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use crate::Error;
 use crate::signal::{Fourier, centroid, taper};
@@ -31,16 +32,17 @@ impl Statistics {
         let gain = (traces.len() as f64 * window.iter().map(|w| w * w).sum::<f64>()).recip();
         let mut power = vec![0.0; fourier.len() / 2 + 1];
         let mut amplitude = power.clone();
-        let mut spectra = Vec::with_capacity(traces.len());
-        for trace in traces {
+        let spectrum_of = |trace: &Vec<f64>| {
             let mean = trace.iter().sum::<f64>() / len as f64;
             let tapered: Vec<_> = trace.iter().zip(&window).map(|(y, w)| (y - mean) * w).collect();
-            let spectrum = fourier.spectrum(&tapered, 0);
-            for ((power, amplitude), bin) in power.iter_mut().zip(&mut amplitude).zip(&spectrum) {
+            fourier.spectrum(&tapered, 0)
+        };
+        let spectra: Vec<_> = traces.par_iter().map(spectrum_of).collect();
+        for spectrum in &spectra {
+            for ((power, amplitude), bin) in power.iter_mut().zip(&mut amplitude).zip(spectrum) {
                 *power += gain * bin.norm_sqr();
                 *amplitude += bin.norm_sqr().sqrt();
             }
-            spectra.push(spectrum);
         }
         let mean_power = power.iter().sum::<f64>() / power.len() as f64;
         if mean_power < 1e-20 {
@@ -55,7 +57,7 @@ impl Statistics {
         let centre = centroid(smooth.iter().map(|power| (power - floor).max(0.0)));
         let period = (fourier.len() as f64 / centre).min(len as f64).max(2.0);
 
-        let peaks = spectra.into_iter().map(|spectrum| {
+        let peaks = spectra.into_par_iter().map(|spectrum| {
             let bins = spectrum.into_iter().zip(&smooth);
             let denoised = bins.map(|(bin, power)| bin * (1.0 - 2.0 * floor / power).max(0.0));
             count_peaks(&fourier.analytic(denoised, 0, len))

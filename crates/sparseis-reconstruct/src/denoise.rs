@@ -7,7 +7,7 @@ use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
 use strum::{Display, EnumString, VariantNames};
 
 use crate::input::{Input, in_pool};
-use crate::progress::Progress;
+use crate::progress::{Progress, rising};
 use crate::{Error, InterpolateOptions, bursts, group_radon, interpolate};
 
 /// The algorithm that removes the noise.
@@ -101,7 +101,7 @@ pub fn denoise_with_progress<D: Dimension>(
     progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
 ) -> Result<Denoising<D>, Error> {
     let input = Input::new(data, &options.positions)?;
-    in_pool(|| run(&input, options, Progress::new(progress)))
+    in_pool(|| run(&input, options, Progress::new(&rising(progress))))
 }
 
 fn run<D: Dimension>(

@@ -27,7 +27,8 @@ impl Input {
         let (&samples, space) = shape.split_last().expect("the shape was checked");
         check_positions(positions, space)?;
 
-        let mut values: Vec<f32> = data.iter().copied().collect();
+        let mut values =
+            data.as_slice().map_or_else(|| data.iter().copied().collect(), <[_]>::to_vec);
         if let Some(at) = values.iter().position(|value| !value.is_finite()) {
             return Err(Error::NotFinite { trace: at / samples + 1, sample: at % samples + 1 });
         }

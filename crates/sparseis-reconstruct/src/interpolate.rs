@@ -8,7 +8,7 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::holdout::Holdout;
 use crate::input::{Input, at_unit_scale, in_pool};
-use crate::progress::Progress;
+use crate::progress::{Progress, rising};
 use crate::volume::Volume;
 use crate::{Error, adaptive, group_radon, regrid, sparse};
 
@@ -168,7 +168,7 @@ pub fn interpolate_with_progress<D: Dimension>(
     progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
 ) -> Result<Interpolation<D>, Error> {
     let input = Input::new(data, &options.positions)?;
-    in_pool(|| run(input, options, Progress::new(progress)))
+    in_pool(|| run(input, options, Progress::new(&rising(progress))))
 }
 
 fn run<D: Dimension>(

@@ -1,6 +1,7 @@
 //! Progress and cancellation through nested stages.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Error;
 
@@ -33,5 +34,15 @@ impl<'a> Progress<'a> {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Error::Cancelled),
         }
+    }
+}
+
+/// Stages that run side by side finish in any order, so `callback` is told the highest share so far.
+pub(crate) fn rising(
+    callback: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
+) -> impl Fn(f64) -> ControlFlow<()> + Sync {
+    let highest = AtomicU64::new(0);
+    move |share: f64| {
+        callback(f64::from_bits(highest.fetch_max(share.to_bits(), Ordering::Relaxed)).max(share))
     }
 }

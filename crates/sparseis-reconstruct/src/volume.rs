@@ -2,7 +2,12 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::grid;
+
+/// The samples that repay a task of their own.
+const PIECE: usize = 1 << 14;
 
 /// Traces on a row-major grid. A sample that is not known is NaN.
 #[derive(Clone, Debug)]
@@ -36,25 +41,38 @@ impl Volume {
 
     /// Per cell, whether any sample is known.
     pub(crate) fn live(&self) -> Vec<bool> {
-        self.traces().map(|trace| trace.iter().any(|value| !value.is_nan())).collect()
+        self.traces().map(|trace| unknown_samples(trace) < trace.len()).collect()
     }
 
     /// Per cell, whether any sample is unknown.
     pub(crate) fn wanted(&self) -> Vec<bool> {
-        self.traces().map(|trace| trace.iter().any(|value| value.is_nan())).collect()
+        self.traces().map(|trace| unknown_samples(trace) > 0).collect()
     }
 
     /// The largest known magnitude.
     pub(crate) fn peak(&self) -> f32 {
-        self.values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+        // Magnitudes order as their bits do, and that is vectorised.
+        let bits = |value: &f32| if value.is_nan() { 0 } else { value.abs().to_bits() };
+        f32::from_bits(self.values.iter().map(bits).fold(0, u32::max))
     }
 
-    pub(crate) fn map(&self, f: impl Fn(f32) -> f32) -> Self {
-        self.with_values(self.values.iter().map(|&value| f(value)).collect())
+    pub(crate) fn map(&self, f: impl Fn(f32) -> f32 + Sync) -> Self {
+        self.zip(self, |value, _| f(value))
     }
 
-    pub(crate) fn zip(&self, other: &Self, f: impl Fn(f32, f32) -> f32) -> Self {
-        self.with_values(self.values.iter().zip(&other.values).map(|(&a, &b)| f(a, b)).collect())
+    pub(crate) fn zip(&self, other: &Self, f: impl Fn(f32, f32) -> f32 + Sync) -> Self {
+        self.in_pieces(PIECE, &|first, piece| {
+            let pairs = self.values[first..].iter().zip(&other.values[first..]);
+            piece.iter_mut().zip(pairs).for_each(|(value, (&a, &b))| *value = f(a, b));
+        })
+    }
+
+    /// A volume like this one, whose pieces of `len` samples `fill` writes, given their first index.
+    pub(crate) fn in_pieces(&self, len: usize, fill: &(dyn Fn(usize, &mut [f32]) + Sync)) -> Self {
+        let mut values = vec![0.0; self.values.len()];
+        let pieces = values.par_chunks_mut(len).with_min_len(PIECE.div_ceil(len)).enumerate();
+        pieces.for_each(|(index, piece)| fill(index * len, piece));
+        self.with_values(values)
     }
 
     pub(crate) fn with_values(&self, values: Vec<f32>) -> Self {
@@ -79,7 +97,7 @@ impl Volume {
         times: Range<usize>,
     ) -> Self {
         let cells = grid::places(shape, &self.grid, place).into_iter();
-        let values = cells.flat_map(|cell| &self.trace(cell)[times.clone()]).copied().collect();
+        let values = Vec::from_iter(cells.map(|cell| &self.trace(cell)[times.clone()])).concat();
         Self { grid: shape.to_vec(), samples: times.len(), values }
     }
 
@@ -91,4 +109,9 @@ impl Volume {
         }
         spread
     }
+}
+
+/// Counting is vectorised, and so faster than stopping at the first.
+pub(crate) fn unknown_samples(samples: &[f32]) -> usize {
+    samples.iter().map(|value| u32::from(value.is_nan())).sum::<u32>() as usize
 }

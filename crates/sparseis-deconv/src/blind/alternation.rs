@@ -49,7 +49,7 @@ impl Alternation<'_> {
         starts: &[Vec<f64>],
     ) -> Result<Vec<f64>, Error> {
         let fits: Result<Vec<_>, _> =
-            starts.par_iter().map(|start| self.run(traces, start)).collect();
+            starts.par_iter().with_max_len(1).map(|start| self.run(traces, start)).collect();
         Ok(fits?.into_iter().max_by(|a, b| a.gain.total_cmp(&b.gain)).expect("a start").wavelet)
     }
 

@@ -3,6 +3,8 @@
 //! A curved event spreads over many wavenumbers, and a straight one falls on a few. The shifts have
 //! modulus one, so the frame stays tight whichever bend each patch takes.
 
+use rayon::prelude::*;
+
 use super::fft::phasor;
 use super::lanes::{Complexes, LANES};
 use super::window::sine;
@@ -41,7 +43,8 @@ impl Bends {
             }
             shift
         };
-        Self { side, slices, shifts: (0..Self::COUNT * slices * side).map(shift).collect() }
+        let shifts = (0..Self::COUNT * slices * side).into_par_iter().map(shift).collect();
+        Self { side, slices, shifts }
     }
 
     /// The factor for each cell of a patch.

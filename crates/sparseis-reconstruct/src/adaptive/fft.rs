@@ -5,6 +5,8 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+use sparseis_core::ndarray::{ArrayViewMut2, Axis};
 use sparseis_core::num_complex::Complex32;
 
 use super::lanes::{Complexes, vectorised};
@@ -77,6 +79,42 @@ impl Fft {
 
     pub(crate) fn inverse(&self, data: &mut [Complexes]) {
         self.passes.iter().rev().for_each(|pass| pass.run::<true>(data));
+    }
+}
+
+/// The transform along the first axis alone, which all threads share. The slabs that it leaves each
+/// fit in cache, where an [`Fft`] finishes them.
+pub(crate) struct FirstAxis {
+    side: usize,
+    fft: Fft,
+}
+
+impl FirstAxis {
+    /// The entries of each slab that a task takes.
+    const STRIP: usize = 16;
+
+    pub(crate) fn new(side: usize) -> Self {
+        let mut fft = Fft::new(&[side, Self::STRIP]);
+        fft.passes.retain(|pass| pass.stride >= Self::STRIP);
+        Self { side, fft }
+    }
+
+    pub(crate) fn apply(&self, data: &mut [Complexes], transform: fn(&Fft, &mut [Complexes])) {
+        let mut slabs = ArrayViewMut2::from_shape((self.side, data.len() / self.side), data)
+            .expect("whole slabs");
+        let strips: Vec<_> = slabs.axis_chunks_iter_mut(Axis(1), Self::STRIP).collect();
+        let buffer = || vec![Complexes::default(); self.side * Self::STRIP];
+        strips.into_par_iter().with_min_len(8).for_each_init(buffer, |buffer, mut strip| {
+            let (width, contiguous) = (strip.ncols(), "rows are contiguous");
+            for (row, own) in strip.rows().into_iter().zip(buffer.chunks_mut(Self::STRIP)) {
+                own[..width].copy_from_slice(row.to_slice().expect(contiguous));
+                own[width..].fill(Complexes::default());
+            }
+            transform(&self.fft, buffer);
+            for (row, own) in strip.rows_mut().into_iter().zip(buffer.chunks(Self::STRIP)) {
+                row.into_slice().expect(contiguous).copy_from_slice(&own[..width]);
+            }
+        });
     }
 }
 

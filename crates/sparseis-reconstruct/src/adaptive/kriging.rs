@@ -9,7 +9,7 @@ use super::cholesky::Cholesky;
 use super::dips::Dips;
 use super::fft::{Fft, fast_len, frequencies};
 use super::lanes::{Complexes, LANES, Reals, vectorised};
-use super::scratch::PerThread;
+use super::scratch::{PerThread, filled};
 use super::stft::Stft;
 use super::tiles::{self, Tile};
 use super::window::Window;
@@ -92,14 +92,14 @@ impl<'a> Kriging<'a> {
     ) -> Result<Volume, Error> {
         let spectra = self.stft.spectra_of(estimate);
         let unknown = self.stft.unknown_shares(self.observed);
-        let mut model = vec![Complexes::default(); spectra.len()];
+        let mut model = filled(Complexes::default(), spectra.len());
         let window_len = self.stft.slice_len() * self.stft.slices_per_window();
         let windows = (
             spectra.par_chunks(window_len),
             unknown.par_chunks(self.observed.cells()),
             model.par_chunks_mut(window_len),
         );
-        windows.into_par_iter().for_each(|(slices, unknown, model)| {
+        windows.into_par_iter().with_max_len(1).for_each(|(slices, unknown, model)| {
             let buffers = &mut *self.buffers.get();
             vectorised(
                 #[inline(always)]

@@ -21,6 +21,8 @@ mod tiles;
 mod tuning;
 mod window;
 
+use rayon::prelude::*;
+
 use self::fft::nearest_fast_len;
 use self::kriging::Kriging;
 use self::pocs::Cooling;
@@ -61,8 +63,11 @@ fn threshold(
     period: f64,
     progress: Progress,
 ) -> Result<(Volume, Window), Error> {
-    let Tuning { window, misfit } = tuning::tune(observed, period, progress.part(0.0, 0.4))?;
-    let start = first_estimate(observed, period, progress.part(0.4, 0.5))?;
+    let (tuning, start) = rayon::join(
+        || tuning::tune(observed, period, progress.part(0.0, 0.5)),
+        || first_estimate(observed, period, progress.part(0.0, 0.0)),
+    );
+    let (Tuning { window, misfit }, start) = (tuning?, start?);
     // A line has fewer traces around a gap than a cube, and takes longer to bridge it.
     let steps = if observed.grid.len() == 1 { 40 } else { 30 };
     // What hidden traces could not be told from the others is noise, and is not fitted.
@@ -93,13 +98,14 @@ pub(crate) fn coherent_part(
 
 /// The period, in samples, of the sine whose neighbouring samples correlate as those of the data.
 pub(crate) fn dominant_period(volume: &Volume) -> f64 {
-    let (mut energy, mut change) = (0.0, 0.0);
-    for trace in volume.traces() {
+    let of_trace = |trace: &[f32]| {
         let known = || trace.iter().filter(|value| !value.is_nan()).map(|&value| f64::from(value));
         let mean = known().sum::<f64>() / known().count().max(1) as f64;
-        energy += known().map(|value| (value - mean).powi(2)).sum::<f64>();
-        change += known().zip(known().skip(1)).map(|(a, b)| (b - a).powi(2)).sum::<f64>();
-    }
+        let energy = known().map(|value| (value - mean).powi(2)).sum::<f64>();
+        [energy, known().zip(known().skip(1)).map(|(a, b)| (b - a).powi(2)).sum::<f64>()]
+    };
+    let sums: Vec<_> = volume.values.par_chunks(volume.samples).map(of_trace).collect();
+    let [energy, change] = [0, 1].map(|which| sums.iter().map(|sums| sums[which]).sum::<f64>());
     let half_angle = ((change / (4.0 * energy + f64::MIN_POSITIVE)).sqrt()).min(1.0).asin();
     (std::f64::consts::PI / half_angle).clamp(4.0, 100.0)
 }

@@ -14,28 +14,37 @@ pub(crate) fn is_regular(grid: &[usize], live: &[bool]) -> bool {
     let count = live.iter().filter(|&&live| live).count() as f32;
     (2..=LONGEST_PERIOD).any(|period| {
         let folded_shape = vec![period; grid.len()];
-        let mut folded = vec![0.0; period.pow(grid.len() as u32)];
+        let mut folded = vec![Complex32::ZERO; period.pow(grid.len() as u32)];
         let places = grid::places(grid, &folded_shape, |_, i| i % period);
         for (place, &is_live) in places.into_iter().zip(live) {
             folded[place] += f32::from(is_live) - count / live.len() as f32;
         }
-        let phasors: Vec<Complex32> =
-            (0..period).map(|i| phasor(i as f64 / period as f64)).collect();
-        (1..folded.len()).any(|wave| {
+        let spectrum = fourier(folded, &folded_shape);
+        (1..spectrum.len()).any(|wave| {
             let cycles = |axis| grid::coordinate(&folded_shape, axis, wave);
             // A wave that does not repeat along an axis only traces the outline of the survey.
             let repeats = |axis: usize| {
                 let slowest = cycles(axis).min(period - cycles(axis));
                 slowest == 0 || 2 * grid[axis] * slowest >= 3 * period
             };
-            (0..grid.len()).all(repeats) && {
-                let cycles: Vec<usize> = (0..grid.len()).map(cycles).collect();
-                let phases = grid::table(&folded_shape, 0, |sum, axis, i| sum + cycles[axis] * i);
-                let terms = phases.iter().zip(&folded).map(|(p, &x)| phasors[p % period] * x);
-                terms.sum::<Complex32>().norm() > STRONG_ALIAS * count
-            }
+            spectrum[wave].norm() > STRONG_ALIAS * count && (0..grid.len()).all(repeats)
         })
     })
+}
+
+/// The DFT of a small array, one axis after another.
+fn fourier(mut values: Vec<Complex32>, shape: &[usize]) -> Vec<Complex32> {
+    for (axis, &len) in shape.iter().enumerate() {
+        let phasors: Vec<_> = (0..len).map(|i| phasor(i as f64 / len as f64)).collect();
+        let stride = grid::stride(shape, axis);
+        let along_axis = |place: usize| {
+            let cycles = place / stride % len;
+            let line = values[place - cycles * stride..].iter().step_by(stride);
+            (0..len).zip(line).map(|(i, value)| phasors[cycles * i % len] * value).sum()
+        };
+        values = (0..values.len()).map(along_axis).collect();
+    }
+    values
 }
 
 /// The mean distance between neighbouring live cells along an axis; one if no line has two.

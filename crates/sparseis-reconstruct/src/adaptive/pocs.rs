@@ -53,7 +53,7 @@ pub(crate) fn fill(
 
     let known = pack(observed, &grid, f32::NAN);
     let mut estimate = pack(start, &grid, 0.0);
-    let mut ahead = estimate.clone();
+    let mut ahead = pack(start, &grid, 0.0);
     let mut stft = Stft::new(window.time, samples, cells);
     let mut spectra = stft.new_spectra();
     let (slice_len, slices_per_window) = (stft.slice_len(), stft.slices_per_window());
@@ -67,8 +67,10 @@ pub(crate) fn fill(
     for step in 0..cooling.steps {
         let spin = |index: usize| (step as f64 * SPIN[index]).fract();
         stft.set_shift(spin(0));
-        patches.place(|axis| (spin(1 + 2 * axis), spin(2 + 2 * axis)), &wanted);
-        let spectra = stft.analyse(&ahead, &mut spectra);
+        let ((), spectra) = rayon::join(
+            || patches.place(|axis| (spin(1 + 2 * axis), spin(2 + 2 * axis)), &wanted),
+            || stft.analyse(&ahead, &mut spectra),
+        );
 
         // Each time window is cooled against its own power, so weak arrivals fare as well as strong.
         let powers = &mut powers[..stft.windows()];
@@ -81,9 +83,11 @@ pub(crate) fn fill(
         if step.is_multiple_of(STEPS_PER_BEND) {
             let windows = spectra.par_chunks(slice_len * slices_per_window);
             let windows = windows.zip(bends.par_chunks_mut(patches.count()));
-            windows.for_each(|(slices, bends)| patches.choose_bends(slices, slice_len, bends));
+            windows
+                .with_max_len(1)
+                .for_each(|(slices, bends)| patches.choose_bends(slices, slice_len, bends));
         }
-        spectra.par_chunks_mut(slice_len).enumerate().for_each(|(index, slice)| {
+        spectra.par_chunks_mut(slice_len).with_max_len(1).enumerate().for_each(|(index, slice)| {
             let (window, index) = (index / slices_per_window, index % slices_per_window);
             let power = powers[window].max(QUIETEST * loudest);
             patches.shrink(slice, index, &bends[window * patches.count()..], cutoff * power);
@@ -91,12 +95,14 @@ pub(crate) fn fill(
 
         let is_last = step + 1 == cooling.steps;
         let groups = (ahead.par_chunks_mut(samples), estimate.par_chunks_mut(samples));
-        groups.into_par_iter().enumerate().for_each(|(group, (ahead, estimate))| {
-            stft.synthesise(spectra, group, ahead);
-            if !is_last {
-                reinsert(&known[group * samples..], ahead, estimate);
-            }
-        });
+        groups.into_par_iter().with_max_len(2).enumerate().for_each(
+            |(group, (ahead, estimate))| {
+                stft.synthesise(spectra, group, ahead);
+                if !is_last {
+                    reinsert(&known[group * samples..], ahead, estimate);
+                }
+            },
+        );
         progress.step(step, cooling.steps).finish()?;
     }
     let model = unpack(&ahead, &grid, observed);

@@ -1,11 +1,20 @@
-//! Buffers that each thread of the pool keeps between iterations.
+//! Working buffers.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+/// `vec![value; len]` on all threads: most of its time goes to touching new pages of memory.
+pub(crate) fn filled<T: Clone + Send>(value: T, len: usize) -> Vec<T> {
+    const BYTES_PER_TASK: usize = 1 << 16;
+    rayon::iter::repeat_n(value, len).with_min_len(BYTES_PER_TASK / size_of::<T>()).collect()
+}
 
 /// On its own cache lines, so that threads do not slow each other.
 #[repr(align(128))]
 struct Slot<T>(Mutex<T>);
 
+/// Buffers that each thread of the pool keeps between iterations.
 pub(crate) struct PerThread<T>(Vec<Slot<T>>);
 
 impl<T: Clone> PerThread<T> {

@@ -5,12 +5,13 @@
 //! is judged together with its neighbours, because an event between wavenumber bins leaks into them.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::fft::{Fft, fast_len, frequencies};
+use super::fft::{Fft, FirstAxis, fast_len, frequencies};
 use super::lanes::{Complexes, Reals, energy, vectorised};
-use super::scratch::PerThread;
+use super::scratch::filled;
 use super::stft::Stft;
 use super::tiles::{self, Member};
 use super::window::Side;
@@ -33,6 +34,8 @@ pub(crate) struct Slicewise {
     pub(crate) sides: Vec<usize>,
     hops: Vec<usize>,
     padded: Vec<usize>,
+    first_axis: FirstAxis,
+    /// The transform of one slab, over the other axes.
     fft: Fft,
     /// Per axis and place, the places of the next wavenumbers up and down.
     neighbours: Vec<Vec<[usize; 2]>>,
@@ -40,12 +43,10 @@ pub(crate) struct Slicewise {
     last_level: f32,
 }
 
-#[derive(Clone)]
 struct Buffers {
     model: Vec<Complexes>,
     ahead: Vec<Complexes>,
     power: Vec<Reals>,
-    pooled: Vec<Reals>,
     trusted: Vec<Member>,
 }
 
@@ -66,7 +67,8 @@ impl Slicewise {
         };
         Self {
             hops: sides.iter().map(|side| side.saturating_sub(overlap).max(1)).collect(),
-            fft: Fft::new(&padded),
+            first_axis: FirstAxis::new(padded[0]),
+            fft: Fft::new(&padded[1..]),
             neighbours: padded.iter().map(beside).collect(),
             sides,
             padded,
@@ -91,33 +93,32 @@ impl Slicewise {
         let (slice_len, per_window) = (stft.slice_len(), stft.slices_per_window());
         let energies: Vec<f32> = spectra.chunks(slice_len).map(|s| energy(s).total()).collect();
         let len = self.padded.iter().product();
-        let buffers = PerThread::new(Buffers {
-            model: vec![Complexes::default(); len],
-            ahead: vec![Complexes::default(); len],
-            power: vec![Reals::default(); len],
-            pooled: vec![Reals::default(); len],
-            trusted: Vec::new(),
-        });
 
-        let mut model = vec![Complexes::default(); spectra.len()];
+        let mut model = filled(Complexes::default(), spectra.len());
         let done = AtomicUsize::new(0);
-        let slices = (spectra.par_chunks(slice_len), model.par_chunks_mut(slice_len));
-        slices.into_par_iter().with_max_len(1).enumerate().try_for_each(
-            |(index, (slice, sum))| {
+        let queue =
+            Mutex::new(spectra.chunks(slice_len).zip(model.chunks_mut(slice_len)).enumerate());
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        // One task for each thread bounds the buffers. Idle threads help within the last slices.
+        (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
+            let mut buffers = None;
+            while let Some((index, (slice, sum))) = next() {
                 let window = index / per_window;
                 let window_energy: f32 = energies[window * per_window..][..per_window].iter().sum();
                 let unknown = &unknown[window * observed.cells()..];
                 for tile in &tiles {
                     if energies[index] > EMPTY * window_energy {
-                        let buffers = &mut *buffers.get();
+                        let buffers = buffers.get_or_insert_with(|| Buffers {
+                            model: filled(Complexes::default(), len),
+                            ahead: filled(Complexes::default(), len),
+                            power: filled(Reals::default(), len),
+                            trusted: Vec::new(),
+                        });
                         buffers.trusted.clear();
                         buffers
                             .trusted
                             .extend(tile.live.iter().filter(|m| unknown[m.cell] <= MOST_UNKNOWN));
-                        vectorised(
-                            #[inline(always)]
-                            || self.invert(slice, buffers),
-                        );
+                        self.invert(slice, buffers);
                         for member in &tile.members {
                             sum[member.cell] += buffers.model[member.place] * member.share;
                         }
@@ -125,16 +126,15 @@ impl Slicewise {
                     let count = done.fetch_add(1, Ordering::Relaxed);
                     progress.step(count, energies.len() * tiles.len()).finish()?;
                 }
-                Ok::<_, Error>(())
-            },
-        )?;
+            }
+            Ok::<_, Error>(())
+        })?;
         Ok(stft.volume_of(&model, observed))
     }
 
     /// Leaves the model of the trusted cells, on the padded tile, in `buffers.model`.
-    #[inline(always)]
     fn invert(&self, slice: &[Complexes], buffers: &mut Buffers) {
-        let Buffers { model, ahead, power, pooled, trusted } = buffers;
+        let Buffers { model, ahead, power, trusted } = buffers;
         model.fill(Complexes::default());
         ahead.fill(Complexes::default());
         let tiny = Reals::splat(1e-30);
@@ -152,53 +152,88 @@ impl Slicewise {
             }
             let share = step as f32 / (self.steps - 1) as f32;
             let level = FIRST_LEVEL * (self.last_level / FIRST_LEVEL).powf(share);
-            self.shrink(ahead, plane_wave_power * (level * level) + tiny, power, pooled);
+            self.shrink(ahead, plane_wave_power * (level * level) + tiny, power);
 
             let change_at = |member: &Member| (ahead[member.place] - model[member.place]).power();
             let known_change = trusted.iter().fold(tiny, |sum, member| sum + change_at(member));
-            let mut change = Reals::default();
             let momentum = step as f32 / (step as f32 + 3.0);
-            for (ahead, model) in ahead.iter_mut().zip(model.iter_mut()) {
-                let difference = *ahead - *model;
-                change += difference.power();
-                *model = *ahead;
-                *ahead += difference * momentum;
-            }
+            let slab = model.len() / self.padded[0];
+            let slabs = ahead.par_chunks_mut(slab).zip(model.par_chunks_mut(slab));
+            let changes: Vec<_> =
+                slabs.map(|(ahead, model)| advance(model, ahead, momentum)).collect();
+            let change = changes.into_iter().fold(Reals::default(), |sum, change| sum + change);
             step_size = (change / known_change * STEP_SHARE).map(|s| s.clamp(1.0, longest_step));
         }
     }
 
     /// Multiplies each coefficient by the garrote `max(0, 1 − cutoff / p)` of its pooled power `p`.
+    fn shrink(&self, tile: &mut [Complexes], cutoff: Reals, power: &mut [Reals]) {
+        let (len, normalisation) = (tile.len() / self.padded[0], 1.0 / tile.len() as f32);
+        self.first_axis.apply(tile, Fft::forward);
+        tile.par_chunks_mut(len).zip(power.par_chunks_mut(len)).for_each(|(slab, power)| {
+            self.fft.forward(slab);
+            vectorised(
+                #[inline(always)]
+                || power.iter_mut().zip(&*slab).for_each(|(power, value)| *power = value.power()),
+            );
+        });
+        tile.par_chunks_mut(len).enumerate().for_each_init(Vec::new, |pooled, (index, slab)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    self.pool(power, index, pooled);
+                    for (value, pooled) in slab.iter_mut().zip(&*pooled) {
+                        let gain = Reals::splat(1.0) - cutoff / pooled.max(cutoff);
+                        *value = *value * (gain * normalisation);
+                    }
+                },
+            );
+            self.fft.inverse(slab);
+        });
+        self.first_axis.apply(tile, Fft::inverse);
+    }
+
+    /// Writes the power of one slab, pooled with that of the next wavenumbers along every axis.
     #[inline(always)]
-    fn shrink(
-        &self,
-        tile: &mut [Complexes],
-        cutoff: Reals,
-        power: &mut [Reals],
-        pooled: &mut [Reals],
-    ) {
-        self.fft.forward(tile);
-        for (power, value) in power.iter_mut().zip(&*tile) {
-            *power = value.power();
-        }
-        pooled.copy_from_slice(power);
-        let mut row = power.len();
-        for neighbours in &self.neighbours {
+    fn pool(&self, power: &[Reals], slab: usize, pooled: &mut Vec<Reals>) {
+        let mut row = power.len() / self.padded[0];
+        let own = &power[slab * row..][..row];
+        own.clone_into(pooled);
+        add_neighbours(pooled, power, self.neighbours[0][slab]);
+        for neighbours in &self.neighbours[1..] {
             let block = row;
             row /= neighbours.len();
-            for (power, pooled) in power.chunks_exact(block).zip(pooled.chunks_exact_mut(block)) {
-                for (pooled, [up, down]) in pooled.chunks_exact_mut(row).zip(neighbours) {
-                    let beside = power[up * row..].iter().zip(&power[down * row..]);
-                    for (pooled, (&up, &down)) in pooled.iter_mut().zip(beside) {
-                        *pooled += (up + down) * POOLING;
-                    }
+            for (power, pooled) in own.chunks_exact(block).zip(pooled.chunks_exact_mut(block)) {
+                for (pooled, &beside) in pooled.chunks_exact_mut(row).zip(neighbours) {
+                    add_neighbours(pooled, power, beside);
                 }
             }
         }
-        let normalisation = 1.0 / tile.len() as f32;
-        for (value, pooled) in tile.iter_mut().zip(&*pooled) {
-            *value = *value * ((Reals::splat(1.0) - cutoff / pooled.max(cutoff)) * normalisation);
-        }
-        self.fft.inverse(tile);
     }
+}
+
+/// Adds a share of two rows of `power`, each as long as `pooled`.
+#[inline(always)]
+fn add_neighbours(pooled: &mut [Reals], power: &[Reals], [up, down]: [usize; 2]) {
+    let beside = power[up * pooled.len()..].iter().zip(&power[down * pooled.len()..]);
+    for (pooled, (&up, &down)) in pooled.iter_mut().zip(beside) {
+        *pooled += (up + down) * POOLING;
+    }
+}
+
+/// Makes `ahead` the model and extrapolates it along the change, whose energy is returned.
+fn advance(model: &mut [Complexes], ahead: &mut [Complexes], momentum: f32) -> Reals {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut change = Reals::default();
+            for (ahead, model) in ahead.iter_mut().zip(model) {
+                let difference = *ahead - *model;
+                change += difference.power();
+                *model = *ahead;
+                *ahead += difference * momentum;
+            }
+            change
+        },
+    )
 }

@@ -10,10 +10,10 @@ use sparseis_core::num_complex::Complex32;
 
 use super::fft::{Fft, frequencies, phasor};
 use super::lanes::{Complexes, LANES, Reals, vectorised};
-use super::scratch::PerThread;
+use super::scratch::{PerThread, filled};
 use super::window::Side;
 use crate::grid;
-use crate::volume::Volume;
+use crate::volume::{Volume, unknown_samples};
 
 pub(crate) struct Stft {
     side: Side,
@@ -70,14 +70,21 @@ impl Stft {
     /// Per window and trace, the share of the window's weight that lies on unknown samples.
     pub(crate) fn unknown_shares(&self, volume: &Volume) -> Vec<f32> {
         let share = |window, trace: &[f32]| {
-            let (mut unknown, mut all) = (0.0, f32::MIN_POSITIVE);
-            for (n, taper) in self.taper.iter().enumerate() {
-                if let Some(value) = trace.get(self.time(window, n)) {
-                    all += taper * taper;
-                    unknown += if value.is_nan() { taper * taper } else { 0.0 };
+            let skipped = self.lead().saturating_sub(window * self.side.hop());
+            let inside = &trace[self.time(window, skipped).min(trace.len())..];
+            let inside = &inside[..inside.len().min(self.side.len.saturating_sub(skipped))];
+            match unknown_samples(inside) {
+                0 => 0.0,
+                count if count == inside.len() => 1.0,
+                _ => {
+                    let weights = self.taper[skipped..].iter().map(|taper| taper * taper);
+                    let (unknown, all) =
+                        weights.zip(inside).fold((0.0, 0.0), |sums, (w, value)| {
+                            (sums.0 + if value.is_nan() { w } else { 0.0 }, sums.1 + w)
+                        });
+                    unknown / all
                 }
             }
-            unknown / all
         };
         (0..self.windows()).flat_map(|w| volume.traces().map(move |t| share(w, t))).collect()
     }
@@ -92,7 +99,7 @@ impl Stft {
 
     /// The inverse of [`Self::spectra_of`].
     pub(crate) fn volume_of(&self, spectra: &[Complexes], like: &Volume) -> Volume {
-        let mut groups = vec![Reals::default(); self.groups * self.samples];
+        let mut groups = filled(Reals::default(), self.groups * self.samples);
         let traces = groups.par_chunks_mut(self.samples).enumerate();
         traces.for_each(|(group, traces)| self.synthesise(spectra, group, traces));
         unpack(&groups, &like.grid, like)
@@ -101,7 +108,7 @@ impl Stft {
     /// Room for the spectra at any shift.
     pub(crate) fn new_spectra(&self) -> Vec<Complexes> {
         let windows = self.samples.div_ceil(self.side.hop()) + 2 * usize::from(self.side.tapered);
-        vec![Complexes::default(); windows * self.slices_per_window() * self.slice_len()]
+        filled(Complexes::default(), windows * self.slices_per_window() * self.slice_len())
     }
 
     /// How many samples before time zero the first window starts.
@@ -123,19 +130,21 @@ impl Stft {
     ) -> &'a mut [Complexes] {
         let window_len = self.slices_per_window() * self.slice_len();
         let spectra = &mut spectra[..self.windows() * window_len];
-        spectra.par_chunks_mut(window_len).enumerate().for_each(|(window, slices)| {
-            let buffer = &mut self.buffers.get()[..];
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (group, traces) in groups.chunks_exact(self.samples).enumerate() {
-                        self.fold(traces, window, buffer);
-                        self.fft.forward(buffer);
-                        self.spread(buffer, group, slices);
-                    }
-                },
-            );
-        });
+        spectra.par_chunks_mut(window_len).with_max_len(1).enumerate().for_each(
+            |(window, slices)| {
+                let buffer = &mut self.buffers.get()[..];
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (group, traces) in groups.chunks_exact(self.samples).enumerate() {
+                            self.fold(traces, window, buffer);
+                            self.fft.forward(buffer);
+                            self.spread(buffer, group, slices);
+                        }
+                    },
+                );
+            },
+        );
         spectra
     }
 
@@ -207,23 +216,30 @@ impl Stft {
 /// Packs the traces into groups, in the corner of a grid whose other cells hold `margin`.
 pub(crate) fn pack(volume: &Volume, grid: &[usize], margin: f32) -> Vec<Reals> {
     let count = grid.iter().product::<usize>().div_ceil(LANES);
-    let mut groups = vec![Reals::splat(margin); count * volume.samples];
+    let mut traces = vec![None; count * LANES];
     for (trace, cell) in volume.traces().zip(grid::places(&volume.grid, grid, |_, i| i)) {
-        for (slot, &value) in groups[cell / LANES * volume.samples..].iter_mut().zip(trace) {
-            slot.0[cell % LANES] = value;
-        }
+        traces[cell] = Some(trace);
     }
+    let mut groups = filled(Reals::splat(margin), count * volume.samples);
+    groups.par_chunks_mut(volume.samples).zip(traces.par_chunks(LANES)).for_each(
+        |(group, traces)| {
+            for (lane, trace) in traces.iter().enumerate() {
+                let slots = group.iter_mut().zip(trace.unwrap_or_default());
+                slots.for_each(|(slot, &value)| slot.0[lane % LANES] = value);
+            }
+        },
+    );
     groups
 }
 
 /// The inverse of [`pack`].
 pub(crate) fn unpack(groups: &[Reals], grid: &[usize], like: &Volume) -> Volume {
-    let mut values = Vec::with_capacity(like.values.len());
-    for cell in grid::places(&like.grid, grid, |_, i| i) {
-        let group = &groups[cell / LANES * like.samples..][..like.samples];
-        values.extend(group.iter().map(|slot| slot.0[cell % LANES]));
-    }
-    like.with_values(values)
+    let cells = grid::places(&like.grid, grid, |_, i| i);
+    like.in_pieces(like.samples, &|first, trace| {
+        let cell = cells[first / like.samples];
+        let slots = trace.iter_mut().zip(&groups[cell / LANES * like.samples..]);
+        slots.for_each(|(value, slot)| *value = slot.0[cell % LANES]);
+    })
 }
 
 #[inline(always)]

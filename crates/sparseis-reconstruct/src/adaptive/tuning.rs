@@ -1,5 +1,7 @@
 //! Choosing the window and the last cutoff by how well they restore hidden traces.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::first_estimate;
 use super::pocs::{self, Cooling};
 use super::window::Window;
@@ -31,22 +33,25 @@ pub(crate) fn tune(observed: &Volume, period: f64, progress: Progress) -> Result
         return Ok(Tuning { window: window_of(24.0, usual_time), misfit: 0.1 });
     };
     let start = first_estimate(&holdout.rest, period, progress.part(0.0, 0.1))?;
-    let mut tried: Vec<(Window, f64)> = Vec::new();
-    let mut score = |traces: f64, samples: f64| -> Result<f64, Error> {
+    let tried = Mutex::new(Vec::<(Window, f64)>::new());
+    let tried = || tried.lock().unwrap_or_else(PoisonError::into_inner);
+    let score = |traces: f64, samples: f64| -> Result<f64, Error> {
         let window = window_of(traces, samples);
-        if let Some((_, snr)) = tried.iter().find(|(other, _)| *other == window) {
+        if let Some((_, snr)) = tried().iter().find(|(other, _)| *other == window) {
             return Ok(*snr);
         }
         let share_after = |trials: usize| 1.0 - 0.9 * 0.6f64.powi(trials as i32);
-        let progress = progress.part(share_after(tried.len()), share_after(tried.len() + 1));
+        let done = tried().len();
+        let progress = progress.part(share_after(done), share_after(done + 1));
         let snr = holdout
             .snr(&pocs::fill(&holdout.rest, &start, &window, period, TRIAL, progress)?)
             .clamp(0.0, 80.0);
-        tried.push((window, snr));
+        tried().push((window, snr));
         Ok(snr)
     };
 
-    let mut sizes = vec![(16.0, score(16.0, usual_time)?), (32.0, score(32.0, usual_time)?)];
+    let (small, large) = rayon::join(|| score(16.0, usual_time), || score(32.0, usual_time));
+    let mut sizes = vec![(16.0, small?), (32.0, large?)];
     if sizes[1].1 > sizes[0].1 + CLEAR {
         sizes.push((64.0, score(64.0, usual_time)?));
     } else if sizes[0].1 > sizes[1].1 + 2.0 * CLEAR {
