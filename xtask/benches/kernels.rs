@@ -7,6 +7,7 @@ use criterion::Criterion;
 use ndarray::ArrayD;
 use sparseis_core::num_complex::Complex32;
 use sparseis_core::{LinearOperator, Matrix, OperatorExt, Scalar, vector};
+use sparseis_deconv::deconvolve;
 use sparseis_io::{Output, ReadOptions, Reader, SampleType, write_array};
 use sparseis_operators::{
     Convolution, Curvelet, CurveletOptions, Fourier, FrequencyRadon, HyperbolicRadon, RadonTime,
@@ -15,7 +16,7 @@ use sparseis_operators::{
 use sparseis_prox::{FusedLasso, GroupLasso, Keep, L1Ball, Prox, Threshold};
 use sparseis_reconstruct::{denoise, interpolate};
 use sparseis_solvers::{Problem, Spgl1Options, ThresholdingOptions, fista, spgl1};
-use sparseis_synth::{Wavelet, gaussian_noise, six_layer_shot};
+use sparseis_synth::{Wavelet, folded_reflectivity, gaussian_noise, six_layer_shot};
 
 const DT: f64 = 0.004;
 
@@ -118,6 +119,10 @@ fn jobs(c: &mut Criterion) -> Result<()> {
     });
     c.bench_function("denoise/64x256", |bencher| {
         bencher.iter(|| denoise(&shot, &Default::default()).expect("valid data"));
+    });
+    let stack = Wavelet::ricker(25.0, DT)?.convolve(&folded_reflectivity(64, 256, 15, 1)?);
+    c.bench_function("deconvolve/64x256", |bencher| {
+        bencher.iter(|| deconvolve(&stack, &Default::default()).expect("valid data"));
     });
     Ok(())
 }

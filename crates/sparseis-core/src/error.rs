@@ -1,6 +1,6 @@
-//! Errors of building and applying operators.
+//! The error of operators, proximal maps and solvers.
 
-/// Why an operator could not be built or applied.
+/// Why an operator or a map could not be built or applied, or a solver could not start.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -25,35 +25,8 @@ pub enum Error {
 }
 
 impl Error {
-    /// An [`Error::Invalid`], for the constructors of operators.
+    /// An [`Error::Invalid`], for operators and maps defined in other crates.
     pub fn invalid(name: &'static str, reason: impl Into<String>) -> Self {
         Self::Invalid { name, reason: reason.into() }
     }
-
-    pub(crate) fn unless_same_shape(
-        what: &'static str,
-        expected: &[usize],
-        found: &[usize],
-    ) -> Result<(), Self> {
-        if expected == found {
-            return Ok(());
-        }
-        Err(Self::Shape { what, expected: expected.to_vec(), found: found.to_vec() })
-    }
-}
-
-/// The number of entries of an array of this shape, for the constructors of operators.
-///
-/// # Errors
-/// If the shape has no axis, an empty axis, or more than 2⁴⁰ entries.
-pub fn checked_len(shape: &[usize]) -> Result<usize, Error> {
-    const MOST_ENTRIES: u64 = 1 << 40;
-    if shape.is_empty() || shape.contains(&0) {
-        return Err(Error::invalid("shape", format!("{shape:?} has no entries")));
-    }
-    shape
-        .iter()
-        .try_fold(1usize, |len, &n| len.checked_mul(n))
-        .filter(|&len| len as u64 <= MOST_ENTRIES)
-        .ok_or_else(|| Error::invalid("shape", format!("{shape:?} has more than 2^40 entries")))
 }

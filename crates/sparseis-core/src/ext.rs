@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayD, ArrayRef, Dimension};
 
-use crate::{Adjoint, Error, LinearOperator, Product, RealOf, Scalar, Scaled, Sum, norm};
+use crate::{Adjoint, Error, LinearOperator, Product, RealOf, Scalar, Scaled, Sum, norm, require};
 
 /// Checked application to arrays, combinators and the norm estimate, for every [`LinearOperator`].
 ///
@@ -16,7 +16,7 @@ pub trait OperatorExt: LinearOperator {
         &self,
         x: &ArrayRef<Self::Domain, D>,
     ) -> Result<ArrayD<Self::Range>, Error> {
-        Error::unless_same_shape("the input", self.domain_shape(), x.shape())?;
+        require::same_shape("the input", self.domain_shape(), x.shape())?;
         Ok(apply(x, self.range_shape(), self.scratch_len(), |x, y, s| self.forward_into(x, y, s)))
     }
 
@@ -28,7 +28,7 @@ pub trait OperatorExt: LinearOperator {
         &self,
         y: &ArrayRef<Self::Range, D>,
     ) -> Result<ArrayD<Self::Domain>, Error> {
-        Error::unless_same_shape("the input", self.range_shape(), y.shape())?;
+        require::same_shape("the input", self.range_shape(), y.shape())?;
         Ok(apply(y, self.domain_shape(), self.scratch_len(), |y, x, s| self.adjoint_into(y, x, s)))
     }
 

@@ -9,6 +9,7 @@ mod hints;
 mod norm;
 mod operator;
 mod random;
+pub mod require;
 mod scalar;
 pub mod scratch;
 #[cfg(feature = "proptest")]
@@ -17,7 +18,7 @@ pub mod vector;
 
 pub use basic::{Diagonal, FnOperator, Identity, Matrix};
 pub use combinators::{Adjoint, BlockDiagonal, Product, Scaled, Stack, Sum};
-pub use error::{Error, checked_len};
+pub use error::Error;
 pub use ext::OperatorExt;
 pub use hints::Hints;
 pub use operator::{LinearOperator, RealOf};

@@ -26,18 +26,14 @@ pub enum Error {
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
-    /// An inner solver failed.
-    #[error("the solver failed: {0}")]
-    Solver(String),
+    /// An operator or a solver within the job refused the data.
+    #[error(transparent)]
+    Solver(#[from] sparseis_core::Error),
 }
 
 impl Error {
     pub(crate) fn invalid(name: &'static str, reason: impl Into<String>) -> Self {
         Self::Invalid { name, reason: reason.into() }
-    }
-
-    pub(crate) fn solver(cause: impl std::error::Error) -> Self {
-        Self::Solver(cause.to_string())
     }
 }
 

@@ -18,11 +18,10 @@ use crate::{
 ///
 /// let ricker = sparseis_synth::Wavelet::ricker(25.0, 0.004)?;
 /// let survey = ricker.convolve(&sparseis_synth::folded_reflectivity(60, 250, 15, 2)?);
-/// let go_on = &|_| std::ops::ControlFlow::Continue(());
 ///
 /// let sample = survey.slice(s![..20, ..]);
-/// let deconvolver = Deconvolver::new(&sample, &DeconvolveOptions::default(), go_on)?;
-/// let part = deconvolver.apply(&survey.slice(s![20.., ..]), go_on)?;
+/// let deconvolver = Deconvolver::new(&sample, &DeconvolveOptions::default())?;
+/// let part = deconvolver.apply(&survey.slice(s![20.., ..]))?;
 /// assert!(part.report.explained > 0.99);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -37,11 +36,22 @@ impl Deconvolver {
     /// A sample needs no more samples than this, in runs of neighbouring traces from all over.
     pub const SAMPLES: usize = 1 << 19;
 
-    /// Estimates the wavelet and the settings. `progress` is told the share that is done.
+    /// Estimates the wavelet and the settings.
     ///
     /// # Errors
-    /// As [`deconvolve_with_progress`].
+    /// As [`deconvolve`](crate::deconvolve).
     pub fn new<D: Dimension>(
+        sample: &ArrayRef<f32, D>,
+        options: &DeconvolveOptions,
+    ) -> Result<Self, Error> {
+        Self::new_with_progress(sample, options, &|_| ControlFlow::Continue(()))
+    }
+
+    /// [`new`](Self::new), telling `progress` the share that is done.
+    ///
+    /// # Errors
+    /// Also [`Error::Cancelled`], if `progress` breaks.
+    pub fn new_with_progress<D: Dimension>(
         sample: &ArrayRef<f32, D>,
         options: &DeconvolveOptions,
         progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
@@ -68,8 +78,16 @@ impl Deconvolver {
     /// Deconvolves one part. With one wavelet each trace is solved alone, so parts join without seams.
     ///
     /// # Errors
-    /// As [`deconvolve_with_progress`].
-    pub fn apply<D: Dimension>(
+    /// As [`deconvolve`](crate::deconvolve).
+    pub fn apply<D: Dimension>(&self, part: &ArrayRef<f32, D>) -> Result<Deconvolution<D>, Error> {
+        self.apply_with_progress(part, &|_| ControlFlow::Continue(()))
+    }
+
+    /// [`apply`](Self::apply), telling `progress` the share that is done.
+    ///
+    /// # Errors
+    /// Also [`Error::Cancelled`], if `progress` breaks.
+    pub fn apply_with_progress<D: Dimension>(
         &self,
         part: &ArrayRef<f32, D>,
         progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),

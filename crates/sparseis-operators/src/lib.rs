@@ -4,6 +4,7 @@ mod convolution;
 mod curvelet;
 mod fourier;
 mod mask;
+mod panel;
 mod plans;
 mod radon;
 mod sampling;

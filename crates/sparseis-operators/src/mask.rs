@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use ndarray::{ArrayRef, Dimension};
-use sparseis_core::{Error, Hints, LinearOperator, Scalar, checked_len};
+use sparseis_core::{Error, Hints, LinearOperator, Scalar, require};
 
 /// Zeroes the missing traces: `y[i, t] = x[i, t]` where `live[i]`, else 0. It is its own adjoint.
 ///
@@ -30,7 +30,7 @@ impl<T: Scalar> TraceMask<T> {
     /// If there are no traces or no samples.
     pub fn new<D: Dimension>(live: &ArrayRef<bool, D>, samples: usize) -> Result<Self, Error> {
         let shape = [live.shape(), &[samples]].concat();
-        checked_len(&shape)?;
+        require::entries(&shape)?;
         Ok(Self { shape, samples, live: live.iter().copied().collect(), scalar: PhantomData })
     }
 }

@@ -36,9 +36,13 @@ impl<R: Real> ComplexPlan<R> {
         }
     }
 
-    /// The complex numbers of scratch that either direction needs in place.
+    /// The complex numbers of scratch that either direction needs, in place or not.
     pub(crate) fn scratch_len(&self) -> usize {
-        self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len())
+        let most = |fft: &dyn Fft<R>| {
+            let apart = fft.get_outofplace_scratch_len().max(fft.get_immutable_scratch_len());
+            fft.get_inplace_scratch_len().max(apart)
+        };
+        most(&*self.forward).max(most(&*self.inverse))
     }
 }
 

@@ -6,7 +6,7 @@ use ndarray::{ArrayD, ArrayRef, ArrayViewMutD, Axis, Dimension, Slice};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
-use sparseis_core::{Error, checked_len};
+use sparseis_core::{Error, require};
 
 /// A way to choose `K` of `N` positions. The gap bounds are for lines; on a grid the cells and
 /// pieces are boxes, as near to square as the counts allow.
@@ -71,7 +71,7 @@ pub fn sampling_mask(
     keep: usize,
     options: &SamplingOptions,
 ) -> Result<ArrayD<bool>, Error> {
-    let positions = checked_len(shape)?;
+    let positions = require::entries(shape)?;
     if positions > 1 << 30 {
         return Err(Error::invalid("shape", format!("{shape:?} has more than 2^30 positions")));
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
-use sparseis_core::{Error, Hints, LinearOperator, Real, Scalar, checked_len};
+use sparseis_core::{Error, Hints, LinearOperator, Real, Scalar, require};
 
 use crate::workers;
 
@@ -60,7 +60,7 @@ impl<T: Scalar> Windows<T> {
     /// If a shape is empty, the three differ in their number of axes, or an overlap is not less
     /// than its window.
     pub fn new(shape: &[usize], window: &[usize], overlap: &[usize]) -> Result<Self, Error> {
-        checked_len(shape)?;
+        require::entries(shape)?;
         if window.len() != shape.len() || overlap.len() != shape.len() {
             let reason = format!("{window:?} and overlap {overlap:?} need the axes of {shape:?}");
             return Err(Error::invalid("window", reason));
@@ -73,7 +73,7 @@ impl<T: Scalar> Windows<T> {
         let count = |a: usize| shape[a].saturating_sub(window[a]).div_ceil(hop(a)) + 1;
         let counts: Vec<usize> = (0..shape.len()).map(count).collect();
         let range = [&[counts.iter().product()], window].concat();
-        checked_len(&range)?;
+        require::entries(&range)?;
         let axes = (0..shape.len()).map(|a| WindowAxis {
             hop: hop(a),
             tapers: tapers(shape[a], window[a], overlap[a], counts[a]),

@@ -9,7 +9,12 @@ const LOWEST_DB: f64 = -60.0;
 impl Curves {
     /// The mean spectrum of each named section of (traces, samples), in decibels below its own peak.
     /// Frequencies are in hertz if the sample interval `dt` is known.
-    pub fn spectra(title: &str, dt: Option<f64>, sections: &[(&str, &ArrayRef2<f32>)]) -> Self {
+    pub fn spectra(
+        title: &str,
+        dt: impl Into<Option<f64>>,
+        sections: &[(&str, &ArrayRef2<f32>)],
+    ) -> Self {
+        let dt = dt.into();
         let label = if dt.is_some() { "Frequency (Hz)" } else { "Frequency (cycles a sample)" };
         sections.iter().fold(
             Self::new(title, label, "Amplitude (dB)"),

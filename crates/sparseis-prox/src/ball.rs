@@ -1,8 +1,8 @@
 //! Projection on the ℓ1 ball.
 
+use sparseis_core::require::non_negative;
 use sparseis_core::{Real, Scalar};
 
-use crate::error::non_negative;
 use crate::simd::reduce;
 use crate::{Error, Prox, Threshold, magnitude};
 

@@ -1,8 +1,8 @@
 //! The fused lasso.
 
 use sparseis_core::Real;
+use sparseis_core::require::non_negative;
 
-use crate::error::non_negative;
 use crate::{Error, Prox, Threshold};
 
 /// The map of `R(x) = sparsity·Σ|xᵢ| + smoothness·Σ|xᵢ₊₁ − xᵢ|` on real vectors.

@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 mod ball;
-mod error;
 mod fused;
 mod group;
 mod keep;
@@ -12,11 +11,10 @@ mod smooth;
 mod threshold;
 
 pub use ball::L1Ball;
-pub use error::Error;
 pub use fused::FusedLasso;
 pub use group::GroupLasso;
 pub use keep::{KSparse, Keep};
 pub use prox::Prox;
 pub use smooth::Smooth;
-pub use sparseis_core::{self, num_complex};
+pub use sparseis_core::{self, Error, num_complex};
 pub use threshold::Threshold;

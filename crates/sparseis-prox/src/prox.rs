@@ -1,8 +1,8 @@
 //! The trait of all maps.
 
 use sparseis_core::Scalar;
+use sparseis_core::require::non_negative;
 
-use crate::error::non_negative;
 use crate::{Error, magnitude};
 
 /// The proximal map of a penalty `R`: `x ← argmin_z ½‖z − x‖² + weight·R(z)`.

@@ -68,6 +68,5 @@ value_errors!(
     serde_json::Error,
     sparseis_core::Error,
     sparseis_deconv::Error,
-    sparseis_prox::Error,
     sparseis_reconstruct::Error
 );

@@ -60,6 +60,6 @@ pub(crate) fn write(
     dt: Option<f64>,
     force: bool,
 ) -> Result<()> {
-    let (output, view) = (Output::file(path)?.overwrite(force), data.as_array());
+    let (output, view) = (Output::file(path)?.with_overwrite(force), data.as_array());
     Ok(data.py().detach(|| sparseis_io::write_array(&output, &view, dt))?)
 }

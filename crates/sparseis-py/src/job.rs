@@ -157,7 +157,7 @@ impl Job {
 
     fn estimate_from(&self, sample: &ArrayRefD<f32>, progress: Progress) -> Result<()> {
         if let Work::Deconvolve(options) = &self.work {
-            let deconvolver = Deconvolver::new(sample, options, progress)?;
+            let deconvolver = Deconvolver::new_with_progress(sample, options, progress)?;
             self.deconvolver.get_or_init(|| deconvolver);
         }
         Ok(())
@@ -188,7 +188,7 @@ impl Job {
             Work::Deconvolve(_) => {
                 let deconvolver = self.deconvolver.get().expect("the job was prepared");
                 let (result, estimate) =
-                    (deconvolver.apply(data, progress)?, deconvolver.estimate());
+                    (deconvolver.apply_with_progress(data, progress)?, deconvolver.estimate());
                 let mut report = json!(result.report);
                 report["settings"] = json!(estimate.settings());
                 report["wavelet"] = json!(estimate.wavelet().samples());

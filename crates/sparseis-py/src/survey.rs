@@ -34,7 +34,7 @@ impl Survey {
     ) -> Result<Self> {
         let reader = files::open(&path, overrides)?;
         let checked = |path: &PathBuf| {
-            let output = Output::file(path)?.overwrite(force);
+            let output = Output::file(path)?.with_overwrite(force);
             Ok(output.check(&reader).map(|()| output)?)
         };
         let outputs = outputs.iter().map(checked).collect::<Result<_>>()?;

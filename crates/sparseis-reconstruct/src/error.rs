@@ -34,12 +34,9 @@ pub enum Error {
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
-    /// A transform cannot be built for this data.
+    /// An operator or a solver within the job refused the data.
     #[error(transparent)]
-    Operator(#[from] sparseis_core::Error),
-    /// A solver cannot start on this data.
-    #[error(transparent)]
-    Solver(#[from] sparseis_solvers::Error),
+    Solver(#[from] sparseis_core::Error),
 }
 
 impl Error {

@@ -1,10 +1,10 @@
 //! ℓ1-ℓ1 minimisation by the alternating direction method of multipliers.
 
+use sparseis_core::require::non_negative;
 use sparseis_core::{Scalar, vector};
 use sparseis_prox::Threshold;
 
 use crate::driver::{Outcome, State, drive};
-use crate::error::non_negative;
 use crate::splitting::Splitting;
 use crate::system::System;
 use crate::weight::Schedule;

@@ -1,10 +1,10 @@
 //! Damped least squares by conjugate gradients.
 
+use sparseis_core::require::non_negative;
 use sparseis_core::{Real, Scalar, vector};
 
 use crate::arithmetic::{ratio, scale_and_add};
 use crate::driver::{Outcome, State, drive};
-use crate::error::non_negative;
 use crate::system::System;
 use crate::{Error, Problem, Solution};
 

@@ -2,10 +2,10 @@
 
 use ndarray_linalg::{JobSvd, Lapack, SVDDCInto};
 use sparseis_core::ndarray::{Array1, Array2, ArrayRef1, ArrayRef2};
+use sparseis_core::require::{non_negative, same_shape};
 use sparseis_core::{Real, Scalar};
 
 use crate::Error;
-use crate::error::{non_negative, same_shape};
 
 /// The pseudo-inverse `A⁺ = VΣ⁺Uᴴ`. Singular values lost in the rounding of the largest count as zero.
 ///

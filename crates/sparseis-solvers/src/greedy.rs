@@ -1,12 +1,12 @@
 //! Matching pursuit and its orthogonal form.
 
 use num_traits::Float;
+use sparseis_core::require::non_negative;
 use sparseis_core::{Real, Scalar, scratch, vector};
 use sparseis_prox::magnitude;
 
 use crate::arithmetic::{ratio, zeros};
 use crate::driver::{Outcome, State, drive};
-use crate::error::non_negative;
 use crate::projection::feasible_residual;
 use crate::system::System;
 use crate::{Error, Problem, Solution};

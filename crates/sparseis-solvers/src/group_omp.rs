@@ -1,10 +1,10 @@
 //! Orthogonal matching pursuit by whole groups of unknowns.
 
+use sparseis_core::require::{non_negative, same_shape};
 use sparseis_core::{LinearOperator, Scalar, scratch, vector};
 use sparseis_prox::Threshold;
 
 use crate::driver::{Outcome, State, drive};
-use crate::error::{non_negative, same_shape};
 use crate::splitting::Splitting;
 use crate::system::System;
 use crate::weight::Schedule;
@@ -87,7 +87,7 @@ pub fn group_omp<X: Scalar, Y: Scalar<Real = X::Real>>(
 /// As [`group_omp`], and if `restrict` fails or its operator does not fit.
 pub fn group_omp_restricted<X, Y, A>(
     mut problem: Problem<X, Y>,
-    restrict: impl Fn(&[usize]) -> Result<A, sparseis_core::Error>,
+    restrict: impl Fn(&[usize]) -> Result<A, Error>,
     options: &GroupOmpOptions,
 ) -> Result<Solution<X>, Error>
 where
@@ -141,7 +141,7 @@ where
     X: Scalar,
     Y: Scalar<Real = X::Real>,
     A: LinearOperator<Domain = X, Range = Y>,
-    F: Fn(&[usize]) -> Result<A, sparseis_core::Error>,
+    F: Fn(&[usize]) -> Result<A, Error>,
 {
     /// Returns whether a further group helped; only then has `x` changed.
     fn grow(&mut self, system: &mut System<X, Y>, x: &mut [X], weight: f64) -> Result<bool, Error> {
@@ -176,7 +176,7 @@ where
     X: Scalar,
     Y: Scalar<Real = X::Real>,
     A: LinearOperator<Domain = X, Range = Y>,
-    F: Fn(&[usize]) -> Result<A, sparseis_core::Error>,
+    F: Fn(&[usize]) -> Result<A, Error>,
 {
     /// Allocates once for each group, as the operator changes; the inner iterations do not.
     fn step(&mut self, system: &mut System<X, Y>, x: &mut [X], index: usize) -> Outcome {

@@ -1,12 +1,12 @@
 //! Iteratively reweighted least squares.
 
+use sparseis_core::require::{non_negative, positive};
 use sparseis_core::{Real, Scalar, vector};
 use sparseis_prox::magnitude;
 
 use crate::arithmetic::{distance, zeros};
 use crate::cgls::{Cgls, weigh};
 use crate::driver::{Outcome, State, drive};
-use crate::error::{non_negative, positive};
 use crate::projection::feasible_residual;
 use crate::system::System;
 use crate::{Error, Problem, Solution};

@@ -6,7 +6,6 @@ mod cgls;
 #[cfg(feature = "lapack")]
 mod dense;
 mod driver;
-mod error;
 mod greedy;
 mod group_omp;
 mod irls;
@@ -25,7 +24,6 @@ pub use admm::{AdmmOptions, admm};
 pub use cgls::{CglsOptions, cgls};
 #[cfg(feature = "lapack")]
 pub use dense::{pseudo_inverse, tikhonov};
-pub use error::Error;
 pub use greedy::{GreedyOptions, mp, omp};
 pub use group_omp::{GroupOmpOptions, group_omp, group_omp_restricted};
 pub use irls::{IrlsOptions, irls};
@@ -33,7 +31,7 @@ pub use pocs::{PocsOptions, pocs};
 pub use problem::Problem;
 pub use report::{Iterate, Report, Solution, Stop};
 pub use smooth::{SmoothOptions, SmoothStep, smooth_descent};
-pub use sparseis_core::{self, ndarray, num_complex};
+pub use sparseis_core::{self, Error, ndarray, num_complex};
 pub use sparseis_prox;
 pub use spgl1::{Spgl1Form, Spgl1Options, spgl1};
 pub use splitting::Misfit;

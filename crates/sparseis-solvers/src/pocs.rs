@@ -1,11 +1,11 @@
 //! Projection onto convex sets.
 
+use sparseis_core::require::{non_negative, same_shape};
 use sparseis_core::{LinearOperator, Real, Scalar, vector};
 use sparseis_prox::Prox;
 
 use crate::arithmetic::{distance, scale_and_add, subtract_from, zeros};
 use crate::driver::{Outcome, State, drive};
-use crate::error::{non_negative, same_shape};
 use crate::projection::{Projection, feasible_residual};
 use crate::system::System;
 use crate::thresholding::Momentum;

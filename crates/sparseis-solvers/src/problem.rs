@@ -1,11 +1,12 @@
 //! What every solver is given.
 
+use std::fmt;
 use std::ops::ControlFlow;
 
 use sparseis_core::ndarray::{ArrayRef, Dimension};
+use sparseis_core::require::same_shape;
 use sparseis_core::{LinearOperator, Scalar, vector};
 
-use crate::error::same_shape;
 use crate::system::System;
 use crate::{Error, Iterate};
 
@@ -58,6 +59,16 @@ impl<'a, X: Scalar, Y: Scalar<Real = X::Real>> Problem<'a, X, Y> {
     #[must_use]
     pub fn observed_by(self, observer: impl FnMut(&Iterate<X>) -> ControlFlow<()> + 'a) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
+    }
+}
+
+impl<X: Scalar, Y: Scalar<Real = X::Real>> fmt::Debug for Problem<'_, X, Y> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let operator = self.system.operator;
+        f.debug_struct("Problem")
+            .field("domain_shape", &operator.domain_shape())
+            .field("range_shape", &operator.range_shape())
+            .finish_non_exhaustive()
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::mem::swap;
 
+use sparseis_core::require::{non_negative, positive};
 use sparseis_core::{Real, Scalar, vector};
 use sparseis_prox::{Smooth, magnitude};
 
 use crate::arithmetic::{ratio, scale_and_add, subtract_from};
 use crate::driver::{Outcome, State, drive};
-use crate::error::{non_negative, positive};
 use crate::projection::{Projection, feasible_residual};
 use crate::system::System;
 use crate::weight::geometric;
@@ -97,7 +97,7 @@ pub fn smooth_descent<X: Scalar, Y: Scalar<Real = X::Real>>(
     projection.apply(system, x);
     let peak = magnitude::largest(x);
     let (step, other) = match options.step {
-        SmoothStep::Fixed(step) => (positive("step", step).map(|()| step)?, Vec::new()),
+        SmoothStep::Fixed(step) => (positive("step", step)?, Vec::new()),
         _ => (2.0, system.domain_zeros()),
     };
     let change = system.domain_zeros();

@@ -1,12 +1,12 @@
 //! SPGL1, after van den Berg and Friedlander, "Probing the Pareto frontier for basis pursuit
 //! solutions" (2008).
 
+use sparseis_core::require::non_negative;
 use sparseis_core::{Real, Scalar, vector};
 use sparseis_prox::{L1Ball, Prox, magnitude};
 
 use crate::arithmetic::{ratio, scale_and_add, subtract_from, zeros};
 use crate::driver::{Outcome, State, drive};
-use crate::error::non_negative;
 use crate::projection::feasible_residual;
 use crate::system::System;
 use crate::{Error, Problem, Solution};

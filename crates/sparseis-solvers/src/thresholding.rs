@@ -3,12 +3,12 @@
 use std::mem::swap;
 
 use num_traits::Float;
+use sparseis_core::require::{non_negative, positive};
 use sparseis_core::{Real, Scalar, vector};
 use sparseis_prox::Prox;
 
 use crate::arithmetic::{distance, scale_and_add, subtract_from, zeros};
 use crate::driver::{Outcome, State, drive};
-use crate::error::{non_negative, positive};
 use crate::system::System;
 use crate::weight::Schedule;
 use crate::{Error, Problem, Solution, Weight};
@@ -113,7 +113,7 @@ fn solve<X: Scalar, Y: Scalar<Real = X::Real>>(
         system.adjoint(&next_residual, &mut descent);
     }
     let step = match options.step {
-        Step::Fixed(step) => positive("step", step).map(|()| step)?,
+        Step::Fixed(step) => positive("step", step)?,
         _ if backtracking => {
             system.forward(&descent, &mut next_residual);
             let step = (vector::norm(&descent) / vector::norm(&next_residual)).powi(2);

@@ -1,10 +1,10 @@
 //! Weights of the penalty, and schedules that lower them.
 
 use sparseis_core::Scalar;
+use sparseis_core::require::{non_negative, positive};
 use sparseis_prox::Prox;
 
 use crate::Error;
-use crate::error::{non_negative, positive};
 
 /// The weight `λ` of the penalty.
 ///
@@ -58,7 +58,7 @@ impl Schedule {
             Weight::Linear { first, last } => {
                 non_negative("weight", first).and(non_negative("weight", last))?
             }
-        }
+        };
         Ok(Self { weight, iterations, full_cutoff, step })
     }
 

@@ -10,12 +10,12 @@ pub enum Error {
         /// The argument's name.
         name: &'static str,
         /// What it must be.
-        reason: &'static str,
+        reason: String,
     },
 }
 
 pub(crate) fn require(holds: bool, name: &'static str, reason: &'static str) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Invalid { name, reason }) }
+    if holds { Ok(()) } else { Err(Error::Invalid { name, reason: reason.into() }) }
 }
 
 pub(crate) fn require_shape(shape: &[usize]) -> Result<(), Error> {

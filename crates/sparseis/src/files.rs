@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use sparseis_io::{
     ByteOrder, Format, Output, PendingFile, ReadOptions, Reader, SampleType, TextEncoding,
 };
@@ -91,7 +91,7 @@ impl Outputs {
 
     /// A destination for traces: a file in the format of its extension, or SU on standard output.
     pub(crate) fn traces(&mut self, path: &Path) -> Result<Output> {
-        let output = Output::file(path)?.overwrite(self.force);
+        let output = Output::file(path)?.with_overwrite(self.force);
         if output.path.is_none() {
             ensure!(
                 !io::stdout().is_terminal(),
@@ -110,26 +110,18 @@ impl Outputs {
     }
 
     fn claim(&mut self, path: &Path) -> Result<()> {
-        let resolved =
-            resolve(path).with_context(|| format!("cannot create {}", path.display()))?;
-        let name = path.display().to_string();
-        if self.taken.contains(&resolved) {
-            bail!(sparseis_io::Error::SameFile(name));
-        } else if !self.force && path != Path::new(PIPE) && path.is_file() {
-            bail!(sparseis_io::Error::Exists(name));
+        let is_pipe = path == Path::new(PIPE);
+        let target = if is_pipe { path.into() } else { PendingFile::target(path, true)? };
+        ensure!(
+            !self.taken.contains(&target),
+            sparseis_io::Error::SameFile(path.display().to_string())
+        );
+        if !is_pipe {
+            PendingFile::target(path, self.force)?;
         }
-        self.taken.push(resolved);
+        self.taken.push(target);
         Ok(())
     }
-}
-
-/// The absolute name of a file that may not exist yet, with links followed.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    path.canonicalize().or_else(|_| {
-        let path = std::path::absolute(path)?;
-        let folder = path.parent().unwrap_or(&path).canonicalize()?;
-        Ok(folder.join(path.file_name().unwrap_or_default()))
-    })
 }
 
 /// A file that appears only when it is saved.

@@ -20,6 +20,15 @@ struct Row {
     peer: Timing,
 }
 
+impl Row {
+    fn improve(&mut self, other: Self) {
+        self.ours = self.ours.min(other.ours);
+        if other.peer.seconds < self.peer.seconds {
+            self.peer = other.peer;
+        }
+    }
+}
+
 type Work = fn(&Peers) -> Result<Vec<Row>>;
 
 /// Each work with the least ratio of the peer's time to ours that we aim for on two threads.
@@ -37,13 +46,16 @@ pub(crate) struct Args {
     /// The benchmarks; by default all
     #[arg(value_parser = PossibleValuesParser::new(WORKS.iter().map(|work| work.0)))]
     names: Vec<String>,
+    /// How often the two sides take turns; each keeps its best time
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..))]
+    rounds: u8,
     /// A Python that has the peers; by default they are installed from PyPI under target/bench
     #[arg(long, value_name = "PATH")]
     python: Option<PathBuf>,
 }
 
 /// Prints the comparisons as a Markdown table. A missed target is a finding, not a failure.
-pub(crate) fn run(Args { names, python }: Args) -> Result<()> {
+pub(crate) fn run(Args { names, rounds, python }: Args) -> Result<()> {
     if env!("XTASK_PROFILE") != "release" {
         return rerun_optimised();
     }
@@ -56,8 +68,12 @@ pub(crate) fn run(Args { names, python }: Args) -> Result<()> {
         }
         for threads in [1, 2] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-            let rows =
-                pool.install(|| measure(&peers)).with_context(|| format!("{name} failed"))?;
+            let round =
+                || pool.install(|| measure(&peers)).with_context(|| format!("{name} failed"));
+            let mut rows = round()?;
+            for _ in 1..rounds {
+                rows.iter_mut().zip(round()?).for_each(|(best, row)| best.improve(row));
+            }
             for Row { work, ours, peer } in rows {
                 let ratio = peer.seconds / ours;
                 let verdict = if ratio >= target { "met" } else { "**missed**" };

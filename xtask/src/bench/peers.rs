@@ -9,7 +9,7 @@ use ndarray::{ArrayRef, Dimension};
 use sparseis_io::{Output, write_array};
 
 /// The time of a piece of work on the fastest engine that was tried.
-#[derive(serde::Deserialize)]
+#[derive(Clone, serde::Deserialize)]
 pub(super) struct Timing {
     pub(super) engine: String,
     pub(super) seconds: f64,
@@ -60,7 +60,7 @@ impl Peers {
         data: &ArrayRef<f32, D>,
     ) -> Result<PathBuf> {
         let path = self.path(&format!("{name}.npy"));
-        write_array(&Output::file(&path)?.overwrite(true), data, None)?;
+        write_array(&Output::file(&path)?.with_overwrite(true), data, None)?;
         Ok(path)
     }
 

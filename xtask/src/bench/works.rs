@@ -113,31 +113,35 @@ pub(super) fn spgl1(peers: &Peers) -> Result<Vec<Row>> {
     let model = curvelet.into_adjoint().then(restriction)?;
     let norm = |x: &ArrayD<f64>| vector::norm(x.as_slice().expect("standard layout"));
     let sigma = f64::from(MISFIT) * norm(&recorded);
-    let mut options = Spgl1Options::default();
-    // Only the residual is raced for; this setting reaches it sooner, at a larger ℓ1 norm.
-    (options.form, options.stall) = (Spgl1Form::Denoise(sigma), 0.03);
     let is_reached = |residual: f64| residual <= 1.02 * f64::from(MISFIT);
-    let ours = best_seconds(|| {
-        let problem = Problem::new(&model, &recorded)?.observed_by(|iterate| {
-            if is_reached(iterate.residual) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        });
-        let report = sparseis_solvers::spgl1(problem, &options)?.report;
-        ensure!(is_reached(report.residual), "SPGL1 stopped short of the residual");
-        Ok(())
-    })?;
     let gappy = TraceMask::new(&live, 256)?.forward(&shot)?;
     let inputs = [peers.save("data", &gappy)?, peers.save("misfit", &arr1(&[MISFIT]))?];
-    let work = "SPGL1 (stall 0.03) with curvelets to a 5% residual, 256², f64".into();
-    Ok(vec![Row { work, ours, peer: peers.time("spgl1", &inputs)? }])
+    let peer = peers.time("spgl1", &inputs)?;
+    let row = |stall: f64| {
+        let mut options = Spgl1Options::default();
+        (options.form, options.stall) = (Spgl1Form::Denoise(sigma), stall);
+        let ours = best_seconds(|| {
+            let problem = Problem::new(&model, &recorded)?.observed_by(|iterate| {
+                if is_reached(iterate.residual) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+            let report = sparseis_solvers::spgl1(problem, &options)?.report;
+            ensure!(is_reached(report.residual), "SPGL1 stopped short of the residual");
+            Ok(())
+        })?;
+        let work = format!("SPGL1 (stall {stall}) with curvelets to a 5% residual, 256², f64");
+        Ok(Row { work, ours, peer: peer.clone() })
+    };
+    // The second setting reaches the residual sooner than the default, at a larger ℓ1 norm.
+    [Spgl1Options::default().stall, 0.03].into_iter().map(row).collect()
 }
 
 pub(super) fn segy(peers: &Peers) -> Result<Vec<Row>> {
     let path = peers.path("ibm.sgy");
-    let mut output = Output::file(&path)?.overwrite(true);
+    let mut output = Output::file(&path)?.with_overwrite(true);
     output.sample_type = Some(SampleType::Ibm);
     write_array(&output, &noise(&[16_000, 1500])?, Some(0.004))?;
     let ours = best_seconds(|| {

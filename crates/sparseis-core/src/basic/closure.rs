@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::{Error, Hints, LinearOperator, Scalar, checked_len};
+use crate::{Error, Hints, LinearOperator, Scalar, require};
 
 type Kernel<'a, I, O> = Box<dyn Fn(&[I], &mut [O]) + Send + Sync + 'a>;
 
@@ -37,8 +37,8 @@ impl<'a, D: Scalar, R: Scalar<Real = D::Real>> FnOperator<'a, D, R> {
         forward: impl Fn(&[D], &mut [R]) + Send + Sync + 'a,
         adjoint: impl Fn(&[R], &mut [D]) + Send + Sync + 'a,
     ) -> Result<Self, Error> {
-        checked_len(domain_shape)?;
-        checked_len(range_shape)?;
+        require::entries(domain_shape)?;
+        require::entries(range_shape)?;
         Ok(Self {
             domain_shape: domain_shape.to_vec(),
             range_shape: range_shape.to_vec(),

@@ -1,6 +1,6 @@
 use ndarray::{ArrayRef, Dimension};
 
-use crate::{Error, Hints, LinearOperator, Real, Scalar, checked_len};
+use crate::{Error, Hints, LinearOperator, Real, Scalar, require};
 
 /// Weights each entry: `yᵢ = dᵢxᵢ`, with adjoint `xᵢ = d̄ᵢyᵢ`.
 ///
@@ -24,7 +24,7 @@ impl<T: Scalar> Diagonal<T> {
     /// # Errors
     /// If `weights` is empty or not finite.
     pub fn new<D: Dimension>(weights: &ArrayRef<T, D>) -> Result<Self, Error> {
-        checked_len(weights.shape())?;
+        require::entries(weights.shape())?;
         let moduli = || weights.iter().map(|weight| weight.modulus().as_f64());
         if !moduli().all(f64::is_finite) {
             return Err(Error::invalid("weights", "one is not finite"));

@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use crate::{Error, Hints, LinearOperator, Scalar, checked_len};
+use crate::{Error, Hints, LinearOperator, Scalar, require};
 
 /// The identity: `y = x`, and its own adjoint.
 ///
@@ -23,7 +23,7 @@ impl<T: Scalar> Identity<T> {
     /// # Errors
     /// If the shape has no entries.
     pub fn new(shape: &[usize]) -> Result<Self, Error> {
-        checked_len(shape)?;
+        require::entries(shape)?;
         Ok(Self { shape: shape.to_vec(), scalar: PhantomData })
     }
 }

@@ -1,6 +1,6 @@
 use ndarray::ArrayRef2;
 
-use crate::{Error, LinearOperator, Real, Scalar, checked_len};
+use crate::{Error, LinearOperator, Real, Scalar, require};
 
 /// A dense matrix: `yᵢ = Σⱼ Mᵢⱼxⱼ`, with adjoint `xⱼ = Σᵢ M̄ᵢⱼyᵢ`.
 ///
@@ -24,7 +24,7 @@ impl<T: Scalar> Matrix<T> {
     /// # Errors
     /// If the matrix is empty or not finite.
     pub fn new(entries: &ArrayRef2<T>) -> Result<Self, Error> {
-        checked_len(entries.shape())?;
+        require::entries(entries.shape())?;
         if !entries.iter().all(|entry| entry.modulus().as_f64().is_finite()) {
             return Err(Error::invalid("matrix", "an entry is not finite"));
         }

@@ -1,4 +1,4 @@
-use crate::{Error, Hints, LinearOperator, RealOf, scratch};
+use crate::{Error, Hints, LinearOperator, RealOf, require, scratch};
 
 /// The product `y = BAx`, with adjoint `x = AᴴBᴴy`, from [`then`](crate::OperatorExt::then).
 ///
@@ -18,7 +18,7 @@ pub struct Product<A, B> {
 impl<A: LinearOperator, B: LinearOperator<Domain = A::Range>> Product<A, B> {
     pub(crate) fn new(first: A, second: B) -> Result<Self, Error> {
         let what = "the domain of the next operator";
-        Error::unless_same_shape(what, first.range_shape(), second.domain_shape())?;
+        require::same_shape(what, first.range_shape(), second.domain_shape())?;
         Ok(Self { first, second })
     }
 }

@@ -1,4 +1,4 @@
-use crate::{Error, Hints, LinearOperator, Real, RealOf, scratch, vector};
+use crate::{Error, Hints, LinearOperator, Real, RealOf, require, scratch, vector};
 
 /// Operators on one domain, stacked: `y = [A₁x; A₂x; …]`, with adjoint `x = Σ Aᵢᴴyᵢ`.
 ///
@@ -26,11 +26,7 @@ impl<A: LinearOperator> Stack<A> {
     pub fn new(blocks: Vec<A>) -> Result<Self, Error> {
         let first = blocks.first().ok_or_else(|| Error::invalid("blocks", "there are none"))?;
         for block in &blocks {
-            Error::unless_same_shape(
-                "a block's domain",
-                first.domain_shape(),
-                block.domain_shape(),
-            )?;
+            require::same_shape("a block's domain", first.domain_shape(), block.domain_shape())?;
         }
         Ok(Self { range: [blocks.iter().map(A::range_len).sum()], blocks })
     }

@@ -1,4 +1,4 @@
-use crate::{Error, Hints, LinearOperator, Real, RealOf, scratch, vector};
+use crate::{Error, Hints, LinearOperator, Real, RealOf, require, scratch, vector};
 
 /// The sum `y = Ax + Bx`, with adjoint `x = Aᴴy + Bᴴy`, from [`plus`](crate::OperatorExt::plus).
 ///
@@ -14,8 +14,8 @@ pub struct Sum<A, B>(A, B);
 
 impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain, Range = A::Range>> Sum<A, B> {
     pub(crate) fn new(a: A, b: B) -> Result<Self, Error> {
-        Error::unless_same_shape("the added domain", a.domain_shape(), b.domain_shape())?;
-        Error::unless_same_shape("the added range", a.range_shape(), b.range_shape())?;
+        require::same_shape("the added domain", a.domain_shape(), b.domain_shape())?;
+        require::same_shape("the added range", a.range_shape(), b.range_shape())?;
         Ok(Self(a, b))
     }
 }

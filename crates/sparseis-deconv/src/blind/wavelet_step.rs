@@ -54,14 +54,14 @@ fn fused_lasso(
     start: &[f64],
     [beta, beta1]: [f64; 2],
 ) -> Result<Vec<f64>, Error> {
-    let matrix = Matrix::new(&lower.t()).map_err(Error::solver)?;
-    let penalty = FusedLasso::new(beta, beta1).map_err(Error::solver)?;
+    let matrix = Matrix::new(&lower.t())?;
+    let penalty = FusedLasso::new(beta, beta1)?;
     let mut options = ThresholdingOptions::default();
     (options.weight, options.step) = (Weight::Fixed(1.0), Step::Backtracking);
     (options.iterations, options.tolerance) = (200, 1e-5);
     let problem = Problem::new(&matrix, &aview1(data)).and_then(|p| p.starting_at(&aview1(start)));
     let solution = problem.and_then(|problem| fista(problem, &penalty, &options));
-    Ok(solution.map_err(Error::solver)?.x.into_raw_vec_and_offset().0)
+    Ok(solution?.x.into_raw_vec_and_offset().0)
 }
 
 /// The paper's averaging rule. Total variation leaves plateaus in a smooth wavelet; each sample of

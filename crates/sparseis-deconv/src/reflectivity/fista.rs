@@ -25,5 +25,5 @@ pub(super) fn solve(
     let problem =
         Problem::new(convolution, &aview1(trace)).and_then(|p| p.starting_at(&aview1(start)));
     let solution = problem.and_then(|problem| fista(problem, shrink, &options));
-    Ok(solution.map_err(Error::solver)?.x.into_raw_vec_and_offset().0)
+    Ok(solution?.x.into_raw_vec_and_offset().0)
 }

@@ -62,7 +62,7 @@ pub(crate) struct Model {
 
 impl Model {
     pub(crate) fn new(wavelet: &[f64], origin: usize, len: usize) -> Result<Self, Error> {
-        let convolution = Convolution::new(&[len], wavelet, origin).map_err(Error::solver)?;
+        let convolution = Convolution::new(&[len], wavelet, origin)?;
         Ok(Self { convolution, gram: Gram::new(wavelet, origin, len) })
     }
 

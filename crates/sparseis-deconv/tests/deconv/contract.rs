@@ -37,11 +37,10 @@ fn parts_join_to_the_whole_and_dead_traces_stay_zero() {
     assert_eq!(whole.report.live_traces, 9);
     assert!(whole.reflectivity.slice(s![..3, ..]).iter().all(|&sample| sample == 0.0));
 
-    let go_on = &|_| std::ops::ControlFlow::Continue(());
-    let deconvolver = Deconvolver::new(&data, &DeconvolveOptions::default(), go_on).unwrap();
+    let deconvolver = Deconvolver::new(&data, &DeconvolveOptions::default()).unwrap();
     let mut report = sparseis_deconv::DeconvolveReport::default();
     for rows in [0..2, 2..7, 7..12] {
-        let part = deconvolver.apply(&data.slice(s![rows.clone(), ..]), go_on).unwrap();
+        let part = deconvolver.apply(&data.slice(s![rows.clone(), ..])).unwrap();
         assert_eq!(part.reflectivity, whole.reflectivity.slice(s![rows, ..]));
         report.merge(&part.report);
     }

@@ -9,6 +9,7 @@ mod npy;
 mod output;
 mod pending;
 mod reader;
+mod records;
 mod sample;
 mod segy;
 mod segy_header;
@@ -28,4 +29,8 @@ pub use pending::PendingFile;
 pub use reader::Reader;
 pub use sample::SampleType;
 pub use writer::Writer;
-pub(crate) use {reader::Record, store::Store, writer::Samples};
+pub(crate) use {
+    records::{Record, first_not_finite},
+    store::Store,
+    writer::Samples,
+};

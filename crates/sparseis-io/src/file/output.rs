@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{ByteOrder, Format, Reader, SampleType, pending};
+use super::{ByteOrder, Format, PendingFile, Reader, SampleType};
 use crate::error::{Error, Result};
 
 /// A destination for traces. Nothing is created until something is written to it.
@@ -42,7 +42,7 @@ impl Output {
 
     /// Sets whether an existing file may be replaced.
     #[must_use]
-    pub fn overwrite(self, overwrite: bool) -> Self {
+    pub fn with_overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
     }
 
@@ -55,11 +55,11 @@ impl Output {
         if self.resolved()? == input.path {
             return Err(Error::SameFile(self.name()));
         }
-        pending::check_target(path, self.overwrite).map(drop)
+        PendingFile::target(path, self.overwrite).map(drop)
     }
 
     pub(crate) fn resolved(&self) -> Result<Option<PathBuf>> {
-        self.path.as_deref().map(pending::resolve).transpose()
+        self.path.as_deref().map(|path| PendingFile::target(path, true)).transpose()
     }
 
     pub(crate) fn name(&self) -> String {

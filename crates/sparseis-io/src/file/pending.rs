@@ -29,7 +29,7 @@ impl PendingFile {
     /// If `path` exists and `overwrite` is false, is no regular file, or cannot be created.
     pub fn create(path: impl AsRef<Path>, overwrite: bool) -> Result<Self> {
         let name = path.as_ref().display().to_string();
-        let target = check_target(path.as_ref(), overwrite)?;
+        let target = Self::target(path, overwrite)?;
         let folder = folder_of(&target);
         let (file, temporary) = match nameless::create(folder) {
             Some(file) => (file, None),
@@ -42,6 +42,22 @@ impl PendingFile {
             }
         };
         Ok(Self { file, temporary, target, name, overwrite })
+    }
+
+    /// The absolute name, with links followed, that a file created as `path` would take.
+    ///
+    /// # Errors
+    /// If `path` exists and `overwrite` is false, is no regular file, or has no folder.
+    pub fn target(path: impl AsRef<Path>, overwrite: bool) -> Result<PathBuf> {
+        let (target, name) = (resolve(path.as_ref())?, path.as_ref().display().to_string());
+        match fs::metadata(&target) {
+            // A rename would put a plain file in the place of a device or a pipe.
+            Ok(existing) if !existing.is_file() => {
+                Err(Error::invalid("output name", format!("{name} is not a regular file")))
+            }
+            Ok(_) if !overwrite => Err(Error::Exists(name)),
+            _ => Ok(target),
+        }
     }
 
     /// Flushes the file to the disk and gives it its name.
@@ -93,24 +109,12 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The absolute name of a file that may not exist yet, with links followed.
-pub(super) fn resolve(path: &Path) -> Result<PathBuf> {
+/// The file need not exist yet.
+fn resolve(path: &Path) -> Result<PathBuf> {
     let new_file =
         || Ok(fs::canonicalize(folder_of(path))?.join(path.file_name().unwrap_or_default()));
     let name = path.display().to_string();
     fs::canonicalize(path).or_else(|_| new_file()).map_err(Error::io("create", &name))
-}
-
-pub(super) fn check_target(path: &Path, overwrite: bool) -> Result<PathBuf> {
-    let (target, name) = (resolve(path)?, path.display().to_string());
-    match fs::metadata(&target) {
-        // A rename would put a plain file in the place of a device or a pipe.
-        Ok(existing) if !existing.is_file() => {
-            Err(Error::invalid("output name", format!("{name} is not a regular file")))
-        }
-        Ok(_) if !overwrite => Err(Error::Exists(name)),
-        _ => Ok(target),
-    }
 }
 
 #[cfg(target_os = "linux")]

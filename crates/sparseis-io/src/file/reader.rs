@@ -1,4 +1,4 @@
-//! Reading traces by position.
+//! Opening a file, and reading its traces by position.
 
 use std::{
     fs::{self, File},
@@ -27,18 +27,11 @@ pub struct Reader {
     pub(super) store: Store,
     pub(super) len: u64,
     /// The traces of an NPY in Fortran order, in C order.
-    transposed: Option<Store>,
+    pub(super) transposed: Option<Store>,
     pub(super) layout: Layout,
     pub(super) options: ReadOptions,
     /// Whether each SU header must repeat the length of the first.
-    check_lengths: bool,
-}
-
-/// A trace as the file has it.
-pub(crate) struct Record<'a> {
-    pub(crate) trace: usize,
-    pub(crate) header: &'a TraceHeader,
-    pub(crate) bytes: &'a [u8],
+    pub(super) check_lengths: bool,
 }
 
 impl Reader {
@@ -206,80 +199,7 @@ impl Reader {
         Ok(bytes)
     }
 
-    pub(crate) fn each_header(
-        &self,
-        traces: Range<usize>,
-        visit: &mut dyn FnMut(&TraceHeader),
-    ) -> Result<()> {
-        // Past a few kilobytes, a system call for each header costs less than reading the samples.
-        if self.info().record_bytes() > 4096 && !self.check_lengths {
-            return traces.into_iter().try_for_each(|trace| self.header(trace).map(|h| visit(&h)));
-        }
-        self.each_record(traces, &mut |record| {
-            visit(record.header);
-            Ok(())
-        })
-    }
-
-    pub(crate) fn each_record(
-        &self,
-        traces: Range<usize>,
-        visit: &mut dyn FnMut(Record) -> Result<()>,
-    ) -> Result<()> {
-        self.check_range(&traces)?;
-        let info = self.info();
-        let size = info.record_bytes();
-        let (store, start) =
-            self.transposed.as_ref().map_or((&self.store, self.layout.start), |store| (store, 0));
-        let piece = CHUNK_BYTES.div_ceil(size);
-        let mut buffer = vec![0; piece.min(traces.len()) * size];
-        let mut header = TraceHeader { bytes: Vec::new(), order: info.byte_order };
-        for first in traces.clone().step_by(piece) {
-            let buffer = &mut buffer[..piece.min(traces.end - first) * size];
-            (store.read_at(start + first as u64 * size as u64, buffer))
-                .map_err(Error::io("read", &self.name))?;
-            for (trace, record) in (first..).zip(buffer.chunks_exact(size)) {
-                let (head, bytes) = record.split_at(info.header_bytes());
-                match info.format {
-                    Format::Npy => header = TraceHeader::of_array(info.spatial_shape(), trace),
-                    _ => head.clone_into(&mut header.bytes),
-                }
-                if self.check_lengths
-                    && let Some(reason) = header.other_length(trace, info.samples)
-                {
-                    return Err(Error::malformed(&self.name, reason));
-                }
-                visit(Record { trace, header: &header, bytes })?;
-            }
-        }
-        Ok(())
-    }
-
-    pub(crate) fn decode(&self, record: &Record, out: &mut [f32]) -> Result<()> {
-        let (kind, order) = (self.info().sample_type, self.info().byte_order);
-        kind.decode(order, record.bytes, out);
-        // Without an early exit the test is vectorised.
-        if out.iter().fold(true, |finite, value| finite & value.is_finite()) {
-            return Ok(());
-        } else if record.header.is_dead() {
-            out.fill(0.0);
-            return Ok(());
-        }
-        let sample = out.iter().take_while(|value| value.is_finite()).count();
-        let value = kind.read(order, &record.bytes[sample * kind.size()..][..kind.size()]);
-        Err(bad_sample(&self.name, record.trace, sample, value, super::SampleType::F32))
-    }
-
-    /// Decodes a trace unless it is flagged dead, and says whether it is live.
-    pub(crate) fn decode_live(&self, record: &Record, out: &mut [f32]) -> Result<bool> {
-        if record.header.is_dead() {
-            return Ok(false);
-        }
-        self.decode(record, out)?;
-        Ok(out.iter().any(|&value| value != 0.0))
-    }
-
-    fn check_range(&self, traces: &Range<usize>) -> Result<()> {
+    pub(super) fn check_range(&self, traces: &Range<usize>) -> Result<()> {
         let count = self.info().traces;
         if traces.start <= traces.end && traces.end <= count {
             return Ok(());
@@ -295,20 +215,4 @@ pub(super) fn check_interval(dt: Option<f64>) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// The error for a value, at indices counted from 0, that `kind` cannot hold.
-pub(super) fn bad_sample(
-    name: &str,
-    trace: usize,
-    sample: usize,
-    value: f64,
-    kind: super::SampleType,
-) -> Error {
-    let reason = match value {
-        _ if value.is_nan() => "is NaN".into(),
-        _ if value.is_infinite() => "is infinite".into(),
-        _ => format!("is {value:.3e}, beyond the range of {kind}"),
-    };
-    Error::Sample { name: name.into(), trace: trace + 1, sample: sample + 1, reason }
 }

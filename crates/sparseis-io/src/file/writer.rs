@@ -2,7 +2,8 @@
 
 use super::{
     ByteOrder, FileInfo, Format, Key, Output, Reader, SampleType, TraceHeader, npy,
-    reader::{bad_sample, check_interval},
+    reader::check_interval,
+    records::{bad_sample, first_not_finite},
     segy_header::FileHeader,
     sink::Sink,
 };
@@ -145,6 +146,7 @@ impl Writer {
         }
         let (kind, order) = (info.sample_type, info.byte_order);
         let failure = match samples {
+            Samples::Values(values) if kind == SampleType::F32 => encode_f32(order, values, body),
             Samples::Values(values) => encode(info, values.iter().map(|&v| v.into()), body),
             Samples::Stored(bytes, from) if from.sample_type == kind => {
                 body.copy_from_slice(bytes);
@@ -231,6 +233,16 @@ fn stamp(header: &mut TraceHeader, info: &FileInfo) {
     {
         header.put(Key::SCTRH, 0.0);
     }
+}
+
+/// [`encode`] for the commonest type, in loops that the compiler vectorises.
+fn encode_f32(order: ByteOrder, values: &[f32], out: &mut [u8]) -> Option<(usize, f64)> {
+    let words = out.as_chunks_mut().0.iter_mut().zip(values);
+    match order {
+        ByteOrder::Big => words.for_each(|(word, value)| *word = value.to_be_bytes()),
+        ByteOrder::Little => words.for_each(|(word, value)| *word = value.to_le_bytes()),
+    }
+    first_not_finite(values).map(|index| (index, values[index].into()))
 }
 
 /// Encodes a trace, and returns the index and the value of the first sample that does not fit.

@@ -98,7 +98,7 @@ impl Series {
         let divisor = [1.0, 10.0, 100.0].into_iter().find(is_whole).unwrap_or(100.0);
         header.set(Key::DELRT, (delay * divisor).round())?;
         header.set(Key::SCTRH, if divisor > 1.0 { -divisor } else { 0.0 })?;
-        let output = Output::new(Some(path.into()), binary_format(path)?).overwrite(overwrite);
+        let output = Output::new(Some(path.into()), binary_format(path)?).with_overwrite(overwrite);
         let mut writer = Writer::create(&output, &[self.samples.len()], self.dt)?;
         writer.write(&header, &self.samples)?;
         writer.finish()

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     Key, Output, TraceHeader,
     error::{Error, Result},
-    file::Samples,
+    file::{Samples, first_not_finite},
 };
 
 const MOST_WARNINGS: usize = 20;
@@ -99,15 +99,16 @@ impl<'a> Assembler<'a> {
         if results.is_empty() {
             results = vec![ArrayD::zeros(shape.clone()); self.targets.len()];
         }
-        let fits =
-            |array: &ArrayD<f32>| array.shape() == shape && array.iter().all(|v| v.is_finite());
+        for array in results.iter_mut().filter(|array| !array.is_standard_layout()) {
+            *array = array.as_standard_layout().into_owned();
+        }
+        let fits = |array: &ArrayD<f32>| {
+            array.shape() == shape && array.as_slice().and_then(first_not_finite).is_none()
+        };
         if results.len() != self.targets.len() || !results.iter().all(fits) {
             let (name, count) = (gather_name(grid), self.targets.len());
             let reason = format!("{name} needs {count} finite arrays of shape {shape:?}");
             return Err(Error::invalid("result", reason));
-        }
-        for array in results.iter_mut().filter(|array| !array.is_standard_layout()) {
-            *array = array.as_standard_layout().into_owned();
         }
         if tiling.len() == 1 {
             self.blends = results.into_iter().map(Blend::Whole).collect();

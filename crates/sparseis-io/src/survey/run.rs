@@ -65,18 +65,31 @@ impl Survey {
             let block = self.block(index)?;
             if block.has_live_trace() { job(&block) } else { Ok(Vec::new()) }
         };
+        let mut write = |results: Vec<Result<Vec<_>, E>>| -> Result<(), E> {
+            for lane in results {
+                lane?.into_iter().try_for_each(|arrays| assembler.push(arrays))?;
+            }
+            Ok(())
+        };
+        let mut finished = Vec::new();
         for first in (0..self.blocks()).step_by(lanes * per_lane) {
             let round: Vec<usize> = (first..self.blocks().min(first + lanes * per_lane)).collect();
             // One task for each thread: with more, a thread that waits inside a job could start a
             // further block, and memory would have no bound.
-            let results: Vec<Result<Vec<_>, E>> = (round.par_chunks(round.len().div_ceil(lanes)))
-                .map(|lane| lane.iter().map(|&index| process(index)).collect())
-                .collect();
-            for lane in results {
-                lane?.into_iter().try_for_each(|arrays| assembler.push(arrays))?;
+            let compute = || -> Vec<Result<Vec<_>, E>> {
+                (round.par_chunks(round.len().div_ceil(lanes)))
+                    .map(|lane| lane.iter().map(|&index| process(index)).collect())
+                    .collect()
+            };
+            // Each round is written while the next is computed.
+            let written;
+            (written, finished) = rayon::join(|| write(finished), compute);
+            written?;
+            if finished.iter().any(Result::is_err) {
+                break;
             }
         }
-        Ok(())
+        write(finished)
     }
 }
 

@@ -148,25 +148,31 @@ impl fmt::Display for Summary {
         for (index, KeyRange { key, min, max }) in self.varying_keys.iter().enumerate() {
             line(label(index, "varying keys"), format!("{key} {min} to {max}"))?;
         }
-        line("geometry", self.geometry.to_string())?;
+        let is_array = self.grid.len() > 1 && self.geometry.axes.is_empty();
+        line(
+            "geometry",
+            if is_array { "the array's axes".into() } else { self.geometry.to_string() },
+        )?;
         line("gathers", self.gathers.to_string())?;
         for (index, axis) in self.grid.iter().enumerate() {
-            let (cells, origin, step) = (axis.cells, axis.origin, axis.step as f32);
+            let (cells, origin, step) =
+                (counted(axis.cells, "cell"), axis.origin, axis.step as f32);
             let text = match axis.key {
-                Some(key) => format!("{key}: {cells} cells from {origin} in steps of {step}"),
-                None => format!("{cells} cells"),
+                Some(key) => format!("{key}: {cells} from {origin} in steps of {step}"),
+                None if self.grid.len() > 1 => format!("axis {}: {cells}", index + 1),
+                None => cells,
             };
             line(label(index, "grid"), text + if axis.regular { "" } else { ", unevenly spaced" })?;
         }
         let percent = 100.0 * self.share_missing;
         line("missing", format!("{percent:.1}% ({} dead, {} absent)", self.dead, self.absent))?;
         if self.not_finite > 0 {
-            line("not finite", traces(self.not_finite))?;
+            line("not finite", counted(self.not_finite, "trace"))?;
         }
-        line("largest gap", traces(self.largest_gap))
+        line("largest gap", counted(self.largest_gap, "trace"))
     }
 }
 
-fn traces(count: usize) -> String {
-    format!("{count} trace{}", if count == 1 { "" } else { "s" })
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -96,7 +96,7 @@ fn each_format_reads_back() {
 fn an_npy_may_be_a_table_but_not_a_gather() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("w.npy");
-    let output = Output::file(&path).unwrap().overwrite(true);
+    let output = Output::file(&path).unwrap().with_overwrite(true);
     write_array(&output, &array![[0.0, 3.0], [0.03125, 1.0], [0.0625, 2.0]], None).unwrap();
     assert_eq!(
         Series::read(&path).unwrap(),

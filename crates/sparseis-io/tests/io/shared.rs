@@ -34,7 +34,7 @@ fn every_file_reads_to_its_expected_values_and_copies_exactly() {
             assert!((found - expected).abs() <= 1e-7 * expected.abs(), "{name} {what}: {found}");
         }
         let copy = folder.path().join("copy");
-        let output = Output::new(Some(copy.clone()), reader.info().format).overwrite(true);
+        let output = Output::new(Some(copy.clone()), reader.info().format).with_overwrite(true);
         convert(&reader, &output).unwrap();
         assert!(fs::read(copy).unwrap() == fs::read(data(name)).unwrap(), "{name}");
     }

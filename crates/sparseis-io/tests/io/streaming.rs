@@ -27,6 +27,22 @@ fn tiles_blend_without_seams() {
 }
 
 #[test]
+fn tiles_give_the_same_bits_on_any_number_of_threads() {
+    let data = Array3::from_shape_fn((40, 30, 200), |(x, y, t)| ((x * y + t) as f32).sin());
+    let mut options = SurveyOptions::default();
+    options.block_samples = 9_000;
+    let reader = Reader::from_array(&data, None).unwrap();
+    let survey = Survey::new(reader, Task::Denoise, &options).unwrap();
+    assert!(survey.blocks() > 48, "several rounds on three threads");
+    let by_block = |block: &Block| Ok::<_, Error>(vec![&block.data * (block.index as f32).cos()]);
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| survey.run_in_memory(1, by_block).unwrap().0)
+    });
+    assert_eq!(one, three);
+}
+
+#[test]
 fn a_filled_trace_follows_the_mute() {
     let truth =
         Array2::from_shape_fn((9, 40), |(trace, at)| if at < 3 * trace { 0.0 } else { 7.0 });

@@ -10,7 +10,7 @@ pub(crate) fn open(path: &Path) -> Reader {
 }
 
 pub(crate) fn output(path: &Path) -> Output {
-    Output::file(path).unwrap().overwrite(true)
+    Output::file(path).unwrap().with_overwrite(true)
 }
 
 /// A SEG-Y file with one trace of eight samples for each row of values of the keys.

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use rayon::prelude::*;
-use sparseis_core::{Hints, LinearOperator, Real, checked_len};
+use sparseis_core::{Hints, LinearOperator, Real, require};
 
 use super::check_origin;
 use super::filter::Filter;
@@ -39,7 +39,7 @@ impl<R: Real> Convolution<R> {
     /// # Errors
     /// If the shape is empty, the wavelet is not finite, or `origin` is outside the wavelet.
     pub fn new(shape: &[usize], wavelet: &[R], origin: usize) -> Result<Self, Error> {
-        let (entries, len) = (checked_len(shape)?, shape[shape.len() - 1]);
+        let (entries, len) = (require::entries(shape)?, shape[shape.len() - 1]);
         check_origin(origin, wavelet.len())?;
         if !wavelet.iter().all(|sample| sample.is_finite()) {
             return Err(Error::invalid("wavelet", "a sample is not finite"));

@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use ndarray::{ArrayRef, Dimension};
-use sparseis_core::{LinearOperator, Real, checked_len, vector};
+use sparseis_core::{LinearOperator, Real, require, vector};
 
 use super::check_origin;
 use crate::Error;
@@ -40,8 +40,8 @@ impl<R: Real> WaveletConvolution<R> {
         wavelet_len: usize,
         origin: usize,
     ) -> Result<Self, Error> {
-        checked_len(reflectivity.shape())?;
-        checked_len(&[wavelet_len])?;
+        require::entries(reflectivity.shape())?;
+        require::entries(&[wavelet_len])?;
         check_origin(origin, wavelet_len)?;
         if !reflectivity.iter().all(|sample| sample.is_finite()) {
             return Err(Error::invalid("reflectivity", "a sample is not finite"));

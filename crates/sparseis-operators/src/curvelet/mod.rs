@@ -9,13 +9,13 @@ mod wrapping;
 use std::f64::consts::SQRT_2;
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
-use rustfft::FftDirection;
 use sparseis_core::{Error, Hints, LinearOperator, Scalar, scratch};
 
-use self::boxes::BoxFfts;
+use self::boxes::BoxFft;
 pub use self::options::{CurveletOptions, Finest};
 use self::tiling::Tiling;
 pub use self::wedge::Wedge;
@@ -56,7 +56,7 @@ pub struct Curvelet<T: Scalar> {
     wedges: Vec<Wedge>,
     wrappings: Vec<Wrapping<T::Real>>,
     fourier: Axes<T::Real>,
-    boxes: BoxFfts<T::Real>,
+    boxes: Vec<Arc<BoxFft<T::Real>>>,
     spectrum_len: usize,
     workers: usize,
     /// The adjoint sums each group of wedges into a spectrum of its own, so that the order of the
@@ -88,7 +88,7 @@ impl<T: Scalar> Curvelet<T> {
             wrappings: wrappings
                 .map(|(w, wedge)| w.normalised(&energy, wedge.range.len()))
                 .collect(),
-            boxes: BoxFfts::new(wedges.iter().map(Wedge::shape)),
+            boxes: boxes::plan(wedges.iter().map(Wedge::shape)),
             groups: (0..groups).map(|group| cut(group)..cut(group + 1)).collect(),
             spectrum_len: energy.len(),
             wedges,
@@ -147,12 +147,10 @@ impl<T: Scalar> LinearOperator for Curvelet<T> {
     fn forward_into(&self, x: &[T], mut y: &mut [Self::Range], scratch: &mut [T::Real]) {
         let (spectrum, scratch) = scratch::split::<Self::Range>(scratch, self.spectrum_len);
         self.fourier.forward(cast_slice(x), spectrum, scratch, self.workers_for_spectrum());
-        let jobs = self.wedges.iter().zip(&self.wrappings).map(|(wedge, wrapping)| {
-            (wedge, wrapping, y.split_off_mut(..wedge.range.len()).expect("the range's length"))
-        });
-        workers::share(jobs, self.workers, scratch, |(wedge, wrapping, cells), scratch| {
-            wrapping.wrap(spectrum, cells);
-            self.boxes.apply(FftDirection::Inverse, &wedge.shape, None, cells, scratch);
+        let own = |wedge: &Wedge| y.split_off_mut(..wedge.range.len()).expect("the range's length");
+        let jobs = self.wedges.iter().map(own).enumerate();
+        workers::share(jobs, self.workers, scratch, |(index, own), scratch| {
+            self.boxes[index].analyse(&self.wrappings[index], spectrum, own, scratch);
         });
     }
     fn adjoint_into(&self, y: &[Self::Range], x: &mut [T], scratch: &mut [T::Real]) {
@@ -161,11 +159,9 @@ impl<T: Scalar> LinearOperator for Curvelet<T> {
         let jobs = self.groups.iter().cloned().zip(spectra.chunks_exact_mut(bins));
         workers::share(jobs, groups, scratch, |(group, spectrum), scratch| {
             spectrum.fill(Complex::default());
-            for (wedge, wrapping) in self.wedges[group.clone()].iter().zip(&self.wrappings[group]) {
-                let (cells, scratch) = scratch::split::<Self::Range>(scratch, wedge.range.len());
-                let source = Some(&y[wedge.range()]);
-                self.boxes.apply(FftDirection::Forward, &wedge.shape, source, cells, scratch);
-                wrapping.add_unwrapped(cells, spectrum);
+            for index in group {
+                let own = &y[self.wedges[index].range()];
+                self.boxes[index].add_synthesis(&self.wrappings[index], own, spectrum, scratch);
             }
         });
         let workers = self.workers_for_spectrum();
@@ -178,10 +174,10 @@ impl<T: Scalar> LinearOperator for Curvelet<T> {
         self.fourier.adjoint_in_place(0, total, cast_slice_mut(x), scratch, workers);
     }
     fn scratch_len(&self) -> usize {
-        let largest = self.wedges.iter().map(|wedge| wedge.range.len()).fold(0, usize::max);
+        let boxes = self.boxes.iter().map(|fft| fft.scratch_len());
         let workers = self.workers.max(self.workers_for_spectrum());
-        2 * self.groups.len() * (self.spectrum_len + largest)
-            + workers * self.boxes.scratch_len().max(self.fourier.scratch_len())
+        2 * self.groups.len() * self.spectrum_len
+            + workers * boxes.fold(self.fourier.scratch_len(), usize::max)
     }
     fn hints(&self) -> Hints {
         Hints::default().with_domain_gram(1.0)

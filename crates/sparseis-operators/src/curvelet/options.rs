@@ -1,6 +1,6 @@
 //! The choices of a curvelet transform.
 
-use sparseis_core::{Error, checked_len};
+use sparseis_core::{Error, require};
 
 use super::tiling::Tiling;
 
@@ -53,7 +53,7 @@ impl CurveletOptions {
         complex: bool,
     ) -> Result<Tiling<'a>, Error> {
         const MOST_WEDGES_ON_A_FACE: usize = 1 << 14;
-        let len = checked_len(shape)?;
+        let len = require::entries(shape)?;
         if !(2..=3).contains(&shape.len()) {
             let reason = format!("curvelets need 2 or 3 axes, not {shape:?}");
             return Err(Error::invalid("shape", reason));

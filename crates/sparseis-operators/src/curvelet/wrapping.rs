@@ -15,13 +15,14 @@ pub(super) struct Wrapping<R> {
     weights: Vec<R>,
 }
 
-/// Consecutive cells that take consecutive bins, from `bin` up; or, if `mirrored`, the conjugates
+/// Consecutive cells of one line of the box that take consecutive bins, from `bin` up; or, if `mirrored`, the conjugates
 /// of those bins in reverse order.
 #[derive(Clone, Copy)]
 struct Run {
-    bin: usize,
-    cell: usize,
-    len: usize,
+    bin: u32,
+    line: u32,
+    cell: u32,
+    len: u32,
     mirrored: bool,
 }
 
@@ -78,23 +79,38 @@ pub(super) fn box_shape(tile: Tile, support: &[(Bin, f64)], axes: usize) -> Vec<
         }
         slices.values().map(|(low, high)| high.abs_diff(*low) + 1).max().unwrap_or(1)
     };
-    (0..axes).map(|axis| smooth_len(extent(axis))).collect()
+    let leading = (0..axes - 1).map(|axis| smooth_len(extent(axis)));
+    leading.chain([line_len(extent(axes - 1))]).collect()
+}
+
+/// Lines go through `rustfft`, which takes up to twice as long on lengths that are odd or rich in
+/// fives. A faster length is taken if it is at most 8% longer.
+fn line_len(least: usize) -> usize {
+    let is_fast = |&len: &usize| {
+        let multiple = if len.is_multiple_of(5) { 4 } else { 2 };
+        smooth_len(len) == len && len.is_multiple_of(multiple) && !len.is_multiple_of(25)
+    };
+    let smooth = smooth_len(least);
+    (smooth..=smooth * 108 / 100).find(is_fast).unwrap_or(smooth)
 }
 
 impl Wrapping<f64> {
     pub(super) fn new(support: &[(Bin, f64)], gain: f64, cells: &[usize], layout: &Layout) -> Self {
+        let (&line_len, leading) = cells.split_last().expect("two or three axes");
         let mut runs: Vec<Run> = Vec::new();
         for &(frequency, _) in support {
             let (bin, mirrored) = layout.locate(frequency);
-            let cell =
-                cells.iter().zip(frequency).fold(0, |cell, (&len, k)| cell * len + wrap(k, len));
+            let line =
+                leading.iter().zip(frequency).fold(0, |line, (&len, k)| line * len + wrap(k, len));
+            let [bin, line, cell] =
+                [bin, line, wrap(frequency[leading.len()], line_len)].map(|index| index as u32);
             let continues = |run: &Run| {
                 let next_bin = if mirrored { bin + 1 == run.bin } else { bin == run.bin + run.len };
-                run.mirrored == mirrored && cell == run.cell + run.len && next_bin
+                (mirrored, line, cell) == (run.mirrored, run.line, run.cell + run.len) && next_bin
             };
             match runs.last_mut() {
                 Some(run) if continues(run) => (run.bin, run.len) = (run.bin.min(bin), run.len + 1),
-                _ => runs.push(Run { bin, cell, len: 1, mirrored }),
+                _ => runs.push(Run { bin, line, cell, len: 1, mirrored }),
             }
         }
         Self { runs, weights: support.iter().map(|(_, value)| value * gain).collect() }
@@ -103,7 +119,7 @@ impl Wrapping<f64> {
     /// Each weight with the bin that it applies to.
     fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
         let bins = self.runs.iter().flat_map(|&Run { bin, len, mirrored, .. }| {
-            (0..len).map(move |i| if mirrored { bin + len - 1 - i } else { bin + i })
+            (0..len).map(move |i| (bin + if mirrored { len - 1 - i } else { i }) as usize)
         });
         bins.zip(self.weights.iter().copied())
     }
@@ -133,15 +149,17 @@ pub(super) fn energy(wrappings: &[Wrapping<f64>], layout: &Layout, real: bool) -
 impl<R: Real> Wrapping<R> {
     fn weighted_runs(&self) -> impl Iterator<Item = (Run, &[R])> {
         let mut rest = &self.weights[..];
-        self.runs.iter().map(move |&run| (run, rest.split_off(..run.len).expect("a weight a cell")))
+        let mut next = move |len: u32| rest.split_off(..len as usize).expect("a weight a cell");
+        self.runs.iter().map(move |&run| (run, next(run.len)))
     }
 
-    /// Overwrites `cells` with the windowed, wrapped spectrum.
-    pub(super) fn wrap(&self, spectrum: &[Complex<R>], cells: &mut [Complex<R>]) {
+    /// Overwrites `cells`, in lines of `width`, with the windowed, wrapped spectrum.
+    pub(super) fn wrap(&self, spectrum: &[Complex<R>], cells: &mut [Complex<R>], width: usize) {
         cells.fill(Complex::default());
         for (run, weights) in self.weighted_runs() {
-            let bins = &spectrum[run.bin..][..run.len];
-            let cells = cells[run.cell..][..run.len].iter_mut().zip(weights);
+            let bins = &spectrum[run.bin as usize..][..weights.len()];
+            let first = run.line as usize * width + run.cell as usize;
+            let cells = cells[first..][..weights.len()].iter_mut().zip(weights);
             if run.mirrored {
                 cells.zip(bins.iter().rev()).for_each(|((cell, &w), bin)| *cell = bin.conj() * w);
             } else {
@@ -150,11 +168,17 @@ impl<R: Real> Wrapping<R> {
         }
     }
 
-    /// Adds the adjoint of [`Self::wrap`] to `spectrum`.
-    pub(super) fn add_unwrapped(&self, cells: &[Complex<R>], spectrum: &mut [Complex<R>]) {
+    /// Adds the adjoint of [`Self::wrap`] to `spectrum`. The lines of `cells` are at `starts`.
+    pub(super) fn add_unwrapped(
+        &self,
+        cells: &[Complex<R>],
+        starts: &[usize],
+        spectrum: &mut [Complex<R>],
+    ) {
         for (run, weights) in self.weighted_runs() {
-            let bins = &mut spectrum[run.bin..][..run.len];
-            let cells = cells[run.cell..][..run.len].iter().zip(weights);
+            let bins = &mut spectrum[run.bin as usize..][..weights.len()];
+            let first = starts[run.line as usize] + run.cell as usize;
+            let cells = cells[first..][..weights.len()].iter().zip(weights);
             if run.mirrored {
                 cells
                     .zip(bins.iter_mut().rev())

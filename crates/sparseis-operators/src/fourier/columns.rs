@@ -3,15 +3,15 @@
 use ndarray::{ArrayView2, ArrayViewMut2, Axis};
 use num_complex::Complex;
 use rustfft::FftDirection;
-use sparseis_core::{Real, scratch};
+use sparseis_core::Real;
 
-use super::panel::{PanelFft, REGISTER};
+use crate::panel::{self, CACHED, PanelFft, REGISTER};
 use crate::plans::ComplexPlan;
 use crate::workers;
 
 /// The transforms of one length.
 #[derive(Clone)]
-pub(crate) struct Columns<R> {
+pub(super) struct Columns<R> {
     len: usize,
     /// The most columns in a panel.
     width: usize,
@@ -27,40 +27,41 @@ enum Engine<R> {
 
 /// One application of [`Columns`].
 #[derive(Clone, Copy)]
-pub(crate) struct Pass {
-    pub(crate) direction: FftDirection,
+pub(super) struct Pass {
+    pub(super) direction: FftDirection,
     /// The rows that hold input; later ones count as zero.
-    pub(crate) read: usize,
+    pub(super) read: usize,
     /// The rows of output that are wanted.
-    pub(crate) write: usize,
+    pub(super) write: usize,
 }
 
 type Source<'a, R> = Option<ArrayView2<'a, Complex<R>>>;
 
 impl<R: Real> Columns<R> {
-    const PER_REGISTER: usize = REGISTER / size_of::<Complex<R>>();
-
-    pub(crate) fn new(len: usize) -> Self {
-        const FIRST_LEVEL_CACHE: usize = 24 << 10;
+    pub(super) fn new(len: usize) -> Self {
         let engine = match PanelFft::new(len) {
             Some(fft) => Engine::Lanes(fft),
             None => Engine::Transposed(ComplexPlan::new(len)),
         };
-        let registers = (FIRST_LEVEL_CACHE / (len * REGISTER)).clamp(2, 16);
-        Self { len, width: registers * Self::PER_REGISTER, engine }
+        let registers = (CACHED / (len * REGISTER)).clamp(2, 16);
+        Self { len, width: registers * panel::width::<R>(1), engine }
     }
 
     /// The real numbers of scratch for one worker.
-    pub(crate) fn scratch_len(&self) -> usize {
+    pub(super) fn scratch_len(&self) -> usize {
+        panel::scratch_len::<R>(self.buffer_len())
+    }
+
+    fn buffer_len(&self) -> usize {
         let extra = match &self.engine {
             Engine::Lanes(_) => 0,
             Engine::Transposed(plan) => plan.scratch_len(),
         };
-        2 * (self.len * self.width + Self::PER_REGISTER + extra)
+        self.len * self.width + extra
     }
 
     /// Transforms the `columns` columns of `source` into `target`, or those of `target` in place.
-    pub(crate) fn apply(
+    pub(super) fn apply(
         &self,
         pass: Pass,
         source: Option<&[Complex<R>]>,
@@ -76,7 +77,7 @@ impl<R: Real> Columns<R> {
         if workers == 1 {
             return self.apply_to_strip(pass, source, target, scratch);
         }
-        let strip = columns.div_ceil(workers).next_multiple_of(Self::PER_REGISTER);
+        let strip = panel::width::<R>(columns.div_ceil(workers));
         let mut sources = source.as_ref().map(|x| x.axis_chunks_iter(Axis(1), strip));
         let strips = target.axis_chunks_iter_mut(Axis(1), strip);
         let jobs = strips.map(|target| (sources.as_mut().and_then(Iterator::next), target));
@@ -92,9 +93,7 @@ impl<R: Real> Columns<R> {
         mut target: ArrayViewMut2<Complex<R>>,
         scratch: &mut [R],
     ) {
-        let misalignment = scratch.as_ptr().align_offset(REGISTER).min(2 * Self::PER_REGISTER);
-        let scratch = &mut scratch[misalignment..];
-        let (buffer, _) = scratch::split::<Complex<R>>(scratch, scratch.len() / 2);
+        let (buffer, _) = panel::split(scratch, self.buffer_len());
         let mut sources = source.as_ref().map(|x| x.axis_chunks_iter(Axis(1), self.width));
         for target in target.axis_chunks_iter_mut(Axis(1), self.width) {
             let source = sources.as_mut().and_then(Iterator::next);
@@ -114,23 +113,23 @@ impl<R: Real> Columns<R> {
         buffer: &mut [Complex<R>],
     ) {
         let (columns, contiguous) = (target.ncols(), "rows are contiguous");
-        let width = columns.next_multiple_of(Self::PER_REGISTER);
+        let width = panel::width::<R>(columns);
         let panel = &mut buffer[..self.len * width];
         let input = source.as_ref().map_or(target.view(), |source| source.view());
         let (filled, padding) = panel.split_at_mut(pass.read * width);
         for (i, row) in filled.chunks_exact_mut(width).enumerate() {
-            // Stale numbers in the spare lanes could be subnormal, and so very slow.
             if columns < width {
-                row[width - Self::PER_REGISTER..][..Self::PER_REGISTER].fill(Complex::default());
+                panel::clear_spare_lanes(row);
             }
             row[..columns].copy_from_slice(input.row(i).to_slice().expect(contiguous));
         }
         padding.fill(Complex::default());
         fft.apply(panel);
         for i in 0..pass.write {
-            // The inverse transform is the forward one read backwards.
-            let backwards = pass.direction == FftDirection::Inverse && i > 0;
-            let row = fft.rows()[if backwards { self.len - i } else { i }];
+            let row = match pass.direction {
+                FftDirection::Forward => fft.forward_row(i),
+                FftDirection::Inverse => fft.inverse_row(i),
+            };
             let output = target.row_mut(i).into_slice().expect(contiguous);
             output.copy_from_slice(&panel[row * width..][..columns]);
         }

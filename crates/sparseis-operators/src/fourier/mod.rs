@@ -2,19 +2,16 @@
 
 mod axes;
 mod columns;
-mod lanes;
 mod packed;
-mod panel;
 mod rows;
 
 use std::fmt;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
-use sparseis_core::{Error, Hints, LinearOperator, Scalar, checked_len, scratch};
+use sparseis_core::{Error, Hints, LinearOperator, Scalar, require, scratch};
 
 pub(crate) use self::axes::Axes;
-pub(crate) use self::columns::{Columns, Pass};
 use crate::workers;
 
 /// The unitary discrete Fourier transform of any size, over all axes or the trailing ones:
@@ -65,7 +62,7 @@ impl<T: Scalar> Fourier<T> {
     /// If a shape is empty, there are more lengths than axes, or a length is shorter than its axis
     /// or longer than 2²⁶.
     pub fn padded(shape: &[usize], lengths: &[usize]) -> Result<Self, Error> {
-        checked_len(shape)?;
+        require::entries(shape)?;
         let (batch, transformed) = shape.split_at(shape.len().saturating_sub(lengths.len()));
         let fits = transformed.iter().zip(lengths).all(|(len, padded)| len <= padded);
         if lengths.is_empty() || lengths.len() > shape.len() || !fits {
@@ -75,7 +72,7 @@ impl<T: Scalar> Fourier<T> {
         if lengths.iter().any(|&len| len > 1 << 26) {
             return Err(Error::invalid("transform lengths", format!("{lengths:?} exceed 2^26")));
         }
-        let workers = workers::count_for(checked_len(&[batch, lengths].concat())?);
+        let workers = workers::count_for(require::entries(&[batch, lengths].concat())?);
         let axes = Axes::new(transformed, lengths, T::IS_COMPLEX);
         let range = [batch, &axes.bins()].concat();
         let batch = batch.iter().product();

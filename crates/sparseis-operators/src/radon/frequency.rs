@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use sparseis_core::num_complex::Complex;
-use sparseis_core::{Error, Hints, LinearOperator, Real, checked_len};
+use sparseis_core::{Error, Hints, LinearOperator, Real, require};
 
 use super::axes::{check_axis, select};
+use super::chirp::Chirp;
 use super::shifts::{Shifts, sum_shifted};
 use super::spectra::{Block, Spectra, pack, unpack};
 use super::{RadonTime, TauPRadon};
@@ -22,7 +23,8 @@ use super::{RadonTime, TauPRadon};
 /// energy. Offsets measured from the middle of the spread need the least padding.
 ///
 /// The model has shape (slownesses, frequencies) and the data (offsets, samples). The cost is in
-/// proportion to offsets × slownesses × frequencies, and the memory to offsets × slownesses.
+/// proportion to offsets × slownesses × frequencies, and the memory to offsets × slownesses. In 2-D,
+/// at least 64 evenly spaced offsets and as many such slownesses take a much faster chirp-z transform.
 ///
 /// ```
 /// use sparseis_operators::sparseis_core::{LinearOperator, OperatorExt, ndarray::Array2};
@@ -40,6 +42,8 @@ pub struct FrequencyRadon<T> {
     pub(super) spectra: Arc<Spectra<T>>,
     /// The delays along the first spatial axis, and along the second if there is one.
     shifts: Arc<(Shifts<T>, Option<Shifts<T>>)>,
+    /// The faster way to the same sums, if both axes are regular and long.
+    chirp: Option<Arc<Chirp<T>>>,
     /// For each row of the model, its slowness index on the first and on the second axis.
     groups: Vec<(usize, usize)>,
     /// In 3-D, each first-axis slowness in use, with its rows of the model.
@@ -97,6 +101,7 @@ impl<T: Real> FrequencyRadon<T> {
         Ok(Self {
             spectra: Arc::clone(&self.spectra),
             shifts: Arc::clone(&self.shifts),
+            chirp: None,
             lines: if self.shifts.1.is_some() { lines(&groups) } else { Vec::new() },
             domain_shape: vec![groups.len(), self.spectra.frequencies()],
             range_shape: self.range_shape.clone(),
@@ -124,15 +129,20 @@ impl<T: Real> FrequencyRadon<T> {
             axes.iter().map(|(x, p)| (x.len(), p.len())).unzip();
         range_shape.push(time.samples);
         domain_shape.push(spectra.frequencies());
-        checked_len(&range_shape)?;
-        checked_len(&domain_shape)?;
+        require::entries(&range_shape)?;
+        require::entries(&domain_shape)?;
 
         let shifts = |&(x, p): &(&[f64], &[f64])| Shifts::new(x, p, &spectra);
         let (first, second) = (shifts(&axes[0])?, axes.get(1).map(shifts).transpose()?);
         let across = second.as_ref().map_or(1, |shifts| shifts.slownesses);
         let groups: Vec<_> =
             (0..first.slownesses * across).map(|row| (row / across, row % across)).collect();
+        let chirp = match *axes {
+            [(positions, slownesses)] => Chirp::new(positions, slownesses, &spectra).map(Arc::new),
+            _ => None,
+        };
         Ok(Self {
+            chirp,
             lines: if second.is_some() { lines(&groups) } else { Vec::new() },
             spectra: Arc::new(spectra),
             shifts: Arc::new((first, second)),
@@ -151,7 +161,10 @@ impl<T: Real> FrequencyRadon<T> {
     ) {
         let ([model, between, data], scratch) = self.buffers(scratch);
         load(model, scratch);
-        self.spread_blocks(model, between, data);
+        match &self.chirp {
+            Some(chirp) => chirp.apply::<false>(model, data, scratch),
+            None => self.spread_blocks(model, between, data),
+        }
         self.spectra.synthesise(data, traces, scratch);
     }
 
@@ -163,7 +176,10 @@ impl<T: Real> FrequencyRadon<T> {
     ) -> (&'a [Block<T>], &'a mut [T]) {
         let ([model, between, data], scratch) = self.buffers(scratch);
         self.spectra.analyse(traces, data, scratch);
-        self.stack_blocks(data, between, model);
+        match &self.chirp {
+            Some(chirp) => chirp.apply::<true>(data, model, scratch),
+            None => self.stack_blocks(data, between, model),
+        }
         (model, scratch)
     }
 
@@ -256,7 +272,10 @@ impl<T: Real> LinearOperator for FrequencyRadon<T> {
         }
     }
     fn scratch_len(&self) -> usize {
-        self.spectra.rows_len(self.rows().iter().sum()) + self.spectra.scratch_len()
+        let rows = self.rows().iter().sum();
+        let one = self.chirp.as_ref().map_or(0, |chirp| chirp.scratch_len());
+        let one = one.max(self.spectra.scratch_len());
+        self.spectra.rows_len(rows) + self.spectra.workers(rows) * one
     }
     fn hints(&self) -> Hints {
         let [groups, _, traces] = self.rows();

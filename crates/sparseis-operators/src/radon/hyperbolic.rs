@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use sparseis_core::{Error, LinearOperator, Real, checked_len};
+use sparseis_core::{Error, LinearOperator, Real, require};
 
 use super::RadonTime;
 use super::axes::{check_axis, select};
@@ -52,8 +52,8 @@ impl<T: Real> HyperbolicRadon<T> {
         check_axis("slownesses", slownesses)?;
         let (domain_shape, range_shape) =
             ([slownesses.len(), time.samples], [offsets.len(), time.samples]);
-        checked_len(&domain_shape)?;
-        checked_len(&range_shape)?;
+        require::entries(&domain_shape)?;
+        require::entries(&range_shape)?;
         // The filter rings, so the padding is as long as the record.
         let band = time.band.map(|_| Spectra::new(time, time.samples as f64 * time.dt));
         Ok(Self {

@@ -1,6 +1,7 @@
 //! Radon operators: a gather as a sum of events with simple moveout.
 
 mod axes;
+mod chirp;
 mod frequency;
 mod hyperbolic;
 mod shifts;

@@ -147,16 +147,14 @@ mod tests {
     use approx::assert_abs_diff_eq;
 
     use super::*;
-    use crate::RadonTime;
 
     #[test]
     fn vector_and_scalar_sums_agree() {
-        let spectra = Spectra::<f32>::new(RadonTime::new(100, 0.004), 0.1).unwrap();
-        let shifts = Shifts::new(&[130.0], &[3e-4], &spectra).unwrap();
         let block = |b| [0.0, 1.0].map(|c| std::array::from_fn(|l| (c + (b * l) as f32).sin()));
-        let input: Vec<Block<f32>> = (0..spectra.blocks()).map(block).collect();
+        let input: Vec<Block<f32>> = (0..5).map(block).collect();
+        let shift = Shift { first: block(7), step: Complex::cis(0.9) };
         let [vector, scalar] = [Arch::new(), Arch::Scalar].map(|arch| {
-            let (mut output, terms) = (input.clone(), [(0, shifts.at(0, 0))].into_iter());
+            let (mut output, terms) = (input.clone(), [(0, &shift)].into_iter());
             arch.dispatch(RowSum::<false, _, _> { input: &input, output: &mut output, terms });
             output.concat().concat()
         });

@@ -8,11 +8,14 @@ use sparseis_core::{Error, Real, Scalar, scratch};
 
 use super::RadonTime;
 use crate::plans::{RealPlan, smooth_len};
+use crate::workers;
 
 /// The frequencies in a block.
 pub(super) const LANES: usize = 16;
 /// Samples of padding for the tails of a wavelet that is moved by a fraction of a sample.
 const GUARD: usize = 8;
+/// The traces that a worker takes at a time.
+const BATCH: usize = 8;
 
 /// The real and the imaginary parts at consecutive frequencies.
 pub(super) type Block<T> = [[T; LANES]; 2];
@@ -73,11 +76,35 @@ impl<T: Real> Spectra<T> {
         (head.as_chunks_mut().0.as_chunks_mut().0, rest)
     }
 
+    /// The workers that pay for `rows` spectra.
+    pub(super) fn workers(&self, rows: usize) -> usize {
+        workers::count_for(rows * self.padded).min(rows)
+    }
+
+    /// The real numbers of scratch for one worker.
     pub(super) fn scratch_len(&self) -> usize {
         self.padded + scratch::len::<Complex<T>>(self.padded / 2 + 1 + self.plan.scratch_len())
     }
 
     pub(super) fn analyse(&self, traces: &[T], rows: &mut [Block<T>], scratch: &mut [T]) {
+        let (samples, blocks) = (BATCH * self.time.samples, BATCH * self.blocks());
+        let workers = self.workers(rows.len() / self.blocks());
+        let jobs = traces.chunks(samples).zip(rows.chunks_mut(blocks));
+        workers::share(jobs, workers, scratch, |(traces, rows), scratch| {
+            self.analyse_batch(traces, rows, scratch);
+        });
+    }
+
+    pub(super) fn synthesise(&self, rows: &[Block<T>], traces: &mut [T], scratch: &mut [T]) {
+        let (samples, blocks) = (BATCH * self.time.samples, BATCH * self.blocks());
+        let jobs = rows.chunks(blocks).zip(traces.chunks_mut(samples));
+        let workers = self.workers(rows.len() / self.blocks());
+        workers::share(jobs, workers, scratch, |(rows, traces), scratch| {
+            self.synthesise_batch(rows, traces, scratch);
+        });
+    }
+
+    fn analyse_batch(&self, traces: &[T], rows: &mut [Block<T>], scratch: &mut [T]) {
         let (padded, spectrum, scratch) = self.buffers(scratch);
         let gain = T::of(SQRT_2 / (self.padded as f64).sqrt());
         let traces = traces.chunks_exact(self.time.samples);
@@ -91,7 +118,7 @@ impl<T: Real> Spectra<T> {
         }
     }
 
-    pub(super) fn synthesise(&self, rows: &[Block<T>], traces: &mut [T], scratch: &mut [T]) {
+    fn synthesise_batch(&self, rows: &[Block<T>], traces: &mut [T], scratch: &mut [T]) {
         let (padded, spectrum, scratch) = self.buffers(scratch);
         let gain = T::of((2.0 * self.padded as f64).sqrt().recip());
         let traces = traces.chunks_exact_mut(self.time.samples);

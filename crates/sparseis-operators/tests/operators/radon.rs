@@ -125,6 +125,18 @@ proptest! {
     }
 }
 
+#[test]
+fn long_regular_axes_give_the_same_sums_by_chirp_z() {
+    for (traces, slownesses) in [(64, 81), (77, 64)] {
+        let (x, p) = (regular(traces, 310.0, -12.5), regular(slownesses, -1e-4, 3.5e-6));
+        let time = RadonTime::new(23, DT).with_band(5.0, 125.0);
+        let radon = FrequencyRadon::linear(&x, &p, time).unwrap();
+        matches_naive_sum(&radon, |row, trace| p[row] * x[trace]);
+        conformance::check(&radon, 1).unwrap();
+        conformance::check(&FrequencyRadon::<f32>::linear(&x, &p, time).unwrap(), 1).unwrap();
+    }
+}
+
 /// An event on irregular offsets stacks to its full height at τ = 0.4 s in row 13, and only there.
 fn assert_focuses(radon: &dyn LinearOperator<Domain = f64, Range = f64>, arrivals: &[f64]) {
     let samples = *radon.range_shape().last().unwrap();

@@ -3,7 +3,7 @@
 use ndarray::ArrayD;
 use num_complex::Complex32;
 use sparseis_core::{LinearOperator, OperatorExt, Scalar, conformance};
-use sparseis_operators::{Curvelet, CurveletOptions, Fourier, Windows};
+use sparseis_operators::{Curvelet, CurveletOptions, Fourier, FrequencyRadon, RadonTime, Windows};
 
 fn assert_same_on_any_pool<Y: Scalar<Real = f32>>(
     operator: &dyn LinearOperator<Domain = f32, Range = Y>,
@@ -28,4 +28,7 @@ fn results_do_not_depend_on_the_thread_count() {
     same(&Fourier::padded(&[131, 16, 32], &[32, 32]).unwrap());
     same(&Curvelet::new(&[350, 400], &CurveletOptions::default()).unwrap());
     assert_same_on_any_pool(&Windows::new(&[150, 300], &[16, 32], &[8, 16]).unwrap());
+    let axis = |step: f64| Vec::from_iter((0..70).map(|i| step * f64::from(i)));
+    let radon = FrequencyRadon::linear(&axis(10.0), &axis(4e-6), RadonTime::new(1900, 0.004));
+    assert_same_on_any_pool(&radon.unwrap().into_tau_p());
 }

@@ -24,6 +24,7 @@ To start:
 /// Sparse seismic inversion: fill missing traces, remove noise bursts, deconvolve
 #[derive(clap::Parser)]
 #[command(name = "sparseis", version, after_help = AFTER_HELP, max_term_width = 100)]
+#[command(args_override_self = true)]
 pub(crate) enum Command {
     /// Make a synthetic survey, restore it, and write SEG-Y files and a picture
     Demo(demo::Args),

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use sparseis_plot::{Figure, Image};
+use sparseis_plot::{Curves, Figure, Image};
 
 use crate::console::say;
 use crate::files::{Outputs, ReadArgs};
@@ -60,12 +60,22 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 
     let data = reader.read(traces.clone())?;
     let name = args.input.file_name().unwrap_or_default().to_string_lossy();
+    let mut figure = Figure::new("", 2);
+    if traces.len() == 1 && !args.fk {
+        let (label, first, step) =
+            info.dt.map_or(("Sample", 1.0, 1.0), |dt| ("Time (s)", info.delay, dt));
+        let points =
+            data.iter().enumerate().map(|(i, &value)| (first + step * i as f64, value.into()));
+        figure
+            .panel_size(1200, 500)
+            .curves(Curves::new(&name, label, "Amplitude").line("", points));
+        return picture.save(&figure.to_png()?);
+    }
     let mut section =
         Image::section(&name, &data, None).x_axis("Trace", traces.start as f64 + 1.0, 1.0);
     if let Some(dt) = info.dt {
         section = section.y_axis("Time (s)", info.delay, dt);
     }
-    let mut figure = Figure::new("", 2);
     figure.panel_size(if args.fk { 760 } else { 1200 }, 800).image(section);
     if args.fk {
         figure.image(Image::fk("f-k spectrum", &data, info.dt));

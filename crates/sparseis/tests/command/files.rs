@@ -62,7 +62,8 @@ fn plot_draws_the_traces_asked_for() {
     folder.write("a.su", &events(&[30]));
     folder.run("plot a.su all.png");
     folder.run("plot a.su part.png --traces 5-20 --fk");
-    assert!(folder.has_png("all.png") && folder.has_png("part.png"));
+    folder.run("plot a.su one.png --traces 7-7");
+    assert!(["all.png", "part.png", "one.png"].iter().all(|name| folder.has_png(name)));
     folder.refuse(1, "plot a.su past.png --traces 5-31", "which is 30");
 }
 

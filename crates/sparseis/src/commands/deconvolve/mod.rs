@@ -45,7 +45,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let deconvolver = prepare(&job, &options)?;
     let estimate = deconvolver.estimate();
     let done = job.run(&|block, progress| {
-        let result = deconvolver.apply(&block.data, progress)?;
+        let result = deconvolver.apply_with_progress(&block.data, progress)?;
         let local = options.lateral_radius.map_or(&[][..], |_| result.estimate.block_wavelets());
         let report = PartReport {
             fit: result.report,
@@ -62,7 +62,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut fit = DeconvolveReport::default();
     done.parts.iter().for_each(|part| fit.merge(&part.report.fit));
     job.console.note(format_args!(
-        "{:.1} spikes a trace model {:.1}% of the energy",
+        "a trace has {:.1} non-zero samples on average, which model {:.1}% of its energy",
         fit.spikes_per_trace,
         100.0 * fit.explained
     ));
@@ -104,12 +104,17 @@ fn read_series(path: &Path, console: &Console) -> Result<Series> {
 /// The survey's one wavelet and its settings.
 fn prepare(job: &Job, options: &DeconvolveOptions) -> Result<Deconvolver> {
     let sample = job.survey.sample(Deconvolver::SAMPLES)?;
-    let deconvolver = Deconvolver::new(&sample, options, &|_| job.console.progress(0.0))?;
+    let deconvolver =
+        Deconvolver::new_with_progress(&sample, options, &|_| job.console.progress(0.0))?;
     let settings = deconvolver.estimate().settings();
-    let mut text = format!("wavelet of {} samples, K = {}", settings.wavelet_len, settings.spikes);
-    for (name, value) in [("λ", settings.weight), ("β", settings.beta), ("β₁", settings.beta1)]
+    let mut text = format!(
+        "settings: a wavelet of {} samples, --spikes {}",
+        settings.wavelet_len, settings.spikes
+    );
+    for (flag, value) in
+        [("weight", settings.weight), ("beta", settings.beta), ("beta1", settings.beta1)]
     {
-        text.extend(value.map(|value| format!(", {name} = {value:.3}")));
+        text.extend(value.map(|value| format!(" --{flag} {value:.3}")));
     }
     job.console.note(text);
     Ok(deconvolver)

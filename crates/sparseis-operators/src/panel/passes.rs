@@ -1,75 +1,20 @@
-//! FFTs down the columns of a small row-major panel, one column to a vector lane.
-//!
-//! `rustfft` wants each sequence contiguous, which costs two transposes on every axis but the last.
-//! Decimation in frequency on whole rows needs none.
+//! The butterflies of a panel's FFT.
 
-use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use pulp::{Arch, Simd, WithSimd};
-use sparseis_core::Real;
 
+use super::CACHED;
 use super::lanes::{Double, Lanes, Single};
 
-/// A panel's width is a multiple of this many bytes, the widest vector register.
-pub(super) const REGISTER: usize = 64;
-
-/// The forward transform of one length, whose prime factors are 2, 3 and 5.
-#[derive(Clone)]
-pub(super) struct PanelFft<R> {
-    radices: Vec<usize>,
-    /// For each pass and each butterfly of a block, the factors of outputs 1 and up.
-    twiddles: Vec<Complex<R>>,
-    /// The row in which each frequency ends up.
-    rows: Vec<usize>,
-    arch: Arch,
-}
-
-impl<R: Real> PanelFft<R> {
-    pub(super) fn new(len: usize) -> Option<Self> {
-        let (mut radices, mut twiddles, mut span) = (Vec::new(), Vec::new(), len);
-        while span > 1 {
-            // 16 goes faster as 4 × 4 than as 8 × 2.
-            let fits = |&radix: &usize| span.is_multiple_of(radix) && (radix, span) != (8, 16);
-            let radix = [3, 5, 8, 4, 2].into_iter().find(fits)?;
-            for (butterfly, output) in ndarray::indices((span / radix, radix - 1)) {
-                let (sin, cos) = (-TAU * (butterfly * (output + 1)) as f64 / span as f64).sin_cos();
-                twiddles.push(Complex::new(R::of(cos), R::of(sin)));
-            }
-            radices.push(radix);
-            span /= radix;
-        }
-        let reverse_digits = |frequency: usize| {
-            let next = |(rest, row), radix: &usize| (rest / radix, row * radix + rest % radix);
-            radices.iter().fold((frequency, 0), next).1
-        };
-        let rows = (0..len).map(reverse_digits).collect();
-        Some(Self { radices, twiddles, rows, arch: Arch::new() })
-    }
-
-    pub(super) fn rows(&self) -> &[usize] {
-        &self.rows
-    }
-
-    /// Transforms each column in place, and leaves the frequencies in the order of [`Self::rows`].
-    pub(super) fn apply(&self, panel: &mut [Complex<R>]) {
-        let passes = Passes {
-            radices: &self.radices,
-            twiddles: cast_slice(&self.twiddles),
-            panel: cast_slice_mut(panel),
-            single: size_of::<R>() == size_of::<f32>(),
-        };
-        passes.dispatch(self.arch);
-    }
-}
-
-/// The work of [`PanelFft::apply`] without its type, so that it is compiled in this crate only.
-struct Passes<'a> {
-    radices: &'a [usize],
-    twiddles: &'a [u8],
-    panel: &'a mut [u8],
-    single: bool,
+/// The work of a transform without its type, so that it is compiled in this crate only.
+pub(super) struct Passes<'a> {
+    pub(super) radices: &'a [usize],
+    pub(super) twiddles: &'a [u8],
+    pub(super) panel: &'a mut [u8],
+    pub(super) single: bool,
 }
 
 impl WithSimd for Passes<'_> {
@@ -83,7 +28,7 @@ impl WithSimd for Passes<'_> {
 
 impl Passes<'_> {
     #[inline(never)]
-    fn dispatch(self, arch: Arch) {
+    pub(super) fn dispatch(self, arch: Arch) {
         arch.dispatch(self);
     }
 
@@ -91,19 +36,32 @@ impl Passes<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let panel: &mut [L::Vector] = cast_slice_mut(self.panel);
-        let mut twiddles: &[Complex<L::Real>] = cast_slice(self.twiddles);
-        let mut span: usize = self.radices.iter().product();
-        let width = panel.len() / span;
+        let rows: usize = self.radices.iter().product();
+        let width = panel.len() / rows;
+        // Depth first: a block of this many rows is finished while it is in cache.
+        let mut cached = rows;
         for &radix in self.radices {
-            span /= radix;
-            let own;
-            (own, twiddles) = twiddles.split_at(span * (radix - 1));
-            match radix {
-                2 => pass::<L, 2>(lanes, panel, width, span, own),
-                3 => pass::<L, 3>(lanes, panel, width, span, own),
-                4 => pass::<L, 4>(lanes, panel, width, span, own),
-                5 => pass::<L, 5>(lanes, panel, width, span, own),
-                _ => pass::<L, 8>(lanes, panel, width, span, own),
+            if cached > radix && cached * width * size_of::<L::Vector>() > CACHED {
+                cached /= radix;
+            }
+        }
+        for first in (0..rows).step_by(cached) {
+            let (mut span, mut twiddles) = (rows, cast_slice::<_, Complex<L::Real>>(self.twiddles));
+            for &radix in self.radices {
+                let (block, own) = (span.max(cached), twiddles);
+                span /= radix;
+                twiddles = &twiddles[span * (radix - 1)..];
+                if !first.is_multiple_of(block) {
+                    continue;
+                }
+                let part = &mut panel[first * width..][..block * width];
+                match radix {
+                    2 => pass::<L, 2>(lanes, part, width, span, own),
+                    3 => pass::<L, 3>(lanes, part, width, span, own),
+                    4 => pass::<L, 4>(lanes, part, width, span, own),
+                    5 => pass::<L, 5>(lanes, part, width, span, own),
+                    _ => pass::<L, 8>(lanes, part, width, span, own),
+                }
             }
         }
     }
@@ -204,30 +162,4 @@ fn dft4<L: Lanes>(l: L, [a, b, c, d]: [L::Vector; 4]) -> [L::Vector; 4] {
     let (y0, y2) = l.sum_and_difference(even_sum, odd_sum);
     let (y1, y3) = l.sum_and_difference(even_difference, l.turn(odd_difference));
     [y0, y1, y2, y3]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn vector_code_matches_scalar_code<R: Real>(tolerance: f64) {
-        for len in [2, 16, 45, 240] {
-            let vector = PanelFft::<R>::new(len).unwrap();
-            let scalar = PanelFft { arch: Arch::Scalar, ..vector.clone() };
-            let entry = |i: usize| Complex::new(R::of((i * i % 17) as f64), R::of((i % 5) as f64));
-            let mut fast: Vec<_> = (0..len * 8).map(entry).collect();
-            let mut plain = fast.clone();
-            vector.apply(&mut fast);
-            scalar.apply(&mut plain);
-            for (fast, plain) in fast.into_iter().zip(plain) {
-                assert!((fast - plain).norm().as_f64() < tolerance * len as f64);
-            }
-        }
-    }
-
-    #[test]
-    fn vector_code_matches_scalar_code_in_both_precisions() {
-        vector_code_matches_scalar_code::<f32>(1e-5);
-        vector_code_matches_scalar_code::<f64>(1e-13);
-    }
 }
