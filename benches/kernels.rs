@@ -1,4 +1,4 @@
-//! The kernels of every crate, in `f32`: `cargo bench -p xtask [FILTER]`.
+//! The kernels of every crate, in `f32`: `cargo bench -p benches [FILTER]`.
 
 use std::hint::black_box;
 
