@@ -5,6 +5,12 @@ use std::process::{Command, Stdio};
 
 use crate::support::{Folder, events};
 
+/// Whether a shell sent the signal, and lived.
+fn kill(signal: &str, process: &str) -> bool {
+    let script = format!("kill -{signal} {process}");
+    Command::new("sh").args(["-c", &script]).status().unwrap().success()
+}
+
 #[test]
 fn ctrl_c_or_a_kill_leaves_no_file_behind() {
     let folder = Folder::new();
@@ -13,13 +19,17 @@ fn ctrl_c_or_a_kill_leaves_no_file_behind() {
     let before = folder.contents();
 
     let line = "interpolate gaps.sgy out.sgy --validate --threads 1 --plot p.png --report r.json";
-    for signal in ["INT", "KILL"].into_iter().take(if cfg!(target_os = "linux") { 2 } else { 1 }) {
+    let signals = ["INT", "TERM", "KILL"].into_iter();
+    for signal in signals.take(if cfg!(target_os = "linux") { 3 } else { 2 }) {
+        // A shell's background job ignores Ctrl-C, and so does every process that it starts.
+        if kill(signal, "$$") {
+            continue;
+        }
         let mut job = folder.command(line).stderr(Stdio::piped()).spawn().unwrap();
         // The first message names the grid, just before the work starts.
         let mut messages = BufReader::new(job.stderr.take().unwrap()).lines();
         messages.next().unwrap().unwrap();
-        let signal = format!("kill -{signal} {}", job.id());
-        assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+        assert!(kill(signal, &job.id().to_string()));
 
         assert!(!job.wait().unwrap().success());
         assert!(before == folder.contents());
