@@ -40,14 +40,15 @@ pub struct Spgl1Options {
     pub tolerance: f64,
     /// The problem.
     pub form: Spgl1Form,
-    /// The radius also moves when an iteration closes less than this share of the distance to `σ`;
-    /// 10⁻⁴ by default. Values up to 0.1 fit the data much sooner, at a larger `‖x‖₁`.
-    pub stall: f64,
+    /// The radius also moves when an iteration closes less than this share of the distance to `σ`.
+    /// Values up to 0.1 fit the data much sooner, but may overshoot the least `‖x‖₁`. By default it
+    /// is `0.2 σ/‖b‖`, kept between 10⁻⁴ and 0.01.
+    pub stall: Option<f64>,
 }
 
 impl Default for Spgl1Options {
     fn default() -> Self {
-        Self { iterations: 1000, tolerance: 1e-4, form: Spgl1Form::default(), stall: 1e-4 }
+        Self { iterations: 1000, tolerance: 1e-4, form: Spgl1Form::default(), stall: None }
     }
 }
 
@@ -73,7 +74,6 @@ pub fn spgl1<X: Scalar, Y: Scalar<Real = X::Real>>(
     options: &Spgl1Options,
 ) -> Result<Solution<X>, Error> {
     non_negative("tolerance", options.tolerance)?;
-    non_negative("stall", options.stall)?;
     let Problem { system, x, .. } = &mut problem;
     let (noise, radius) = match options.form {
         Spgl1Form::BasisPursuit => (Some(0.0), magnitude::sum(x)),
@@ -83,10 +83,14 @@ pub fn spgl1<X: Scalar, Y: Scalar<Real = X::Real>>(
         }
         Spgl1Form::Ball(radius) => (None, radius),
     };
+    // An overshoot shows only as a residual under `σ`, so a small `σ` takes it back slowly.
+    let room = ratio(noise.unwrap_or(0.0), system.data_norm);
+    let stall = non_negative("stall", options.stall.unwrap_or((0.2 * room).clamp(1e-4, 0.01)))?;
     let mut scratch = zeros(x.len());
     L1Ball::new(radius)?.apply_with(x, 0.0, &mut scratch);
     let mut state = Spgl1 {
-        options,
+        tolerance: feasible_residual::<X>(options.tolerance),
+        stall,
         noise,
         data_norm: system.data_norm,
         radius,
@@ -103,8 +107,9 @@ pub fn spgl1<X: Scalar, Y: Scalar<Real = X::Real>>(
     Ok(drive(problem, &mut state, options.iterations))
 }
 
-struct Spgl1<'a, X: Scalar, Y> {
-    options: &'a Spgl1Options,
+struct Spgl1<X: Scalar, Y> {
+    tolerance: f64,
+    stall: f64,
     /// `σ`, unless the radius is fixed.
     noise: Option<f64>,
     data_norm: f64,
@@ -119,7 +124,7 @@ struct Spgl1<'a, X: Scalar, Y> {
     scratch: Vec<X::Real>,
 }
 
-impl<X: Scalar, Y: Scalar<Real = X::Real>> Spgl1<'_, X, Y> {
+impl<X: Scalar, Y: Scalar<Real = X::Real>> Spgl1<X, Y> {
     fn restart(&mut self, system: &mut System<X, Y>) {
         system.adjoint(&self.residual, &mut self.descent);
         self.misfits = [vector::dot(&self.residual, &self.residual); MEMORY];
@@ -162,13 +167,13 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> Spgl1<'_, X, Y> {
     }
 }
 
-impl<X: Scalar, Y: Scalar<Real = X::Real>> State<X, Y> for Spgl1<'_, X, Y> {
+impl<X: Scalar, Y: Scalar<Real = X::Real>> State<X, Y> for Spgl1<X, Y> {
     fn step(&mut self, system: &mut System<X, Y>, x: &mut [X], _: usize) -> Outcome {
         if self.radius > 0.0 {
             self.descend(system, x);
         }
         let residual = self.misfits[0].sqrt();
-        let tolerance = feasible_residual::<X>(self.options.tolerance);
+        let tolerance = self.tolerance;
         let slack = tolerance * self.data_norm;
         let dual_norm = magnitude::largest(&self.descent);
         // `⟨x, Aᴴr⟩ = ⟨b − r, r⟩`, which is shorter to sum.
@@ -189,7 +194,7 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> State<X, Y> for Spgl1<'_, X, Y> {
         let solved = gap <= 0.1 * excess.abs() * residual;
         let highest = self.misfits.into_iter().fold(0.0, f64::max).sqrt();
         let lowest = self.misfits.into_iter().fold(f64::MAX, f64::min).sqrt();
-        let stalled = highest - lowest <= self.options.stall * excess.abs() * (MEMORY - 1) as f64;
+        let stalled = highest - lowest <= self.stall * excess.abs() * (MEMORY - 1) as f64;
         if !reached && (solved || stalled) {
             // A ball that holds an exact fit has a flat curve, so it is at most halved.
             let newton = self.radius + excess * residual / dual_norm;
@@ -204,7 +209,6 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> State<X, Y> for Spgl1<'_, X, Y> {
     }
 
     fn feasible_residual(&self) -> f64 {
-        let slack = feasible_residual::<X>(self.options.tolerance);
-        self.noise.map_or(f64::INFINITY, |noise| ratio(noise, self.data_norm) + slack)
+        self.noise.map_or(f64::INFINITY, |noise| ratio(noise, self.data_norm) + self.tolerance)
     }
 }

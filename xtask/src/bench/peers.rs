@@ -9,7 +9,7 @@ use ndarray::{ArrayRef, Dimension};
 use sparseis_io::{Output, write_array};
 
 /// The time of a piece of work on the fastest engine that was tried.
-#[derive(Clone, serde::Deserialize)]
+#[derive(serde::Deserialize)]
 pub(super) struct Timing {
     pub(super) engine: String,
     pub(super) seconds: f64,

@@ -117,26 +117,21 @@ pub(super) fn spgl1(peers: &Peers) -> Result<Vec<Row>> {
     let gappy = TraceMask::new(&live, 256)?.forward(&shot)?;
     let inputs = [peers.save("data", &gappy)?, peers.save("misfit", &arr1(&[MISFIT]))?];
     let peer = peers.time("spgl1", &inputs)?;
-    let row = |stall: f64| {
-        let mut options = Spgl1Options::default();
-        (options.form, options.stall) = (Spgl1Form::Denoise(sigma), stall);
-        let ours = best_seconds(|| {
-            let problem = Problem::new(&model, &recorded)?.observed_by(|iterate| {
-                if is_reached(iterate.residual) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            });
-            let report = sparseis_solvers::spgl1(problem, &options)?.report;
-            ensure!(is_reached(report.residual), "SPGL1 stopped short of the residual");
-            Ok(())
-        })?;
-        let work = format!("SPGL1 (stall {stall}) with curvelets to a 5% residual, 256², f64");
-        Ok(Row { work, ours, peer: peer.clone() })
-    };
-    // The second setting reaches the residual sooner than the default, at a larger ℓ1 norm.
-    [Spgl1Options::default().stall, 0.03].into_iter().map(row).collect()
+    let mut options = Spgl1Options::default();
+    options.form = Spgl1Form::Denoise(sigma);
+    let ours = best_seconds(|| {
+        let problem = Problem::new(&model, &recorded)?.observed_by(|iterate| {
+            if is_reached(iterate.residual) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        let report = sparseis_solvers::spgl1(problem, &options)?.report;
+        ensure!(is_reached(report.residual), "SPGL1 stopped short of the residual");
+        Ok(())
+    })?;
+    Ok(vec![Row { work: "SPGL1 with curvelets to a 5% residual, 256², f64".into(), ours, peer }])
 }
 
 pub(super) fn segy(peers: &Peers) -> Result<Vec<Row>> {

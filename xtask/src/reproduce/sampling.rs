@@ -116,7 +116,7 @@ fn restore(
     let recorded = restriction.forward(shot)?;
     let model = curvelet.into_adjoint().then(&restriction)?;
     let mut options = Spgl1Options::default();
-    (options.iterations, options.stall) = (iterations, STALL);
+    (options.iterations, options.stall) = (iterations, Some(STALL));
     let coefficients = spgl1(Problem::new(&model, &recorded)?, &options)?.x;
     let restored = curvelet.adjoint(&coefficients)?.into_dimensionality()?;
     let norm = |x: &Array2<f32>| vector::norm(x.as_slice().expect("standard layout"));

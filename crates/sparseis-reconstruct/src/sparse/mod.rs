@@ -89,7 +89,7 @@ fn coefficients<'a>(
         }
         InterpolateMethod::Spgl1 => {
             let mut options = Spgl1Options::default();
-            (options.iterations, options.stall) = (iterations, 0.03);
+            (options.iterations, options.stall) = (iterations, Some(0.03));
             sparseis_solvers::spgl1(problem, &options)
         }
         InterpolateMethod::Irls => {

@@ -57,7 +57,7 @@ impl Method {
             }
             Self::Spgl1 => {
                 let mut options = Spgl1Options::default();
-                (options.iterations, options.stall) = (iterations, setting);
+                (options.iterations, options.stall) = (iterations, Some(setting));
                 sparseis_solvers::spgl1(problem, &options)
             }
             Self::Cooled(penalty) => {
