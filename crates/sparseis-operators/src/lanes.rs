@@ -1,11 +1,13 @@
 //! Arithmetic on vector registers of complex numbers, in either precision.
 
-use bytemuck::{Pod, cast};
+use std::slice;
+
+use bytemuck::{Pod, cast, cast_slice_mut};
 use num_complex::Complex;
 use pulp::Simd;
 
 /// An instruction set applied to one float type.
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     type Real: Pod;
     type Vector: Pod;
 
@@ -14,12 +16,20 @@ pub(super) trait Lanes: Copy {
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn scale(self, a: Self::Vector, factor: f64) -> Self::Vector;
+    fn conj(self, a: Self::Vector) -> Self::Vector;
     /// Multiplies by −i.
     fn turn(self, a: Self::Vector) -> Self::Vector;
 
     #[inline(always)]
     fn sum_and_difference(self, a: Self::Vector, b: Self::Vector) -> (Self::Vector, Self::Vector) {
         (self.add(a, b), self.sub(a, b))
+    }
+
+    /// The same numbers, last first.
+    #[inline(always)]
+    fn reverse(self, mut a: Self::Vector) -> Self::Vector {
+        cast_slice_mut::<_, Complex<Self::Real>>(slice::from_mut(&mut a)).reverse();
+        a
     }
 }
 
@@ -30,7 +40,7 @@ macro_rules! lanes {
         $splat_real:ident, $mul_real:ident
     ) => {
         #[derive(Clone, Copy)]
-        pub(super) struct $name<S>(pub(super) S);
+        pub(crate) struct $name<S>(pub(crate) S);
 
         impl<S: Simd> Lanes for $name<S> {
             type Real = $real;
@@ -62,8 +72,12 @@ macro_rules! lanes {
                 }
             }
             #[inline(always)]
+            fn conj(self, a: S::$vector) -> S::$vector {
+                self.0.$conj(a)
+            }
+            #[inline(always)]
             fn turn(self, a: S::$vector) -> S::$vector {
-                self.0.$conj(self.0.$swap(a))
+                self.conj(self.0.$swap(a))
             }
         }
     };

@@ -3,6 +3,7 @@
 mod convolution;
 mod curvelet;
 mod fourier;
+mod lanes;
 mod mask;
 mod panel;
 mod plans;

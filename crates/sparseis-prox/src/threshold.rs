@@ -1,5 +1,6 @@
 //! Soft, hard and half thresholding.
 
+use rayon::prelude::*;
 use sparseis_core::{Real, Scalar};
 
 use crate::Prox;
@@ -9,6 +10,9 @@ use crate::simd::{apply_gain, is_single, reciprocal, vectorised};
 /// 5·10⁻⁷. The coefficients are a least-squares fit to the exact formula.
 const HALF_NUMERATOR: [f64; 3] = [0.021852515, -0.192645899, 0.272175796];
 const HALF_DENOMINATOR: [f64; 2] = [0.14769209, -0.843544465];
+
+/// The entries that a thread takes at a time from a long vector.
+const PART: usize = 1 << 15;
 
 /// Entry-wise thresholding. With weight `λ`, entries with `|x| ≤ γ` become zero, and the others are
 /// multiplied by a gain that depends on `r = γ/|x|`, so complex entries keep their phase.
@@ -41,11 +45,16 @@ pub enum Threshold {
 impl Threshold {
     /// Thresholds at the cut-off `γ` itself. A cut-off that is not positive changes nothing.
     pub fn cut<T: Scalar>(self, x: &mut [T], cutoff: f64) {
-        if cutoff > 0.0 {
+        let cut = |part: &mut [T]| {
             vectorised(
                 #[inline(always)]
-                || self.kernel(x, cutoff),
+                || self.kernel(part, cutoff),
             );
+        };
+        if cutoff > 0.0 && x.len() > 4 * PART {
+            x.par_chunks_mut(PART).for_each(cut);
+        } else if cutoff > 0.0 {
+            cut(x);
         }
     }
 
@@ -151,16 +160,17 @@ fn at_least_one<R: Real>(value: R) -> R {
 mod tests {
     use sparseis_core::num_complex::c32;
 
-    use super::Threshold;
+    use super::{PART, Threshold};
 
     #[test]
-    fn the_vector_path_gives_the_bits_of_the_plain_path() {
+    fn vectors_and_threads_give_the_bits_of_the_plain_path() {
         for rule in [Threshold::Soft, Threshold::Hard, Threshold::Half] {
-            let mut vector: Vec<_> = (0..203).map(|i| c32(0.02 * i as f32, 0.3)).collect();
+            let mut vector: Vec<_> =
+                (0..4 * PART + 3).map(|i| c32(0.02 * (i % 203) as f32, 0.3)).collect();
             let mut plain = vector.clone();
             rule.cut(&mut vector, 1.1);
             plain.chunks_mut(1).for_each(|entry| rule.kernel(entry, 1.1));
-            assert_eq!(vector, plain);
+            assert!(vector == plain);
         }
     }
 }

@@ -4,10 +4,12 @@
 
 use std::f64::consts::PI;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
-use pulp::Arch;
+use pulp::{Arch, Scalar, Simd, WithSimd};
 use sparseis_core::Real;
 
+use crate::lanes::{Double, Lanes, Single};
 use crate::plans::ComplexPlan;
 
 /// Both directions work in place on `half + 1` complex numbers, of which the first `half` hold the
@@ -39,33 +41,95 @@ impl<R: Real> Packed<R> {
         self.plan.forward.process_with_scratch(&mut row[..half], scratch);
         let Complex { re: even, im: odd } = row[0] * R::SQRT_2();
         (row[0], row[half]) = ((even + odd).into(), (even - odd).into());
-        self.mix_mirror_bins(&mut row[1..half], R::one());
+        self.mix_mirror_bins(&mut row[1..half], false);
     }
 
     pub(super) fn adjoint(&self, row: &mut [Complex<R>], scratch: &mut [Complex<R>]) {
         let half = row.len() - 1;
         let (zero, nyquist) = (row[0].re, row[half].re);
         row[0] = Complex::new(zero + nyquist, zero - nyquist) * R::SQRT_2();
-        self.mix_mirror_bins(&mut row[1..half], -R::one());
+        self.mix_mirror_bins(&mut row[1..half], true);
         self.plan.inverse.process_with_scratch(&mut row[..half], scratch);
     }
 
-    /// Goes between the spectrum of the pairs and that of the samples; a `sense` of −1 goes back.
-    fn mix_mirror_bins(&self, bins: &mut [Complex<R>], sense: R) {
+    /// Goes from the spectrum of the pairs to that of the samples, or `back`.
+    fn mix_mirror_bins(&self, bins: &mut [Complex<R>], back: bool) {
         let (low, rest) = bins.split_at_mut(self.twiddles.len());
         let (middle, high) = rest.split_at_mut(rest.len() - low.len());
         middle.iter_mut().for_each(|bin| *bin = bin.conj() * R::of(2.0));
-        self.arch.dispatch(
-            #[inline(always)]
-            || {
-                for ((low, high), w) in
-                    low.iter_mut().zip(high.iter_mut().rev()).zip(&self.twiddles)
-                {
-                    let even = *low + high.conj();
-                    let odd = (*low - high.conj()) * Complex::new(w.re, w.im * sense);
-                    (*low, *high) = (even + odd, (even - odd).conj());
-                }
-            },
-        );
+        let mirror = Mirror {
+            low: cast_slice_mut(low),
+            high: cast_slice_mut(high),
+            twiddles: cast_slice(&self.twiddles),
+            back,
+            single: size_of::<R>() == size_of::<f32>(),
+        };
+        mirror.dispatch(self.arch);
+    }
+}
+
+/// The mixing of mirror bins without its type, so that it is compiled in this crate only.
+struct Mirror<'a> {
+    low: &'a mut [u8],
+    high: &'a mut [u8],
+    twiddles: &'a [u8],
+    back: bool,
+    single: bool,
+}
+
+impl WithSimd for Mirror<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if self.single {
+            self.mix(Single(simd)).mix(Single(Scalar));
+        } else {
+            self.mix(Double(simd)).mix(Double(Scalar));
+        }
+    }
+}
+
+impl Mirror<'_> {
+    #[inline(never)]
+    fn dispatch(self, arch: Arch) {
+        arch.dispatch(self);
+    }
+
+    /// Mixes whole vectors from the outside in, and returns what is left.
+    #[inline(always)]
+    fn mix<L: Lanes>(self, l: L) -> Self {
+        let rest = self.low.len() % size_of::<L::Vector>();
+        let whole = self.low.len() - rest;
+        let (lows, low) = self.low.split_at_mut(whole);
+        let (high, highs) = self.high.split_at_mut(rest);
+        let (factors, twiddles) = self.twiddles.split_at(whole);
+        let highs = cast_slice_mut::<_, L::Vector>(highs).iter_mut().rev();
+        let pairs = cast_slice_mut::<_, L::Vector>(lows).iter_mut().zip(highs);
+        for ((low, high), &factor) in pairs.zip(cast_slice(factors)) {
+            let (even, odd) = l.sum_and_difference(*low, l.conj(l.reverse(*high)));
+            let odd = l.mul(if self.back { l.conj(factor) } else { factor }, odd);
+            (*low, *high) = (l.add(even, odd), l.reverse(l.conj(l.sub(even, odd))));
+        }
+        Self { low, high, twiddles, ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vector_code_matches_scalar_code() {
+        for (half, back) in [(3, false), (37, false), (64, true)] {
+            let vector = Packed::<f32>::new(half);
+            let scalar = Packed { arch: Arch::Scalar, ..vector.clone() };
+            let entry = |i: usize| Complex::new((i * i % 17) as f32, (i % 5) as f32);
+            let mut fast: Vec<_> = (1..half).map(entry).collect();
+            let mut plain = fast.clone();
+            vector.mix_mirror_bins(&mut fast, back);
+            scalar.mix_mirror_bins(&mut plain, back);
+            assert!(fast.iter().zip(plain).all(|(fast, plain)| (fast - plain).norm() < 1e-4));
+        }
     }
 }

@@ -3,7 +3,6 @@
 //! `rustfft` wants each sequence contiguous, which costs two transposes on every axis but the last.
 //! Decimation in frequency on whole rows needs none.
 
-mod lanes;
 mod passes;
 
 use std::f64::consts::TAU;

@@ -7,7 +7,7 @@ use num_complex::Complex;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::CACHED;
-use super::lanes::{Double, Lanes, Single};
+use crate::lanes::{Double, Lanes, Single};
 
 /// The work of a transform without its type, so that it is compiled in this crate only.
 pub(super) struct Passes<'a> {
