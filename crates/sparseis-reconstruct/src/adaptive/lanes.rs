@@ -25,8 +25,10 @@ pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(kernel)
 }
 
+// No more aligned than `malloc`'s blocks: glibc reuses the others so badly that a long job's memory
+// grows with every tile.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C, align(32))]
+#[repr(C, align(16))]
 pub(crate) struct Reals(pub(crate) [f32; LANES]);
 
 impl Reals {
@@ -72,7 +74,7 @@ impl Reals {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C, align(64))]
+#[repr(C)]
 pub(crate) struct Complexes {
     pub(crate) re: Reals,
     pub(crate) im: Reals,
