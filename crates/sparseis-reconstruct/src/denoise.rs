@@ -37,6 +37,36 @@ pub struct DenoiseOptions {
     pub positions: Vec<Vec<f64>>,
 }
 
+/// Why [`denoise`] changed a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, Serialize)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ChangeReason {
+    /// Single samples were noise, and were replaced.
+    Spike,
+    /// Runs of samples were noise, and were replaced.
+    Burst,
+    /// Most of the trace was noise, and was replaced.
+    Noisy,
+    /// The trace was nearly dead, and was replaced.
+    Weak,
+    /// The trace had the wrong polarity, and was negated.
+    Reversed,
+}
+
+/// A live trace that [`denoise`] changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TraceChange {
+    /// The trace's row-major index over the spatial axes, from 0.
+    pub cell: usize,
+    /// Why it was changed.
+    pub reason: ChangeReason,
+    /// How many of its samples were changed.
+    pub samples: usize,
+}
+
 /// What [`denoise`] found and chose.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -51,6 +81,8 @@ pub struct DenoiseReport {
     pub changed_traces: usize,
     /// How many samples of live traces were changed.
     pub changed_samples: usize,
+    /// Each live trace that was changed, in the order of the cells.
+    pub changes: Vec<TraceChange>,
     /// The window's size along each spatial axis longer than one and along time, if one was used.
     pub window: Option<Vec<usize>>,
 }
@@ -121,17 +153,21 @@ fn run<D: Dimension>(
     };
     progress.finish()?;
 
-    let live =
-        input.volume.traces().zip(cleaned.traces()).filter(|(before, _)| !before[0].is_nan());
-    let changes: Vec<usize> = live
-        .map(|(before, after)| before.iter().zip(after).filter(|(a, b)| a != b).count())
-        .collect();
+    let live = input.volume.live();
+    let change = |cell: usize| {
+        let pairs = input.volume.trace(cell).iter().zip(cleaned.trace(cell));
+        let samples = pairs.filter(|(before, after)| before != after).count();
+        let reason = if samples == 1 { ChangeReason::Spike } else { ChangeReason::Burst };
+        (samples > 0).then_some(TraceChange { cell, reason, samples })
+    };
+    let changes: Vec<_> = (0..live.len()).filter(|&cell| live[cell]).filter_map(change).collect();
     let report = DenoiseReport {
         method: options.method,
         traces: cleaned.cells(),
-        filled_traces: cleaned.cells() - changes.len(),
-        changed_traces: changes.iter().filter(|&&count| count > 0).count(),
-        changed_samples: changes.iter().sum(),
+        filled_traces: live.iter().filter(|&&live| !live).count(),
+        changed_traces: changes.len(),
+        changed_samples: changes.iter().map(|change| change.samples).sum(),
+        changes,
         window: choices.window,
     };
     Ok(Denoising { data: input.to_array(cleaned), report })

@@ -16,7 +16,8 @@ mod sparse;
 mod volume;
 
 pub use denoise::{
-    DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, denoise, denoise_with_progress,
+    ChangeReason, DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, TraceChange, denoise,
+    denoise_with_progress,
 };
 pub use difference::{residual, snr};
 pub use error::Error;
