@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use serde::Serialize;
-use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
+use sparseis_core::ndarray::{Array, ArrayD, ArrayRef, Dimension};
 use strum::{Display, EnumString, VariantNames};
 
 use crate::holdout::Holdout;
@@ -83,6 +83,12 @@ pub struct InterpolateOptions {
     /// Per spatial axis, the position of each cell in any unit, rising or falling. An empty list, or
     /// no list at all, means even spacing.
     pub positions: Vec<Vec<f64>>,
+    /// Keep the fills at the amplitude of the traces around them, where the default shrinks what it
+    /// cannot predict. That suits migration, and costs SNR.
+    pub full_amplitude: bool,
+    /// Gathers on the same cells, each with its signed distance in gathers and with zeros for its
+    /// missing traces. The default method uses them where that restores hidden traces better.
+    pub neighbours: Vec<(isize, ArrayD<f32>)>,
 }
 
 impl Default for InterpolateOptions {
@@ -93,6 +99,8 @@ impl Default for InterpolateOptions {
             upsample: 1,
             validate: false,
             positions: Vec::new(),
+            full_amplitude: false,
+            neighbours: Vec::new(),
         }
     }
 }
@@ -105,6 +113,20 @@ pub struct Validation {
     /// How many live traces were hidden.
     pub hidden_traces: usize,
     /// The SNR on those traces alone, in decibels.
+    pub snr_db: f64,
+    /// In how many rounds they were hidden.
+    pub rounds: usize,
+    /// The likely range of [`InterpolateReport::expected_trace_snr_db`].
+    pub trace_snr_range_db: [f64; 2],
+}
+
+/// How far to trust one filled trace.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TraceConfidence {
+    /// The trace's place in the result, row-major and from 0.
+    pub cell: usize,
+    /// Its expected SNR after gain, in decibels. Zeros would have 0.
     pub snr_db: f64,
 }
 
@@ -126,6 +148,10 @@ pub struct InterpolateReport {
     pub regular_gaps: bool,
     /// The outcome of [`InterpolateOptions::validate`], unless fewer than six traces are live.
     pub validation: Option<Validation>,
+    /// The mean of [`Interpolation::confidence`], if that is known.
+    pub expected_trace_snr_db: Option<f64>,
+    /// How many of [`InterpolateOptions::neighbours`] helped.
+    pub neighbours_used: usize,
 }
 
 /// The result of [`interpolate`].
@@ -136,6 +162,8 @@ pub struct Interpolation<D: Dimension> {
     pub data: Array<f32, D>,
     /// What was found and chosen.
     pub report: InterpolateReport,
+    /// An estimate for each filled trace, or none if no trace could be hidden to make one.
+    pub confidence: Vec<TraceConfidence>,
 }
 
 /// What a method chose by itself.
@@ -191,11 +219,21 @@ fn run<D: Dimension>(
         && let Some(holdout) = Holdout::new(&input.volume, VALIDATION_RUN)
     {
         let snr_db = holdout.snr(&fill(&holdout.rest, progress.part(0.0, main_start))?.0);
-        validation = Some(Validation { hidden_traces: holdout.hidden.len(), snr_db });
+        validation = Some(Validation {
+            hidden_traces: holdout.hidden.len(),
+            snr_db,
+            rounds: 1,
+            trace_snr_range_db: [snr_db; 2],
+        });
     }
     let (filled, choices) = fill(&input.volume, progress.part(main_start, 1.0))?;
     progress.finish()?;
 
+    let expected_trace_snr_db = validation.as_ref().map(|validation| validation.snr_db);
+    let missing = input.volume.live().into_iter().enumerate().filter(|(_, live)| !live);
+    let confidence = missing
+        .filter_map(|(cell, _)| Some(TraceConfidence { cell, snr_db: expected_trace_snr_db? }))
+        .collect();
     let report = InterpolateReport {
         method: options.method,
         transform: options.transform,
@@ -204,8 +242,10 @@ fn run<D: Dimension>(
         window: choices.window,
         regular_gaps: adaptive::has_regular_gaps(&input.volume),
         validation,
+        expected_trace_snr_db,
+        neighbours_used: 0,
     };
-    Ok(Interpolation { data: input.to_array(filled), report })
+    Ok(Interpolation { data: input.to_array(filled), report, confidence })
 }
 
 /// Fills the unknown samples, and keeps the known ones exactly.

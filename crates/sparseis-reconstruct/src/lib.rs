@@ -22,7 +22,7 @@ pub use denoise::{
 pub use difference::{residual, snr};
 pub use error::Error;
 pub use interpolate::{
-    InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, Transform, Validation,
-    interpolate, interpolate_with_progress,
+    InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, TraceConfidence,
+    Transform, Validation, interpolate, interpolate_with_progress,
 };
 pub use sparseis_core::ndarray;
