@@ -56,8 +56,8 @@ pub enum Error {
     /// The sample interval is needed, and nothing states it.
     #[error("{0} has no sample interval: give it in seconds with --dt")]
     NoInterval(String),
-    /// Every trace is all zeros or flagged dead.
-    #[error("{0} has no live trace: each is all zeros or flagged dead")]
+    /// Every trace is all zeros, flagged dead or killed.
+    #[error("{0} has no live trace: each is all zeros, flagged dead or killed")]
     NoLiveTrace(String),
     /// The output exists, and replacing it was not allowed.
     #[error("{0} exists already: --force replaces it")]
@@ -68,6 +68,14 @@ pub enum Error {
     /// The header keys do not put the traces on a usable grid.
     #[error("{0}")]
     Geometry(String),
+    /// A [`KillRule`](crate::KillRule) cannot be read, or does not fit the file.
+    #[error("invalid kill rule {rule:?}: {reason}")]
+    Rule {
+        /// The rule as it was given.
+        rule: String,
+        /// The part at fault, and what is wrong with it.
+        reason: String,
+    },
     /// An argument is outside its range.
     #[error("invalid {name}: {reason}")]
     Invalid {

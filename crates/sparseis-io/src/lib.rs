@@ -7,12 +7,13 @@ mod survey;
 
 pub use error::Error;
 pub use file::{
-    ByteOrder, FileInfo, Format, Key, Output, PendingFile, ReadOptions, Reader, SampleType,
-    TextEncoding, TraceHeader, Writer, convert, write_array,
+    ByteOrder, FileInfo, Format, Key, Output, Outputs, PendingFile, ReadOptions, Reader,
+    SampleType, TextEncoding, TraceHeader, Writer, convert, write_array,
 };
 pub use ndarray;
 pub use series::Series;
 pub use survey::{
-    Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, Geometry, KeyRange, Outcome,
-    Removal, Summary, Survey, SurveyOptions, Task, compare,
+    Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, FilledTrace, Geometry,
+    KeyRange, KillRule, Outcome, Place, Removal, Summary, Survey, SurveyOptions, Task, compare,
+    compare_missing,
 };

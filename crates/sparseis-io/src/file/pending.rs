@@ -60,6 +60,15 @@ impl PendingFile {
         }
     }
 
+    /// Writes these bytes, and then does [`PendingFile::commit`].
+    ///
+    /// # Errors
+    /// As for [`PendingFile::commit`].
+    pub fn save(mut self, bytes: &[u8]) -> Result<()> {
+        self.write_all(bytes).map_err(Error::io("write", &self.name))?;
+        self.commit()
+    }
+
     /// Flushes the file to the disk and gives it its name.
     ///
     /// # Errors

@@ -3,7 +3,7 @@
 mod columns;
 mod text;
 
-use std::{fs::File, io::Read, io::Write, path::Path};
+use std::{fs::File, io::Read, path::Path};
 
 use crate::error::{Error, Result};
 use crate::{Format, Key, Output, PendingFile, ReadOptions, Reader, TraceHeader, Writer};
@@ -87,10 +87,7 @@ impl Series {
     pub fn write(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
         let path = path.as_ref();
         if let Some(separator) = text_separator(path) {
-            let mut file = PendingFile::create(path, overwrite)?;
-            file.write_all(self.to_text(separator).as_bytes())
-                .map_err(Error::io("write", &path.display().to_string()))?;
-            return file.commit();
+            return PendingFile::create(path, overwrite)?.save(self.to_text(separator).as_bytes());
         }
         let mut header = TraceHeader::default();
         let delay = 1e3 * self.start.unwrap_or(0.0);

@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use super::{
     grid::{ABSENT, Axis, Grid, OUTSIDE, Shape, check_cells, trace_in},
-    lattice::{Lattice, fill_between, is_regular},
+    lattice::{Lattice, fill_between, is_monotonic, is_regular},
     outline,
 };
 use crate::{
@@ -100,7 +100,10 @@ pub(super) fn arrange(table: &Table, gather: &[Key], axes: &[Key]) -> Result<Vec
         cut_to_outline(&mut grids, &fits);
         grids
     };
-    grids.iter_mut().for_each(|grid| note_positions(grid, table.column(Key::OFFSET)));
+    for (grid, traces) in grids.iter_mut().zip(&gathers) {
+        grid.keys = gather.iter().map(|&key| table.column(key)[traces[0] as usize]).collect();
+        note_positions(grid, table.column(Key::OFFSET));
+    }
     Ok(grids)
 }
 
@@ -177,7 +180,7 @@ fn place(
         }
         Axis { key: Some(fit.key), values, positions: None }
     };
-    Ok(Grid { name, axes: fits.iter().map(axis).collect(), shape, cells })
+    Ok(Grid { name, keys: Vec::new(), axes: fits.iter().map(axis).collect(), shape, cells })
 }
 
 /// A cell is within the outline if it is so in the plane of every two axes, and in the plane of
@@ -229,7 +232,6 @@ fn note_positions(grid: &mut Grid, offsets: &[f64]) {
         let traces = grid.cells.iter().enumerate();
         let known = traces.filter_map(|(at, &cell)| Some((at, offsets[trace_in(cell)?])));
         let offsets = fill_between(known, grid.cells.len());
-        let monotonic = offsets.is_sorted_by(|a, b| a < b) || offsets.is_sorted_by(|a, b| a > b);
-        axis.positions = (monotonic && !is_regular(&offsets)).then_some(offsets);
+        axis.positions = (is_monotonic(&offsets) && !is_regular(&offsets)).then_some(offsets);
     }
 }

@@ -1,6 +1,6 @@
 //! Turning the results of blocks into output files.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use ndarray::ArrayD;
 use serde::Serialize;
@@ -18,7 +18,7 @@ use super::{
 use crate::{
     Key, Output, TraceHeader,
     error::{Error, Result},
-    file::{Samples, first_not_finite},
+    file::{Record, Samples, first_not_finite},
 };
 
 const MOST_WARNINGS: usize = 20;
@@ -37,6 +37,20 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
+/// A missing trace that has just been filled and written. All count from 0.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct FilledTrace<'a> {
+    /// Its [`Place::cell`](crate::Place::cell), in the gather of the block just pushed.
+    pub cell: usize,
+    /// Its number in the first output.
+    pub trace: usize,
+    /// Its header there.
+    pub header: &'a TraceHeader,
+}
+
+type OnFilled<'a> = &'a mut dyn FnMut(FilledTrace) -> Result<()>;
+
 /// Takes the results of a survey's blocks in order, wherever they were computed, and writes the
 /// same bytes as [`Survey::run`].
 #[derive(Debug)]
@@ -46,6 +60,8 @@ pub struct Assembler<'a> {
     /// Where the sums of a tiled gather are kept.
     folder: PathBuf,
     blends: Vec<Blend>,
+    /// The cells of the current gather whose live traces the job has replaced whole.
+    replaced: BTreeSet<usize>,
     next_block: usize,
     next_position: usize,
     outcome: Outcome,
@@ -77,6 +93,7 @@ impl<'a> Assembler<'a> {
             targets,
             folder: std::env::temp_dir(),
             blends: Vec::new(),
+            replaced: BTreeSet::new(),
             next_block: 0,
             next_position: 0,
             outcome: Outcome { traces, created, ..Outcome::default() },
@@ -90,7 +107,23 @@ impl<'a> Assembler<'a> {
     ///
     /// # Errors
     /// If the arrays do not fit the block or are not finite, or writing fails.
-    pub fn push(&mut self, mut results: Vec<ArrayD<f32>>) -> Result<()> {
+    pub fn push(&mut self, results: Vec<ArrayD<f32>>) -> Result<()> {
+        self.push_with(results, &[], &mut |_| Ok(()))
+    }
+
+    /// [`Assembler::push`], with the block's row-major cells whose live traces [`Task::Denoise`] has
+    /// `replaced` whole. Such a trace loses its own mute and takes that of its neighbours, and a
+    /// second output gets all that it lost. After a gather's last block, `on_filled` is called with
+    /// each of the gather's filled traces.
+    ///
+    /// # Errors
+    /// As for [`Assembler::push`], and those of `on_filled`.
+    pub fn push_with(
+        &mut self,
+        mut results: Vec<ArrayD<f32>>,
+        replaced: &[usize],
+        on_filled: &mut dyn FnMut(FilledTrace) -> Result<()>,
+    ) -> Result<()> {
         let survey = self.survey;
         let (gather, tile) = survey.locate(self.next_block)?;
         let (grid, tiling) = (&survey.grids[gather], &survey.tilings[gather].0);
@@ -123,9 +156,14 @@ impl<'a> Assembler<'a> {
             let added = results.into_iter().enumerate().try_for_each(add);
             added.map_err(Error::io("keep working data in", &self.folder.display().to_string()))?;
         }
+        if !replaced.is_empty() && survey.task == Task::Denoise {
+            let places = survey.places(self.next_block)?;
+            self.replaced.extend(replaced.iter().filter_map(|&cell| Some(places.get(cell)?.cell)));
+        }
         self.next_block += 1;
         if tile + 1 == tiling.len() {
-            self.write_gather(gather)?;
+            self.write_gather(gather, on_filled)?;
+            self.replaced.clear();
             self.blends.clear();
         }
         Ok(())
@@ -139,7 +177,11 @@ impl<'a> Assembler<'a> {
         self.finish_with_arrays().map(|(_, outcome)| outcome)
     }
 
-    pub(super) fn finish_with_arrays(mut self) -> Result<(Vec<ArrayD<f32>>, Outcome)> {
+    /// [`Assembler::finish`], which also gives the outputs that are in memory.
+    ///
+    /// # Errors
+    /// As for [`Assembler::finish`].
+    pub fn finish_with_arrays(mut self) -> Result<(Vec<ArrayD<f32>>, Outcome)> {
         if self.next_block != self.survey.blocks() {
             let reason = format!("{} of {} blocks have one", self.next_block, self.survey.blocks());
             return Err(Error::invalid("result", reason));
@@ -157,13 +199,13 @@ impl<'a> Assembler<'a> {
         Ok((arrays.collect::<Result<_>>()?, self.outcome))
     }
 
-    fn write_gather(&mut self, gather: usize) -> Result<()> {
+    fn write_gather(&mut self, gather: usize, on_filled: OnFilled) -> Result<()> {
         let survey = self.survey;
         let (reader, grid) = (&survey.reader, &survey.grids[gather]);
         let mut trace = vec![0.0; reader.info().samples];
         let mut mutes = vec![None; grid.cells.len()];
         each_present(reader, &grid.cells, &mut |cell, record| {
-            if reader.decode_live(&record, &mut trace)? {
+            if survey.decode_live(&record, &mut trace)? {
                 mutes[cell] = mute::of(&trace);
             }
             Ok(())
@@ -177,14 +219,16 @@ impl<'a> Assembler<'a> {
             }
         }
 
+        self.replaced.retain(|&cell| mutes[cell].take().is_some());
+
         let first_cell = gather * grid.cells.len();
-        let mut writing = Gather { grid, mutes, any_live, first_cell, trace };
+        let mut writing = Gather { grid, mutes, any_live, first_cell, trace, on_filled };
         for cell in order::cells(grid, &survey.nesting) {
             match grid.trace(cell) {
                 Some(index) => reader.each_record(index..index + 1, &mut |record| {
                     let position = if survey.created == 0 { index } else { self.next_position };
                     let header = survey.headers.existing(record.header.clone())?;
-                    self.write_trace(&mut writing, cell, position, header, Some(record.bytes))
+                    self.write_trace(&mut writing, cell, position, header, Some(&record))
                 })?,
                 None if survey.created == 0 => continue,
                 None => {
@@ -215,27 +259,37 @@ impl<'a> Assembler<'a> {
         cell: usize,
         position: usize,
         mut header: TraceHeader,
-        stored: Option<&[u8]>,
+        stored: Option<&Record>,
     ) -> Result<()> {
         let (survey, trace) = (self.survey, &mut gather.trace);
-        let own_mute = gather.mutes[cell];
-        let fills = own_mute.is_none() && gather.any_live && survey.task != Task::Deconvolve;
+        let (own_mute, replaced) = (gather.mutes[cell], self.replaced.contains(&cell));
+        let live = own_mute.is_some() || replaced;
+        let fills = !live && gather.any_live && survey.task != Task::Deconvolve;
         let mute = match survey.task {
-            _ if fills => Some(mute::estimate(gather.grid, &gather.mutes, cell)),
+            _ if fills || replaced => Some(mute::estimate(gather.grid, &gather.mutes, cell)),
             Task::Denoise => own_mute,
             // A causal wavelet starts at zero, so a true spike may lie before the first sample.
             _ => None,
         };
+        let stored = stored.filter(|record| !survey.is_killed(record.trace));
         survey.headers.number(&mut header, position)?;
         for (number, (target, blend)) in self.targets.iter_mut().zip(&self.blends).enumerate() {
             let copies = number == 0
-                && match own_mute {
-                    Some(_) => survey.task == Task::Interpolate,
-                    None => !gather.any_live && target.has_headers(),
+                && match live {
+                    true => survey.task == Task::Interpolate,
+                    false => !gather.any_live && target.has_headers(),
                 };
             let samples = match stored {
-                Some(bytes) if copies => Samples::Stored(bytes, survey.reader.info()),
-                _ if own_mute.is_none() && !fills => {
+                Some(record) if copies => Samples::Stored(record.bytes, survey.reader.info()),
+                Some(record) if replaced && number == 1 => {
+                    let result = trace.clone();
+                    survey.reader.decode(record, trace)?;
+                    for (sample, kept) in trace.iter_mut().zip(result) {
+                        *sample = (*sample - kept).clamp(f32::MIN, f32::MAX);
+                    }
+                    Samples::Values(trace)
+                }
+                _ if !live && !fills => {
                     trace.fill(0.0);
                     Samples::Values(trace)
                 }
@@ -245,15 +299,18 @@ impl<'a> Assembler<'a> {
                     Samples::Values(trace)
                 }
             };
-            if number == 0 && own_mute.is_none() {
+            let position = if target.gridded { gather.first_cell + cell } else { position };
+            if number == 0 && !live {
                 let filled = matches!(samples, Samples::Values(v) if mute::of(v).is_some());
                 if filled || stored.is_none() {
                     header.put(Key::TRID, if filled { 1.0 } else { 2.0 });
                 }
-                self.outcome.filled += usize::from(filled);
+                if filled {
+                    self.outcome.filled += 1;
+                    (gather.on_filled)(FilledTrace { cell, trace: position, header: &header })?;
+                }
                 self.unfilled += usize::from(fills && !filled);
             }
-            let position = if target.gridded { gather.first_cell + cell } else { position };
             target.put(position, &header, samples)?;
         }
         Ok(())
@@ -263,10 +320,11 @@ impl<'a> Assembler<'a> {
 /// The gather being written.
 struct Gather<'a> {
     grid: &'a Grid,
-    /// The mute of each cell whose trace is live.
+    /// The mute of each cell whose trace is live and was not replaced.
     mutes: Vec<Option<Mute>>,
     any_live: bool,
     /// Its place in an output that has every cell.
     first_cell: usize,
     trace: Vec<f32>,
+    on_filled: OnFilled<'a>,
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
-use super::grid::trace_in;
+use super::grid::{OUTSIDE, trace_in};
 use crate::{
     Reader,
     error::{Error, Result},
@@ -28,12 +28,30 @@ pub struct Block {
     pub positions: Vec<Vec<f64>>,
     /// The index, in the whole trace, of the first sample.
     pub first_sample: usize,
+    /// The nearby gathers that share this one's channels or offsets, if this block has both live and
+    /// missing traces: the signed distance of each in gathers, rising, and its traces on this block's
+    /// cells, with zeros where it has no live one. See [`SurveyOptions::neighbours`].
+    ///
+    /// [`SurveyOptions::neighbours`]: crate::SurveyOptions::neighbours
+    pub neighbours: Vec<(isize, ArrayD<f32>)>,
+}
+
+/// What a cell of a block stands for. Overlapping tiles share places. All count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The gather, in the order of the blocks.
+    pub gather: usize,
+    /// The cell of the gather's whole grid, in row-major order.
+    pub cell: usize,
+    /// The trace of the input, if it has one here.
+    pub trace: Option<usize>,
 }
 
 impl Block {
     /// Whether any trace is live. If none is, the block should not be given to a job.
     pub fn has_live_trace(&self) -> bool {
-        self.data.iter().any(|&value| value != 0.0)
+        is_live(&self.data)
     }
 }
 
@@ -45,6 +63,8 @@ pub struct BlockPlan {
     pub(super) name: String,
     pub(super) shape: Vec<usize>,
     pub(super) cells: Vec<u32>,
+    #[serde(default)]
+    pub(super) neighbours: Vec<(isize, Vec<u32>)>,
     pub(super) time: Range<usize>,
     pub(super) positions: Vec<Vec<f64>>,
 }
@@ -55,27 +75,44 @@ impl BlockPlan {
     /// # Errors
     /// If a live trace has a sample that is not finite, or the plan is not for this file.
     pub fn read(&self, reader: &Reader) -> Result<Block> {
+        let data = self.read_cells(reader, &self.cells)?;
+        let mut traces = self.cells.iter().zip(data.rows());
+        let mut neighbours = Vec::new();
+        if traces.any(|(&cell, trace)| cell != OUTSIDE && !is_live(trace)) && is_live(&data) {
+            for (distance, cells) in &self.neighbours {
+                let neighbour = self.read_cells(reader, cells)?;
+                neighbours.extend(is_live(&neighbour).then_some((*distance, neighbour)));
+            }
+        }
+        Ok(Block {
+            index: self.index,
+            name: self.name.clone(),
+            data,
+            dt: reader.info().dt,
+            positions: self.positions.clone(),
+            first_sample: self.time.start,
+            neighbours,
+        })
+    }
+
+    fn read_cells(&self, reader: &Reader, cells: &[u32]) -> Result<ArrayD<f32>> {
         let misfit = || Error::invalid("block plan", "it does not fit this file");
         let (mut trace, len) = (vec![0.0; reader.info().samples], self.time.len());
         trace.get(self.time.clone()).ok_or_else(misfit)?;
-        let mut data = vec![0.0; self.cells.len() * len];
-        each_present(reader, &self.cells, &mut |cell, record| {
+        let mut data = vec![0.0; cells.len() * len];
+        each_present(reader, cells, &mut |cell, record| {
             if !record.header.is_dead() {
                 reader.decode(&record, &mut trace)?;
                 data[cell * len..][..len].copy_from_slice(&trace[self.time.clone()]);
             }
             Ok(())
         })?;
-        let shape = [self.shape.as_slice(), &[len]].concat();
-        Ok(Block {
-            index: self.index,
-            name: self.name.clone(),
-            data: ArrayD::from_shape_vec(shape, data).map_err(|_| misfit())?,
-            dt: reader.info().dt,
-            positions: self.positions.clone(),
-            first_sample: self.time.start,
-        })
+        ArrayD::from_shape_vec([self.shape.as_slice(), &[len]].concat(), data).map_err(|_| misfit())
     }
+}
+
+fn is_live<'a>(samples: impl IntoIterator<Item = &'a f32>) -> bool {
+    samples.into_iter().any(|&value| value != 0.0)
 }
 
 /// Visits the trace of each cell that has one, reading consecutive traces together.

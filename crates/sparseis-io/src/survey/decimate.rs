@@ -32,7 +32,8 @@ pub struct Decimation {
 
 impl Survey {
     /// Copies the file without some traces. For each gather, `keep` gets its number and the shape of
-    /// its grid, and returns an array of that shape that is true for the traces to keep.
+    /// its grid, and returns an array of that shape that is true for the traces to keep. Killed
+    /// traces are removed too.
     ///
     /// # Errors
     /// The error of `keep`, or an error of reading or writing. An NPY cannot drop traces.
@@ -55,11 +56,16 @@ impl Survey {
                 return Err(Error::invalid("mask", reason).into());
             }
             for (cell, &keep) in mask.iter().enumerate() {
-                grid.trace(cell).into_iter().for_each(|trace| kept[trace] = keep);
+                if let Some(trace) = grid.trace(cell) {
+                    kept[trace] = keep && !self.is_killed(trace);
+                }
             }
             report.largest_gap = report.largest_gap.max(largest_gap(grid, &kept));
         }
         report.kept = kept.iter().filter(|&&keep| keep).count();
+        if report.kept == 0 && !self.killed.is_empty() {
+            return Err(Error::NoLiveTrace(output.name()).into());
+        }
         report.removed = kept.len() - report.kept;
         let traces = if removal == Removal::Drop { report.kept } else { kept.len() };
         self.copy(Target::file(self, output, traces)?, &kept, removal)?;

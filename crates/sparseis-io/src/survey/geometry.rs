@@ -30,6 +30,13 @@ pub struct Geometry {
     pub detected: bool,
 }
 
+impl Geometry {
+    /// The keys of the gathers, and then those of the axes.
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        self.gather.iter().chain(&self.axes).copied()
+    }
+}
+
 impl fmt::Display for Geometry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.gather.as_slice() {
@@ -52,7 +59,7 @@ pub(super) fn find(
     let info = reader.info();
     check_cells(info.traces as f64)?;
     let build = |geometry: Geometry| {
-        let keys = [geometry.gather.as_slice(), &geometry.axes].concat();
+        let keys: Vec<Key> = geometry.keys().collect();
         let table = Table::read(reader, &keys, info.traces)?;
         arrange(&table, &geometry.gather, &geometry.axes).map(|grids| (geometry, grids))
     };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lattice::fill_between;
+use super::lattice::{fill_between, is_monotonic};
 use crate::{
     Key,
     error::{Error, Result},
@@ -33,6 +33,8 @@ pub(super) struct Axis {
 pub(super) struct Grid {
     /// Such as `fldr 3`; empty if the file is one gather.
     pub(super) name: String,
+    /// The values of the gather's keys.
+    pub(super) keys: Vec<f64>,
     pub(super) axes: Vec<Axis>,
     pub(super) shape: Shape,
     /// A trace's number, [`ABSENT`] or [`OUTSIDE`], with the last axis fastest.
@@ -47,7 +49,24 @@ impl Grid {
             values: (1..=len).map(|i| i as f64).collect(),
             positions: None,
         };
-        Self { name, axes: shape.iter().map(axis).collect(), shape: Shape(shape.to_vec()), cells }
+        let axes = shape.iter().map(axis).collect();
+        Self { name, keys: Vec::new(), axes, shape: Shape(shape.to_vec()), cells }
+    }
+
+    /// Takes the positions of the cells from the caller; an empty list means even spacing.
+    pub(super) fn set_positions(&mut self, positions: &[Vec<f64>]) -> Result<()> {
+        let invalid = |reason| Err(Error::invalid("positions", reason));
+        if positions.len() != self.axes.len() {
+            return invalid(format!("{} lists for {} axes", positions.len(), self.axes.len()));
+        }
+        for (number, (axis, list)) in self.axes.iter_mut().zip(positions).enumerate() {
+            let len = axis.values.len();
+            if !list.is_empty() && (list.len() != len || !is_monotonic(list)) {
+                return invalid(format!("axis {number} needs {len} that rise or fall strictly"));
+            }
+            axis.positions = (!list.is_empty()).then(|| list.clone());
+        }
+        Ok(())
     }
 
     pub(super) fn trace(&self, cell: usize) -> Option<usize> {

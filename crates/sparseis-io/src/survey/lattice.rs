@@ -103,6 +103,12 @@ pub(super) fn fill_between(known: impl Iterator<Item = (usize, f64)>, len: usize
     (0..len).map(value).collect()
 }
 
+/// Whether coordinates are finite, and rise or fall strictly.
+pub(super) fn is_monotonic(coordinates: &[f64]) -> bool {
+    coordinates.iter().all(|value| value.is_finite())
+        && (coordinates.is_sorted_by(|a, b| a < b) || coordinates.is_sorted_by(|a, b| a > b))
+}
+
 /// Whether coordinates are evenly spaced, but for their rounding to whole numbers.
 pub(super) fn is_regular(coordinates: &[f64]) -> bool {
     let (first, last) = (coordinates[0], coordinates[coordinates.len() - 1]);

@@ -9,8 +9,10 @@ mod decimate;
 mod geometry;
 mod grid;
 mod headers;
+mod kill;
 mod lattice;
 mod mute;
+mod neighbours;
 mod order;
 mod outline;
 mod run;
@@ -18,22 +20,25 @@ mod summary;
 mod target;
 mod tiles;
 
-pub use assembler::{Assembler, Outcome};
-pub use block::{Block, BlockPlan};
-pub use compare::{Comparison, compare};
+pub use assembler::{Assembler, FilledTrace, Outcome};
+pub use block::{Block, BlockPlan, Place};
+pub use compare::{Comparison, compare, compare_missing};
 pub use decimate::{Decimation, Removal};
 pub use geometry::Geometry;
+pub use kill::KillRule;
 use ndarray::Array2;
 pub use summary::{AxisSummary, KeyRange, Summary};
 
 use self::{
     grid::{ABSENT, Grid},
     headers::Headers,
+    neighbours::Line,
     tiles::Tiling,
 };
 use crate::{
     Key, Reader,
     error::{Error, Result},
+    file::Record,
 };
 
 /// What a job does to the traces, which decides how its results are written.
@@ -60,15 +65,34 @@ pub struct SurveyOptions {
     pub upsample: usize,
     /// The most samples in a block. A larger gather is cut into overlapping tiles.
     pub block_samples: usize,
+    /// Traces that any of these rules matches are missing, whatever they hold. Only
+    /// [`Survey::convert`] still copies them.
+    pub kill: Vec<KillRule>,
+    /// The most [`Block::neighbours`] to each side, up to [`SurveyOptions::MOST_NEIGHBOURS`].
+    pub neighbours: usize,
+    /// For each axis, the positions of its cells in every gather, or none if they are even. If this
+    /// is empty, the headers decide.
+    pub positions: Vec<Vec<f64>>,
 }
 
 impl Default for SurveyOptions {
     fn default() -> Self {
-        Self { gather: Vec::new(), axes: Vec::new(), upsample: 1, block_samples: 1 << 21 }
+        Self {
+            gather: Vec::new(),
+            axes: Vec::new(),
+            upsample: 1,
+            block_samples: 1 << 21,
+            kill: Vec::new(),
+            neighbours: 0,
+            positions: Vec::new(),
+        }
     }
 }
 
 impl SurveyOptions {
+    /// The limit of [`SurveyOptions::neighbours`]. Each takes as much memory as the block.
+    pub const MOST_NEIGHBOURS: usize = 8;
+
     fn check(&self, task: Task) -> Result<()> {
         let keys = [self.gather.as_slice(), &self.axes].concat();
         if self.axes.len() > 4 {
@@ -79,6 +103,9 @@ impl SurveyOptions {
             Err(Error::invalid("upsample", "it must be from 1 to 4"))
         } else if self.upsample > 1 && task == Task::Deconvolve {
             Err(Error::invalid("upsample", "deconvolution fills no traces"))
+        } else if self.neighbours > Self::MOST_NEIGHBOURS {
+            let reason = format!("it must be from 0 to {}", Self::MOST_NEIGHBOURS);
+            Err(Error::invalid("neighbours", reason))
         } else if self.block_samples == 0 {
             Err(Error::invalid("block_samples", "it must be positive"))
         } else {
@@ -102,6 +129,9 @@ pub struct Survey {
     /// The traces that an output gains.
     created: usize,
     headers: Headers,
+    /// Ascending.
+    killed: Vec<usize>,
+    line: Line,
     warnings: Vec<String>,
 }
 
@@ -109,11 +139,16 @@ impl Survey {
     /// Scans the headers and finds the gathers and their grids.
     ///
     /// # Errors
-    /// If two traces share a cell, the keys imply an absurd grid, or an option is out of range.
+    /// If two traces share a cell, the keys imply an absurd grid, an option is out of range, or a
+    /// kill rule does not fit the file.
     pub fn new(reader: Reader, task: Task, options: &SurveyOptions) -> Result<Self> {
         options.check(task)?;
         let mut warnings = Vec::new();
+        let killed = kill::find(&reader, &options.kill, &mut warnings)?;
         let (geometry, mut grids) = geometry::find(&reader, options, &mut warnings)?;
+        if !options.positions.is_empty() {
+            grids.iter_mut().try_for_each(|grid| grid.set_positions(&options.positions))?;
+        }
         let nesting = order::nesting(&grids);
         let factor = options.upsample;
         if factor > 1 {
@@ -139,7 +174,20 @@ impl Survey {
             (tiling, first)
         };
         let tilings = grids.iter().map(tile).collect();
-        Ok(Self { reader, task, geometry, grids, tilings, nesting, created, headers, warnings })
+        let line = Line::new(&grids, options.neighbours);
+        Ok(Self {
+            reader,
+            task,
+            geometry,
+            grids,
+            tilings,
+            nesting,
+            created,
+            headers,
+            killed,
+            line,
+            warnings,
+        })
     }
 
     /// The file.
@@ -155,6 +203,11 @@ impl Survey {
     /// What was odd about the geometry. [`Reader::warnings`] has those about the file.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The traces that [`SurveyOptions::kill`] matches, counted from 0 and ascending.
+    pub fn killed(&self) -> &[usize] {
+        &self.killed
     }
 
     /// The number of blocks.
@@ -175,11 +228,21 @@ impl Survey {
             name += &format!(", tile {} of {}", tile + 1, tiling.len());
         }
         let axes = grid.axes.iter().zip(&ranges);
+        let unless_killed = |cell: u32| if self.is_killed(cell as usize) { ABSENT } else { cell };
+        let mut neighbours = self.line.around(&self.grids, gather, &ranges);
+        for cell in neighbours.iter_mut().flat_map(|(_, cells)| cells) {
+            *cell = unless_killed(*cell);
+        }
         Ok(BlockPlan {
             index,
             name,
             shape: ranges.iter().map(|range| range.len()).collect(),
-            cells: grid.shape.cells_in(&ranges).map(|cell| grid.cells[cell]).collect(),
+            cells: grid
+                .shape
+                .cells_in(&ranges)
+                .map(|cell| unless_killed(grid.cells[cell]))
+                .collect(),
+            neighbours,
             time,
             positions: axes
                 .map(|(axis, range)| {
@@ -187,6 +250,17 @@ impl Survey {
                 })
                 .collect(),
         })
+    }
+
+    /// What each cell of a block stands for, in row-major order.
+    ///
+    /// # Errors
+    /// If there is no such block.
+    pub fn places(&self, index: usize) -> Result<Vec<Place>> {
+        let (gather, tile) = self.locate(index)?;
+        let (grid, (ranges, _)) = (&self.grids[gather], self.tilings[gather].0.ranges(tile));
+        let place = |cell| Place { gather, cell, trace: grid.trace(cell) };
+        Ok(grid.shape.cells_in(&ranges).map(place).collect())
     }
 
     /// Reads a block.
@@ -227,10 +301,19 @@ impl Survey {
     fn read_if_live(&self, index: usize, trace: &mut [f32]) -> Result<bool> {
         let mut live = false;
         self.reader.each_record(index..index + 1, &mut |record| {
-            live = self.reader.decode_live(&record, trace)?;
+            live = self.decode_live(&record, trace)?;
             Ok(())
         })?;
         Ok(live)
+    }
+
+    fn is_killed(&self, trace: usize) -> bool {
+        self.killed.binary_search(&trace).is_ok()
+    }
+
+    /// Decodes a trace unless it is killed or flagged dead, and says whether it is live.
+    fn decode_live(&self, record: &Record, out: &mut [f32]) -> Result<bool> {
+        Ok(!self.is_killed(record.trace) && self.reader.decode_live(record, out)?)
     }
 
     /// The gather of a block, and its tile there.

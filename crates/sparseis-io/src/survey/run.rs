@@ -37,8 +37,7 @@ impl Survey {
         outputs: usize,
         job: impl Fn(&Block) -> Result<Vec<ArrayD<f32>>, E> + Sync,
     ) -> Result<(Vec<ArrayD<f32>>, Outcome), E> {
-        let targets = (0..outputs).map(|_| Target::array(self)).collect();
-        let mut assembler = Assembler::with_targets(self, targets)?;
+        let mut assembler = self.assembler_in_memory(outputs)?;
         self.feed(&mut assembler, &job)?;
         Ok(assembler.finish_with_arrays()?)
     }
@@ -51,23 +50,42 @@ impl Survey {
         Assembler::new(self, outputs)
     }
 
+    /// [`Survey::assembler`] with this many arrays for outputs, each as an NPY would be.
+    ///
+    /// # Errors
+    /// If no trace is live.
+    pub fn assembler_in_memory(&self, outputs: usize) -> Result<Assembler<'_>, Error> {
+        Assembler::with_targets(self, (0..outputs).map(|_| Target::array(self)).collect())
+    }
+
     fn feed<E: From<Error> + Send>(
         &self,
         assembler: &mut Assembler,
         job: &Job<E>,
+    ) -> Result<(), E> {
+        let work = |block: Block| if block.has_live_trace() { job(&block) } else { Ok(Vec::new()) };
+        self.stream(work, |arrays| Ok(assembler.push(arrays)?))
+    }
+
+    /// Gives every block to `work`, in parallel on the current rayon pool, and each of its results
+    /// to `take`, in the order of the blocks. Only a few results are held at a time.
+    ///
+    /// # Errors
+    /// That of the first block for which reading, `work` or `take` fails.
+    pub fn stream<T: Send, E: From<Error> + Send>(
+        &self,
+        work: impl Fn(Block) -> Result<T, E> + Sync,
+        mut take: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let largest = self.tilings.iter().map(|(tiling, _)| tiling.ranges(0));
         let largest =
             largest.map(|(cells, time)| cells.iter().fold(time.len(), |n, r| n * r.len()));
         let lanes = rayon::current_num_threads();
         let per_lane = (SAMPLES_PER_ROUND / largest.max().unwrap_or(1)).clamp(1, 16);
-        let process = |index: usize| {
-            let block = self.block(index)?;
-            if block.has_live_trace() { job(&block) } else { Ok(Vec::new()) }
-        };
+        let process = |index: usize| work(self.block(index)?);
         let mut write = |results: Vec<Result<Vec<_>, E>>| -> Result<(), E> {
             for lane in results {
-                lane?.into_iter().try_for_each(|arrays| assembler.push(arrays))?;
+                lane?.into_iter().try_for_each(&mut take)?;
             }
             Ok(())
         };

@@ -53,9 +53,9 @@ pub struct Summary {
     pub gathers: usize,
     /// The axes of the largest gather.
     pub grid: Vec<AxisSummary>,
-    /// The traces that are neither all zeros nor flagged dead.
+    /// The traces that are not all zeros, flagged dead or killed.
     pub live: usize,
-    /// The traces that are all zeros or flagged dead.
+    /// The traces that are all zeros, flagged dead or killed.
     pub dead: usize,
     /// The cells within the outline that have no trace.
     pub absent: usize,
@@ -89,7 +89,7 @@ impl Survey {
                 let value = record.header.scaled(range.key);
                 (range.min, range.max) = (range.min.min(value), range.max.max(value));
             }
-            let live = reader.decode_live(&record, &mut trace);
+            let live = self.decode_live(&record, &mut trace);
             not_finite += usize::from(matches!(live, Err(Error::Sample { .. })));
             is_live.push(live.unwrap_or(true));
             Ok(())

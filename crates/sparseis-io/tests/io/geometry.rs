@@ -74,3 +74,20 @@ fn interleaved_gathers_keep_the_order_of_the_file() {
     assert_eq!(rows(&result, &fields), input);
     assert_eq!(result.read_all().unwrap(), open(&path).read_all().unwrap());
 }
+
+#[test]
+fn whole_missing_shots_get_the_headers_that_they_had() {
+    let fields = [Key::TRACL, Key::FLDR, Key::TRACF, Key::CDP, Key::OFFSET, Key::SX, Key::GX];
+    let trace = |shot: i32, channel: i32| {
+        let (source, offset) = (1000 + 50 * shot, 25 * channel - 100);
+        let number = 8 * shot + channel + 1;
+        vec![number, shot + 1, channel + 1, 4 * shot + channel, offset, source, source + offset]
+    };
+    let whole: Vec<_> = (0..72).map(|n| trace(n / 8, n % 8)).collect();
+    let kept = |row: &&Vec<i32>| ![2, 5, 6].contains(&row[1]) && row[0] != 20;
+    let folder = tempdir().unwrap();
+    let path = file(&folder, &fields, &whole.iter().filter(kept).cloned().collect::<Vec<_>>());
+    let result = fill(&path, &keys(&[], &[Key::FLDR, Key::TRACF]));
+    assert_eq!(rows(&result, &fields), whole);
+    assert_eq!(result.read(32..48).unwrap().sum(), 7.0 * 16.0 * 8.0);
+}

@@ -2,6 +2,8 @@
 
 mod faults;
 mod geometry;
+mod kill;
+mod neighbours;
 mod series;
 mod shared;
 mod streaming;

@@ -91,3 +91,15 @@ fn a_dead_gather_passes_through_and_a_failed_job_leaves_nothing() {
     assert_eq!(outcome.warnings, ["gather fldr 1 has no live trace and passes through"]);
     assert_eq!(fs::read(folder.path().join("out.sgy")).unwrap(), fs::read(path).unwrap());
 }
+
+#[test]
+fn a_replaced_trace_takes_the_mute_of_its_neighbours_and_the_residual_the_rest() {
+    let data = array![[0., 1., 1., 1.], [9., 9., 9., 9.], [0., 0., 0.1, 0.], [0., 1., 1., 1.]];
+    let reader = Reader::from_array(&data, None).unwrap();
+    let survey = Survey::new(reader, Task::Denoise, &SurveyOptions::default()).unwrap();
+    let (mut assembler, ones) = (survey.assembler_in_memory(2).unwrap(), ArrayD::ones(vec![4, 4]));
+    assembler.push_with(vec![ones.clone(), &data - &ones], &[1, 2], &mut |_| Ok(())).unwrap();
+    let (arrays, outcome) = assembler.finish_with_arrays().unwrap();
+    assert!(arrays[0].rows().into_iter().all(|trace| trace == data.row(0)));
+    assert_eq!((&arrays[1], outcome.filled), (&(&data - &arrays[0]), 0));
+}
