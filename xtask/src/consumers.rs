@@ -8,8 +8,18 @@ use anyhow::{Result, ensure};
 
 use crate::shell::{self, root};
 
-const LIBRARIES: [&str; 9] =
-    ["core", "operators", "prox", "solvers", "io", "synth", "plot", "reconstruct", "deconv"];
+const LIBRARIES: [&str; 10] = [
+    "core",
+    "operators",
+    "prox",
+    "solvers",
+    "io",
+    "synth",
+    "plot",
+    "reconstruct",
+    "deconv",
+    "jobs",
+];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub(crate) fn run() -> Result<()> {

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use ndarray::{ArrayRef, Dimension};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sparseis_core::vector;
 
 use crate::blind::{Blocks, Problem};
@@ -18,7 +18,7 @@ const SPECTRUM_SAMPLES: usize = 100_000;
 const WEIGHT_SAMPLES: usize = 16_000;
 
 /// The values that were given or chosen. See [`DeconvolveOptions`] for their units.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Settings {
     /// How the spikes are found.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use ndarray::{Array, ArrayRef, Dimension};
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sparseis_core::vector;
 
 use crate::progress::Progress;
@@ -31,7 +31,7 @@ pub struct Deconvolution<D: Dimension> {
 }
 
 /// How well a reflectivity fits its data.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DeconvolveReport {
     /// The traces that are not all zeros.

@@ -1,6 +1,6 @@
 //! What the caller may choose.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, VariantNames};
 
 use crate::error::require_positive;
@@ -8,7 +8,17 @@ use crate::{Error, Wavelet};
 
 /// How the spikes `r` of a trace `y` are found, given the matrix `A` of the wavelet.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames, Serialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Display,
+    EnumString,
+    VariantNames,
+    Serialize,
+    Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]

@@ -5,6 +5,7 @@ use ndarray::{Array2, ArrayRef2, s};
 use crate::axes::{self, Axis};
 use crate::canvas::{Area, Drawn};
 use crate::colour::Scale;
+use crate::percentile::{self, USUAL_CLIP};
 use crate::text::heading;
 use crate::{fk, resample};
 
@@ -49,7 +50,8 @@ impl Image {
             Some(dt) => Cells::new("Time (s)", 0.0, dt),
             None => Cells::new("Sample", 1.0, 1.0),
         };
-        let (x, scale) = (Cells::new("Trace", 1.0, 1.0), Scale::Signed { clip: clip(data) });
+        let scale = Scale::Signed { clip: percentile::of_magnitudes(data, USUAL_CLIP) };
+        let x = Cells::new("Trace", 1.0, 1.0);
         Self { title: title.into(), values: data.to_owned(), scale, x, y, shown: 1.0 }
     }
 
@@ -93,6 +95,15 @@ impl Image {
         Self { y: Cells::new(label, first, step), ..self }
     }
 
+    /// Colours the values as a section, clipped at this percentile of the non-zero magnitudes. Less
+    /// shows fainter events, and 100 clips nothing.
+    pub fn clipped(self, percent: f64) -> Self {
+        Self {
+            scale: Scale::Signed { clip: percentile::of_magnitudes(&self.values, percent) },
+            ..self
+        }
+    }
+
     /// Takes the colour scale of `other`, and for spectra its band, so that the two compare fairly.
     pub fn scaled_like(self, other: &Self) -> Self {
         Self { scale: other.scale, shown: other.shown, ..self }
@@ -117,15 +128,4 @@ impl Image {
         }
         axes::outline(&frame)
     }
-}
-
-/// The 99th percentile of the magnitudes that are finite and not zero, if there are any.
-fn clip(data: &ArrayRef2<f32>) -> f64 {
-    let mut magnitudes: Vec<f32> =
-        data.iter().filter(|v| v.is_finite() && **v != 0.0).map(|v| v.abs()).collect();
-    if magnitudes.is_empty() {
-        return 0.0;
-    }
-    let rank = magnitudes.len() * 99 / 100;
-    f64::from(*magnitudes.select_nth_unstable_by(rank, f32::total_cmp).1)
 }

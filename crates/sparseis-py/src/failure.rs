@@ -11,16 +11,6 @@ pub(crate) enum Failure {
     Python(PyErr),
 }
 
-impl Failure {
-    /// Names the gather or tile in which the failure happened.
-    pub(crate) fn within(self, part: &str) -> Self {
-        match self {
-            Self::Value(message) => Self::Value(format!("{part}: {message}")),
-            other => other,
-        }
-    }
-}
-
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         match failure {
@@ -53,6 +43,15 @@ impl From<sparseis_io::Error> for Failure {
     }
 }
 
+impl From<sparseis_jobs::Error> for Failure {
+    fn from(error: sparseis_jobs::Error) -> Self {
+        match error {
+            sparseis_jobs::Error::File(error) => error.into(),
+            other => Self::Value(other.to_string()),
+        }
+    }
+}
+
 macro_rules! value_errors {
     ($($error:ty),*) => {$(
         impl From<$error> for Failure {
@@ -67,6 +66,5 @@ value_errors!(
     rayon::ThreadPoolBuildError,
     serde_json::Error,
     sparseis_core::Error,
-    sparseis_deconv::Error,
-    sparseis_reconstruct::Error
+    sparseis_deconv::Error
 );

@@ -1,11 +1,12 @@
 //! Whole files in and out of arrays.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sparseis_io::{Key, Output, ReadOptions, Reader};
+use sparseis_io::{Output, ReadOptions, Reader};
 
 use crate::failure::Result;
 use crate::options::Keywords;
@@ -24,8 +25,9 @@ pub(crate) fn open(path: &Path, overrides: &Bound<PyDict>) -> Result<Reader> {
     Ok(overrides.py().detach(|| Reader::open(path, &options))?)
 }
 
-pub(crate) fn keys(names: &[String]) -> Result<Vec<Key>> {
-    names.iter().map(|name| Ok(name.parse()?)).collect()
+/// Header keys or kill rules.
+pub(crate) fn parsed<T: FromStr<Err = sparseis_io::Error>>(texts: &[String]) -> Result<Vec<T>> {
+    texts.iter().map(|text| Ok(text.parse()?)).collect()
 }
 
 #[pyfunction]
@@ -49,7 +51,7 @@ pub(crate) fn headers(
     names: Vec<String>,
     overrides: &Bound<PyDict>,
 ) -> Result<Vec<Vec<f64>>> {
-    let (reader, keys) = (open(&path, overrides)?, keys(&names)?);
+    let (reader, keys) = (open(&path, overrides)?, parsed(&names)?);
     Ok(overrides.py().detach(|| reader.values(&keys, 0..reader.info().traces))?)
 }
 

@@ -1,41 +1,29 @@
 //! The three jobs, on an array or on one block of a file.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use serde_json::{Value, json};
-use sparseis_core::ndarray::{Array2, ArrayD, ArrayRefD};
-use sparseis_deconv::{DeconvolveOptions, Deconvolver, Wavelet};
-use sparseis_io::{Block, BlockPlan, Reader, Survey, SurveyOptions, Task};
-use sparseis_reconstruct::{
-    DenoiseOptions, InterpolateOptions, denoise_with_progress, interpolate_with_progress, residual,
-};
+use sparseis_core::ndarray::ArrayD;
+use sparseis_deconv::Wavelet;
+use sparseis_io::{BlockPlan, KillRule};
+use sparseis_jobs::{ArrayOptions, Deconvolve, Denoise, Interpolate, Residual, Worker, run_array};
 
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::options::Keywords;
-use crate::running::{Progress, interruptible};
+use crate::running::interruptible;
 
-/// One array for each output, and a report.
-type Results = (Vec<ArrayD<f32>>, Value);
-type PyResults<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
-
-enum Work {
-    Interpolate(InterpolateOptions),
-    Denoise(DenoiseOptions),
-    Deconvolve(DeconvolveOptions),
-}
+/// One array for each output, and all else as JSON.
+type Results<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
 
 #[pyclass(frozen, module = "sparseis._native")]
 pub(crate) struct Job {
-    work: Work,
-    residual: bool,
+    pub(crate) job: sparseis_jobs::Job,
     pub(crate) threads: Option<usize>,
-    /// The wavelet that all blocks of a survey share.
-    deconvolver: OnceLock<Deconvolver>,
+    worker: OnceLock<Worker>,
 }
 
 #[pymethods]
@@ -43,188 +31,102 @@ impl Job {
     #[new]
     fn new(name: &str, options: &Bound<PyDict>) -> Result<Self> {
         let keywords = Keywords::new(options)?;
-        let work = match name {
-            "interpolate" => Work::Interpolate(interpolate_options(&keywords)?),
-            "denoise" => {
-                let mut options = DenoiseOptions::default();
-                options.method = keywords.choice("method")?.unwrap_or_default();
-                Work::Denoise(options)
-            }
-            "deconvolve" => Work::Deconvolve(deconvolve_options(&keywords)?),
+        let job = match name {
+            "interpolate" => interpolate(&keywords)?.into(),
+            "denoise" => denoise(&keywords)?.into(),
+            "deconvolve" => deconvolve(&keywords)?.into(),
             _ => {
                 return Err(Failure::Value(format!(
                     "{name:?} is none of interpolate, denoise, deconvolve"
                 )));
             }
         };
-        let residual = matches!(work, Work::Denoise(_)) && keywords.take("residual")? == Some(true);
         let threads = keywords.take("threads")?;
         keywords.finish()?;
-        Ok(Self { work, residual, threads, deconvolver: OnceLock::new() })
+        Ok(Self { job, threads, worker: OnceLock::new() })
     }
 
-    /// Estimates the one wavelet of a survey from a sample of its traces.
-    pub(crate) fn prepare(&self, sample: PyReadonlyArrayDyn<f32>) -> Result<()> {
-        let view = sample.as_array();
-        interruptible(sample.py(), self.threads, |progress| self.estimate_from(&view, progress))
-    }
-
+    /// Gives the results, and the report.
     fn run_array<'py>(
         &self,
         data: PyReadonlyArrayDyn<'py, f32>,
         dt: Option<f64>,
         positions: Vec<Vec<f64>>,
-    ) -> Result<PyResults<'py>> {
-        let view = data.as_array();
-        let (arrays, parts) = interruptible(data.py(), self.threads, |progress| {
-            // A survey made from an array has no positions, so such an array is taken whole.
-            if !positions.is_empty() {
-                let (arrays, report) = self.run(&view, positions, self.upsample(), progress)?;
-                return Ok((arrays, vec![report]));
-            }
-            let survey =
-                Survey::new(Reader::from_array(&view, dt)?, self.task(), &self.survey_options())?;
-            if let Some(sample) = self.sample(&survey)? {
-                self.estimate_from(&sample.into_dyn(), progress)?;
-            }
-            let (parts, outputs) = (Parts::default(), 1 + usize::from(self.residual));
-            let (arrays, _) =
-                survey.run_in_memory(outputs, |block| self.run_block(block, &parts, progress))?;
-            Ok((arrays, parts.in_order()))
+        force: bool,
+    ) -> Result<Results<'py>> {
+        let (view, mut options) = (data.as_array(), ArrayOptions::default());
+        (options.dt, options.positions, options.overwrite) = (dt, positions, force);
+        let (arrays, report) = interruptible(data.py(), self.threads, |observer| {
+            Ok(run_array(&self.job, &view, &options, observer)?)
         })?;
-        Ok(to_python(data.py(), arrays, parts))
+        Ok((to_python(data.py(), arrays), serde_json::to_string(&report)?))
     }
 
-    /// Reads one block of a file by its plan, and gives its results; none if nothing is live.
+    /// Makes ready for [`Job::run_plan`], from the survey's sample and its interval.
+    fn prepare(
+        &self,
+        py: Python,
+        sample: Option<PyReadonlyArrayDyn<f32>>,
+        dt: Option<f64>,
+    ) -> Result<()> {
+        let view = sample.as_ref().map(PyReadonlyArrayDyn::as_array);
+        let worker = interruptible(py, self.threads, |observer| {
+            Ok(Worker::new(&self.job, view.as_deref(), dt, observer)?)
+        })?;
+        self.worker.get_or_init(|| worker);
+        Ok(())
+    }
+
+    /// Reads one block of a file by its plan, and gives its results and notes.
     fn run_plan<'py>(
         &self,
         path: PathBuf,
         overrides: &Bound<'py, PyDict>,
         plan: &str,
-    ) -> Result<PyResults<'py>> {
-        let (reader, parts) = (files::open(&path, overrides)?, Parts::default());
+    ) -> Result<Results<'py>> {
+        let worker = self.worker.get().ok_or(Failure::Value("the job is not prepared".into()))?;
+        let reader = files::open(&path, overrides)?;
         let plan: BlockPlan = serde_json::from_str(plan)?;
-        let arrays = interruptible(overrides.py(), self.threads, |progress| {
-            let block = plan.read(&reader)?;
-            if block.has_live_trace() {
-                self.run_block(&block, &parts, progress)
-            } else {
-                Ok(Vec::new())
-            }
+        let result = interruptible(overrides.py(), self.threads, |observer| {
+            Ok(worker.run(plan.read(&reader)?, observer)?)
         })?;
-        Ok(to_python(overrides.py(), arrays, parts.in_order()))
+        Ok((to_python(overrides.py(), result.arrays), serde_json::to_string(&result.notes)?))
     }
 }
 
-impl Job {
-    pub(crate) fn task(&self) -> Task {
-        match self.work {
-            Work::Interpolate(_) => Task::Interpolate,
-            Work::Denoise(_) => Task::Denoise,
-            Work::Deconvolve(_) => Task::Deconvolve,
-        }
-    }
-
-    pub(crate) fn survey_options(&self) -> SurveyOptions {
-        let mut options = SurveyOptions::default();
-        options.upsample = self.upsample();
-        options
-    }
-
-    /// The traces for [`Job::prepare`], if the job needs any.
-    pub(crate) fn sample(&self, survey: &Survey) -> Result<Option<Array2<f32>>> {
-        Ok((self.task() == Task::Deconvolve)
-            .then(|| survey.sample(Deconvolver::SAMPLES))
-            .transpose()?)
-    }
-
-    pub(crate) fn run_block(
-        &self,
-        block: &Block,
-        parts: &Parts,
-        progress: Progress,
-    ) -> Result<Vec<ArrayD<f32>>> {
-        let results = self.run(&block.data, block.positions.clone(), 1, progress);
-        let (arrays, mut report) = results.map_err(|failure| failure.within(&block.name))?;
-        report["name"] = json!(block.name);
-        parts.0.lock().expect("no holder panics").push((block.index, report));
-        Ok(arrays)
-    }
-
-    fn upsample(&self) -> usize {
-        if let Work::Interpolate(options) = &self.work { options.upsample } else { 1 }
-    }
-
-    fn estimate_from(&self, sample: &ArrayRefD<f32>, progress: Progress) -> Result<()> {
-        if let Work::Deconvolve(options) = &self.work {
-            let deconvolver = Deconvolver::new_with_progress(sample, options, progress)?;
-            self.deconvolver.get_or_init(|| deconvolver);
-        }
-        Ok(())
-    }
-
-    fn run(
-        &self,
-        data: &ArrayRefD<f32>,
-        positions: Vec<Vec<f64>>,
-        upsample: usize,
-        progress: Progress,
-    ) -> Result<Results> {
-        match &self.work {
-            Work::Interpolate(options) => {
-                let mut options = options.clone();
-                (options.positions, options.upsample) = (positions, upsample);
-                let result = interpolate_with_progress(data, &options, progress)?;
-                Ok((vec![result.data], json!(result.report)))
-            }
-            Work::Denoise(options) => {
-                let mut options = options.clone();
-                options.positions = positions;
-                let result = denoise_with_progress(data, &options, progress)?;
-                let removed = self.residual.then(|| residual(data, &result.data)).transpose()?;
-                let arrays = [result.data].into_iter().chain(removed);
-                Ok((arrays.collect(), json!(result.report)))
-            }
-            Work::Deconvolve(_) => {
-                let deconvolver = self.deconvolver.get().expect("the job was prepared");
-                let (result, estimate) =
-                    (deconvolver.apply_with_progress(data, progress)?, deconvolver.estimate());
-                let mut report = json!(result.report);
-                report["settings"] = json!(estimate.settings());
-                report["wavelet"] = json!(estimate.wavelet().samples());
-                Ok((vec![result.reflectivity], report))
-            }
-        }
-    }
+fn to_python(py: Python<'_>, arrays: Vec<ArrayD<f32>>) -> Vec<Bound<'_, PyArrayDyn<f32>>> {
+    arrays.into_iter().map(|array| array.into_pyarray(py)).collect()
 }
 
-/// The reports of blocks, which finish in any order.
-#[derive(Default)]
-pub(crate) struct Parts(Mutex<Vec<(usize, Value)>>);
-
-impl Parts {
-    pub(crate) fn in_order(self) -> Vec<Value> {
-        let mut parts = self.0.into_inner().expect("no holder panics");
-        parts.sort_by_key(|&(index, _)| index);
-        parts.into_iter().map(|(_, report)| report).collect()
-    }
+fn kill(keywords: &Keywords) -> Result<Vec<KillRule>> {
+    files::parsed(&keywords.take::<Vec<String>>("kill")?.unwrap_or_default())
 }
 
-fn to_python(py: Python<'_>, arrays: Vec<ArrayD<f32>>, parts: Vec<Value>) -> PyResults<'_> {
-    (arrays.into_iter().map(|array| array.into_pyarray(py)).collect(), json!(parts).to_string())
+fn interpolate(keywords: &Keywords) -> Result<Interpolate> {
+    let mut job = Interpolate::default();
+    job.method = keywords.choice("method")?.unwrap_or_default();
+    job.transform = keywords.choice("transform")?.unwrap_or_default();
+    job.upsample = keywords.take("upsample")?.unwrap_or(job.upsample);
+    job.neighbours = keywords.take("neighbours")?.unwrap_or(job.neighbours);
+    job.full_amplitude = keywords.take("full_amplitude")?.unwrap_or_default();
+    job.validate = keywords.take("validate")?.unwrap_or_default();
+    job.confidence = keywords.take("confidence")?;
+    job.kill = kill(keywords)?;
+    Ok(job)
 }
 
-fn interpolate_options(keywords: &Keywords) -> Result<InterpolateOptions> {
-    let mut options = InterpolateOptions::default();
-    options.method = keywords.choice("method")?.unwrap_or_default();
-    options.transform = keywords.choice("transform")?.unwrap_or_default();
-    options.upsample = keywords.take("upsample")?.unwrap_or(options.upsample);
-    options.validate = keywords.take("validate")?.unwrap_or_default();
-    Ok(options)
+fn denoise(keywords: &Keywords) -> Result<Denoise> {
+    let mut job = Denoise::default();
+    job.method = keywords.choice("method")?.unwrap_or_default();
+    let in_memory = (keywords.take("residual_array")? == Some(true)).then_some(Residual::Array);
+    job.residual = keywords.take("residual")?.map(Residual::File).or(in_memory);
+    job.kill = kill(keywords)?;
+    Ok(job)
 }
 
-fn deconvolve_options(keywords: &Keywords) -> Result<DeconvolveOptions> {
-    let mut options = DeconvolveOptions::default();
+fn deconvolve(keywords: &Keywords) -> Result<Deconvolve> {
+    let mut job = Deconvolve::default();
+    let options = &mut job.options;
     let origin = keywords.take("wavelet_origin")?;
     if let Some(samples) = keywords.take::<Vec<f32>>("wavelet")? {
         let placed = origin.map(|origin| Wavelet::new(&samples, origin));
@@ -240,5 +142,5 @@ fn deconvolve_options(keywords: &Keywords) -> Result<DeconvolveOptions> {
     options.beta1 = keywords.take("beta1")?;
     options.block_traces = keywords.take("block_traces")?;
     options.lateral_radius = keywords.take("lateral")?;
-    Ok(options)
+    Ok(job)
 }

@@ -1,47 +1,48 @@
 //! A file that flows through a job, here or on other machines.
 
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator};
-use serde_json::{Value, json};
-use sparseis_io::{Outcome, Output};
+use sparseis_io::{Outputs, SurveyOptions};
+use sparseis_jobs::{BlockResult, Run, Silent};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::files;
-use crate::job::{Job, Parts};
+use crate::job::Job;
 use crate::running::interruptible;
+
+type Sample<'py> = (Option<Bound<'py, PyArray2<f32>>>, Option<f64>);
 
 #[pyclass(frozen, module = "sparseis._native")]
 pub(crate) struct Survey {
-    survey: sparseis_io::Survey,
-    outputs: Vec<Output>,
-    job: Py<Job>,
+    survey: Arc<sparseis_io::Survey>,
+    /// Until it is completed or assembled.
+    run: Mutex<Option<Run>>,
+    threads: Option<usize>,
 }
 
 #[pymethods]
 impl Survey {
     #[new]
     fn new(
-        job: Py<Job>,
+        job: &Job,
         path: PathBuf,
         overrides: &Bound<PyDict>,
-        outputs: Vec<PathBuf>,
+        target: PathBuf,
         force: bool,
         gather: Vec<String>,
         axes: Vec<String>,
     ) -> Result<Self> {
-        let reader = files::open(&path, overrides)?;
-        let checked = |path: &PathBuf| {
-            let output = Output::file(path)?.with_overwrite(force);
-            Ok(output.check(&reader).map(|()| output)?)
-        };
-        let outputs = outputs.iter().map(checked).collect::<Result<_>>()?;
-        let (task, mut options) = (job.get().task(), job.get().survey_options());
-        (options.gather, options.axes) = (files::keys(&gather)?, files::keys(&axes)?);
-        let survey = overrides.py().detach(|| sparseis_io::Survey::new(reader, task, &options))?;
-        Ok(Self { survey, outputs, job })
+        let (py, reader) = (overrides.py(), files::open(&path, overrides)?);
+        let (mut names, mut keys) = (Outputs::new(force), SurveyOptions::default());
+        let output = names.protect(&path).traces(&target)?;
+        (keys.gather, keys.axes) = (files::parsed(&gather)?, files::parsed(&axes)?);
+        let run = py.detach(|| Run::new(&job.job, reader, &keys, output, &mut names, &Silent))?;
+        let survey = Arc::clone(run.survey());
+        Ok(Self { survey, run: Mutex::new(Some(run)), threads: job.threads })
     }
 
     fn blocks(&self) -> usize {
@@ -52,45 +53,39 @@ impl Survey {
         Ok(serde_json::to_string(&self.survey.plan(index)?)?)
     }
 
-    fn sample<'py>(&self, py: Python<'py>) -> Result<Option<Bound<'py, PyArray2<f32>>>> {
-        let job = self.job.get();
-        Ok(py.detach(|| job.sample(&self.survey))?.map(|sample| sample.into_pyarray(py)))
+    /// The arguments of [`Job::prepare`].
+    fn sample<'py>(&self, py: Python<'py>) -> Result<Sample<'py>> {
+        let sample =
+            py.detach(|| self.run.lock().expect("no holder panics").as_ref().map(Run::sample));
+        let traces = sample.transpose()?.flatten().map(|traces| traces.into_pyarray(py));
+        Ok((traces, self.survey.reader().info().dt))
     }
 
     /// Runs the job on this machine, and gives the report.
     fn run(&self, py: Python) -> Result<String> {
-        let (job, parts) = (self.job.get(), Parts::default());
-        let outcome = interruptible(py, job.threads, |progress| {
-            self.survey.run(&self.outputs, |block| job.run_block(block, &parts, progress))
-        })?;
-        Ok(self.report(&outcome, parts.in_order()))
+        let run = self.take_run()?;
+        let report = interruptible(py, self.threads, |observer| Ok(run.complete(observer)?))?;
+        Ok(serde_json::to_string(&report)?)
     }
 
     /// Writes the results of [`Job::run_plan`] for each block in turn, and gives the report.
-    fn assemble(&self, results: Bound<PyIterator>) -> Result<String> {
-        let py = results.py();
-        let (mut assembler, mut parts) = (self.survey.assembler(&self.outputs)?, Vec::new());
-        for result in results {
-            let (arrays, reports): (Vec<PyReadonlyArrayDyn<f32>>, String) = result?.extract()?;
-            let arrays = arrays.iter().map(|array| array.as_array().to_owned()).collect();
-            py.detach(|| assembler.push(arrays))?;
-            parts.extend(serde_json::from_str::<Vec<Value>>(&reports)?);
-        }
-        Ok(self.report(&py.detach(|| assembler.finish())?, parts))
+    fn assemble(&self, py: Python, results: Py<PyIterator>) -> Result<String> {
+        let next = || Python::attach(|py| results.bind(py).clone().next().map(block_result));
+        let run = self.take_run()?;
+        let report = py.detach(|| run.assemble(std::iter::from_fn(next), &Silent))?;
+        Ok(serde_json::to_string(&report)?)
     }
 }
 
 impl Survey {
-    fn report(&self, outcome: &Outcome, parts: Vec<Value>) -> String {
-        let warnings = [self.survey.reader().warnings(), self.survey.warnings(), &outcome.warnings];
-        let report = json!({
-            "geometry": self.survey.geometry(),
-            "traces": outcome.traces,
-            "filled_traces": outcome.filled,
-            "created_traces": outcome.created,
-            "warnings": warnings.concat(),
-            "parts": parts,
-        });
-        report.to_string()
+    fn take_run(&self) -> Result<Run> {
+        let run = self.run.lock().expect("no holder panics").take();
+        run.ok_or_else(|| Failure::Value("the survey has been run already".into()))
     }
+}
+
+fn block_result(item: PyResult<Bound<PyAny>>) -> Result<BlockResult> {
+    let (arrays, notes): (Vec<PyReadonlyArrayDyn<f32>>, String) = item?.extract()?;
+    let arrays = arrays.iter().map(|array| array.as_array().to_owned()).collect();
+    Ok(BlockResult { arrays, notes: serde_json::from_str(&notes)? })
 }

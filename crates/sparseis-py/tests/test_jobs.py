@@ -15,7 +15,10 @@ import sparseis
         ("interpolate", {}, []),
         ("interpolate", {"upsample": 2}, ["--upsample", 2]),
         ("interpolate", {"transform": "curvelet"}, ["--transform", "curvelet"]),
+        ("interpolate", {"full_amplitude": True}, ["--full-amplitude"]),
+        ("interpolate", {"kill": [3, "15..16"]}, ["--kill", "3,15,16"]),
         ("denoise", {}, []),
+        ("denoise", {"kill": np.array([7, 20])}, ["--kill", "7,20"]),
         ("deconvolve", {}, []),
         ("deconvolve", {"lateral": 1}, ["--lateral", 1]),
         ("deconvolve", {"polarity": "reversed"}, ["--polarity", "reversed"]),
@@ -49,6 +52,25 @@ def test_reports(gather):
     noisy[15, 70] += 50
     _, report = sparseis.denoise(noisy, full_output=True)
     assert report["residual"][15, 70] == pytest.approx(50, abs=0.5)
+    assert [change["trace"] for change in report["changes"]] == [16]
+
+
+def test_confidence_lists_the_filled_traces(tmp_path, gather):
+    path = tmp_path / "trust.csv"
+    _, report = sparseis.interpolate(gather, confidence=path, kill=2, full_output=True)
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    assert table["trace"].tolist() == [2, 5, 10, 11, 23, 32, 41]
+    mean = table["expected_snr_db"].mean()
+    assert report["expected_trace_snr_db"] == pytest.approx(mean, abs=0.01)
+    with pytest.raises(FileExistsError):
+        sparseis.interpolate(gather, confidence=path)
+
+
+def test_noise_is_barely_predictable(gather):
+    noise = np.random.default_rng(0).normal(size=gather.shape) * gather.any(axis=1, keepdims=True)
+    with pytest.warns(UserWarning, match="barely predictable") as caught:
+        sparseis.interpolate(noise, validate=True)
+    assert caught[0].filename == __file__
 
 
 def test_reflectivity_and_wavelet_model_the_data(gather):
@@ -60,6 +82,7 @@ def test_reflectivity_and_wavelet_model_the_data(gather):
 
     _, known = sparseis.deconvolve(gather, wavelet=[-0.5, 1, -0.5], full_output=True)
     np.testing.assert_array_equal(known["wavelet"], [-0.5, 1, -0.5])
+    assert known["parts"][0]["wavelet"] == [-0.5, 1, -0.5]
 
 
 def test_uneven_positions_change_the_result(gather):
@@ -82,6 +105,11 @@ def test_uneven_positions_change_the_result(gather):
         (np.ones((8, 50)), {"upsample": 5}, ValueError, "upsample"),
         (np.ones((8, 50)), {"upsample": "two"}, TypeError, "upsample"),
         (np.ones((8, 50)), {"threads": 0}, ValueError, "threads"),
+        (np.ones((8, 50)), {"kill": 9}, ValueError, "trace 9 is past"),
+        (np.ones((8, 50)), {"kill": "tracf=2"}, ValueError, "no headers"),
+        (np.ones((8, 50)), {"kill": [True, False]}, TypeError, "kill"),
+        (np.ones((8, 50)), {"positions": [range(7)]}, ValueError, "positions"),
+        (np.ones((8, 50)), {"positions": [np.zeros(8)]}, ValueError, "positions"),
     ],
 )
 def test_bad_input_raises(data, options, error, message):

@@ -31,8 +31,21 @@ def test_the_bytes_are_the_commands(tmp_path, command, survey, client, job):
     for process in (sparseis.process, partial(sparseis.dask.process, client)):
         reports.append(process(job, survey, tmp_path / "python.sgy", force=True, **KEYS))
         assert (tmp_path / "python.sgy").read_bytes() == (tmp_path / "command.sgy").read_bytes()
-    assert reports[0]["traces"] == reports[1]["traces"]
+    assert reports[0] == reports[1]
     assert [len(report["parts"]) for report in reports] == [23, 23]
+
+
+def test_neighbours_kills_and_confidence_are_the_commands(tmp_path, command, survey, client):
+    rule = "fldr=2..4,tracf=7"
+    flags = ["--neighbours", 1, "--kill", rule, "--confidence", tmp_path / "a.csv"]
+    command("interpolate", survey, tmp_path / "a.sgy", *flags, *FLAGS)
+    options = {"neighbours": 1, "kill": rule, "confidence": tmp_path / "b.csv", **KEYS}
+    report = sparseis.dask.process(client, "interpolate", survey, tmp_path / "b.sgy", **options)
+    for suffix in ("sgy", "csv"):
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+    assert [change["keys"] for change in report["changes"]] == [
+        {"fldr": shot, "tracf": 7} for shot in (2, 3, 4)
+    ]
 
 
 def test_the_residual_is_the_commands(tmp_path, command, survey, client):

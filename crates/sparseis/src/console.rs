@@ -6,7 +6,8 @@ use std::ops::ControlFlow;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use sparseis_io::{Format, Outcome, Survey};
+use sparseis_io::{Format, Survey};
+use sparseis_jobs::Observer;
 
 use crate::interrupt;
 
@@ -44,8 +45,24 @@ impl Console {
         Self { bar: bar.with_style(style).with_prefix(activity), quiet }
     }
 
-    /// Shows the share done, and tells the work whether to go on.
-    pub(crate) fn progress(&self, share: f64) -> ControlFlow<()> {
+    /// Says which grid was taken.
+    pub(crate) fn describe(&self, survey: &Survey) {
+        let (info, geometry) = (survey.reader().info(), survey.geometry());
+        if info.format == Format::Npy && geometry.axes.is_empty() && geometry.gather.is_empty() {
+            self.note(&format!("geometry: an array of shape {:?}, time last", info.shape));
+        } else {
+            self.note(&format!("geometry: {geometry}"));
+        }
+    }
+
+    /// Removes the bar.
+    pub(crate) fn finish(&self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+impl Observer for Console {
+    fn progress(&self, share: f64) -> ControlFlow<()> {
         let position = (share * STEPS as f64) as u64;
         if position > self.bar.position() {
             self.bar.set_position(position);
@@ -53,42 +70,15 @@ impl Console {
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Prints what was found or done, unless asked to be quiet.
-    pub(crate) fn note(&self, text: impl Display) {
+    fn note(&self, text: &str) {
         if !self.quiet {
             self.bar.suspend(|| say(text));
         }
     }
 
-    /// Prints a warning, even when asked to be quiet.
-    pub(crate) fn warn(&self, text: impl Display) {
+    /// Warnings are printed even when asked to be quiet.
+    fn warn(&self, text: &str) {
         self.bar.suspend(|| say(format_args!("warning: {text}")));
-    }
-
-    /// Says which grid was taken, and what was odd about it.
-    pub(crate) fn describe(&self, survey: &Survey) {
-        let (info, geometry) = (survey.reader().info(), survey.geometry());
-        if info.format == Format::Npy && geometry.axes.is_empty() && geometry.gather.is_empty() {
-            self.note(format_args!("geometry: an array of shape {:?}, time last", info.shape));
-        } else {
-            self.note(format_args!("geometry: {geometry}"));
-        }
-        survey.warnings().iter().for_each(|warning| self.warn(warning));
-    }
-
-    /// Says how many traces were filled, if any were.
-    pub(crate) fn tell_filled(&self, outcome: &Outcome) {
-        let (filled, traces) = (outcome.filled, counted(outcome.traces, "trace"));
-        match outcome.created {
-            0 if filled == 0 => {}
-            0 => self.note(format_args!("filled {filled} of {traces}")),
-            new => self.note(format_args!("filled {filled} of {traces}, {new} of them new")),
-        }
-    }
-
-    /// Removes the bar.
-    pub(crate) fn finish(&self) {
-        self.bar.finish_and_clear();
     }
 }
 

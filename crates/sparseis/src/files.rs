@@ -1,17 +1,15 @@
-//! The flags and checks of reading and writing that the subcommands share.
+//! The flags of reading that the subcommands share.
 
-use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal};
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use sparseis_io::{
-    ByteOrder, Format, Output, PendingFile, ReadOptions, Reader, SampleType, TextEncoding,
-};
+use anyhow::{Result, ensure};
+use sparseis_io::{ByteOrder, Format, ReadOptions, Reader, SampleType, TextEncoding};
 
 use crate::console::say;
 use crate::values::{named, seconds};
 
-/// The name of standard input or output.
+/// The name of standard input.
 const PIPE: &str = "-";
 
 #[derive(clap::Args)]
@@ -68,73 +66,5 @@ impl ReadArgs {
             say(format_args!("warning: {}: {warning}", path.display()));
         }
         Ok(reader)
-    }
-}
-
-/// Hands out the outputs of one run, and refuses a name that the run uses already.
-pub(crate) struct Outputs {
-    force: bool,
-    taken: Vec<PathBuf>,
-}
-
-impl Outputs {
-    pub(crate) fn new(input: &Path, force: bool) -> Self {
-        let mut outputs = Self { force, taken: Vec::new() };
-        outputs.protect(input);
-        outputs
-    }
-
-    /// Keeps an input from being replaced.
-    pub(crate) fn protect(&mut self, input: &Path) {
-        self.taken.extend(input.canonicalize());
-    }
-
-    /// A destination for traces: a file in the format of its extension, or SU on standard output.
-    pub(crate) fn traces(&mut self, path: &Path) -> Result<Output> {
-        let output = Output::file(path)?.with_overwrite(self.force);
-        if output.path.is_none() {
-            ensure!(
-                !io::stdout().is_terminal(),
-                "standard output is a terminal: pipe or redirect it"
-            );
-        }
-        self.claim(path)?;
-        Ok(output)
-    }
-
-    /// A picture or a report. It is started now, so that a bad name shows before the work.
-    pub(crate) fn document(&mut self, path: &Path) -> Result<Document> {
-        ensure!(path != Path::new(PIPE), "only traces can go to standard output: name a file");
-        self.claim(path)?;
-        Ok(Document { file: PendingFile::create(path, self.force)?, path: path.into() })
-    }
-
-    fn claim(&mut self, path: &Path) -> Result<()> {
-        let is_pipe = path == Path::new(PIPE);
-        let target = if is_pipe { path.into() } else { PendingFile::target(path, true)? };
-        ensure!(
-            !self.taken.contains(&target),
-            sparseis_io::Error::SameFile(path.display().to_string())
-        );
-        if !is_pipe {
-            PendingFile::target(path, self.force)?;
-        }
-        self.taken.push(target);
-        Ok(())
-    }
-}
-
-/// A file that appears only when it is saved.
-pub(crate) struct Document {
-    file: PendingFile,
-    path: PathBuf,
-}
-
-impl Document {
-    pub(crate) fn save(mut self, bytes: &[u8]) -> Result<()> {
-        self.file
-            .write_all(bytes)
-            .with_context(|| format!("cannot write {}", self.path.display()))?;
-        Ok(self.file.commit()?)
     }
 }

@@ -5,12 +5,16 @@ mod console;
 mod files;
 mod interrupt;
 mod job;
+mod picture;
 mod values;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+/// As `clap` exits.
+const WRONG_CALL: u8 = 2;
 
 fn main() -> ExitCode {
     match commands::Command::parse().run() {
@@ -20,13 +24,25 @@ fn main() -> ExitCode {
         Err(error) if error.chain().any(is_broken_pipe) => ExitCode::SUCCESS,
         Err(error) => {
             console::say(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
+            if is_wrong_call(&error) { WRONG_CALL.into() } else { ExitCode::FAILURE }
         }
     }
 }
 
+fn file_error<'a>(error: &'a (dyn std::error::Error + 'static)) -> Option<&'a sparseis_io::Error> {
+    match error.downcast_ref() {
+        Some(sparseis_jobs::Error::File(error)) => Some(error),
+        _ => error.downcast_ref(),
+    }
+}
+
+fn is_wrong_call(error: &anyhow::Error) -> bool {
+    let is_rule = |error| matches!(file_error(error), Some(sparseis_io::Error::Rule { .. }));
+    error.is::<values::WrongCall>() || error.chain().any(is_rule)
+}
+
 fn is_broken_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
-    let cause = match error.downcast_ref() {
+    let cause = match file_error(error) {
         Some(sparseis_io::Error::Io { cause, .. }) => Some(cause),
         _ => error.downcast_ref::<std::io::Error>(),
     };

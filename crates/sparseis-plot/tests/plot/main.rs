@@ -1,5 +1,7 @@
 //! Figures, decoded again and inspected.
 
+mod gain;
+
 use std::f32::consts::TAU;
 use std::io::Cursor;
 
@@ -41,6 +43,17 @@ fn the_clip_follows_the_amplitude_unless_it_is_shared() {
     assert_eq!(frame(&alone(section(1.0))), frame(&alone(section(tiny))));
     let faint = alone(section(tiny).scaled_like(&section(1.0)));
     assert!(frame(&faint).iter().all(|&channel| channel > 245));
+}
+
+#[test]
+fn a_lower_clip_saturates_that_share_of_the_values() {
+    let ramp = Array2::from_shape_fn((100, 1), |(x, _)| x as f32 + 1.0);
+    for percent in [30.0, 80.0] {
+        let picture = alone(Image::section("", &ramp, None).clipped(percent));
+        let row = frame(&picture).slice_move(s![100, .., 0]);
+        let saturated = row.iter().filter(|&&red| red == 104).count() as f64 / row.len() as f64;
+        assert!((100.0 * (1.0 - saturated) - percent).abs() < 2.0, "{saturated}");
+    }
 }
 
 #[test]

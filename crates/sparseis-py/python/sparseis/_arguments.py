@@ -1,9 +1,10 @@
 """Brings arguments to the forms that the native half takes."""
 
+import operator
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 Path: TypeAlias = str | os.PathLike[str]
 Samples: TypeAlias = NDArray[np.float32]
 Keys: TypeAlias = str | Sequence[str]
+Kill: TypeAlias = str | int | Iterable[str | SupportsIndex]
 Report: TypeAlias = dict[str, Any]
 
 
@@ -40,7 +42,20 @@ def keys(names: Keys) -> list[str]:
     return [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
 
 
-def warn(messages: Iterable[str]) -> None:
-    """Issues each message as a warning at the user's call."""
+def rules(kill: Kill) -> list[str]:
+    """Kill rules from one rule, one trace number, or several of either."""
+    items = list(kill) if isinstance(kill, Iterable) and not isinstance(kill, str) else [kill]
+    numbers = []
+    for item in items:
+        if not isinstance(item, str):
+            if isinstance(item, bool | np.bool_) or not isinstance(item, SupportsIndex):
+                raise TypeError(f"kill: {item!r} is neither a rule nor a trace number")
+            numbers.append(str(operator.index(item)))
+    texts = [item for item in items if isinstance(item, str)]
+    return [*texts, ",".join(numbers)] if numbers else texts
+
+
+def warn(messages: Iterable[str], depth: int = 1) -> None:
+    """Issues each message as a warning at the user's call, which is ``depth`` calls up."""
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=2 + depth)

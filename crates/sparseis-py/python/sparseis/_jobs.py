@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparseis import _arguments, _native
-from sparseis._arguments import Report, Samples
+from sparseis._arguments import Kill, Path, Report, Samples
 
 Positions: TypeAlias = Sequence[ArrayLike | None]
 
@@ -21,7 +21,11 @@ def interpolate(
     method: str = ...,
     transform: str = ...,
     upsample: int = ...,
+    full_amplitude: bool = ...,
     validate: bool = ...,
+    confidence: Path | None = ...,
+    force: bool = ...,
+    kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
     full_output: Literal[False] = ...,
@@ -34,7 +38,11 @@ def interpolate(
     method: str = ...,
     transform: str = ...,
     upsample: int = ...,
+    full_amplitude: bool = ...,
     validate: bool = ...,
+    confidence: Path | None = ...,
+    force: bool = ...,
+    kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
     full_output: Literal[True],
@@ -46,7 +54,11 @@ def interpolate(
     method: str = "auto",
     transform: str = "windowed-fourier",
     upsample: int = 1,
+    full_amplitude: bool = False,
     validate: bool = False,
+    confidence: Path | None = None,
+    force: bool = False,
+    kill: Kill | None = None,
     positions: Positions | None = None,
     threads: int | None = None,
     full_output: bool = False,
@@ -58,10 +70,16 @@ def interpolate(
         dt: the sample interval in seconds.
         method, transform: the command's choices; the defaults tune themselves to the data.
         upsample: from 1 to 4; an axis of n traces becomes one of (n - 1) * upsample + 1.
-        validate: also hide some live traces, and report the SNR on them.
+        full_amplitude: do not shrink the fills; it suits migration, and costs SNR.
+        validate: also hide live traces, to refine the expected SNR and give its range.
+        confidence: a CSV file for the expected SNR of each filled trace; it implies ``validate``.
+        force: replace that file if it exists.
+        kill: traces to treat as missing, counted from 1 in row-major order: ``[5, 9]`` or
+            ``"5,9,20..24"``. With `process`, also rules on keys, such as ``"fldr=3,tracf=28"``.
         positions: for each spatial axis, the positions of its traces, or None if they are even.
         threads: how many to use; all cores by default. The result does not depend on it.
-        full_output: also return the report, whose ``parts`` describe each tile.
+        full_output: also return the report, with ``expected_trace_snr_db``, and ``parts`` that
+            describe each tile.
 
     Returns:
         A new float32 array. Live traces keep their values.
@@ -70,10 +88,13 @@ def interpolate(
         "method": method,
         "transform": transform,
         "upsample": upsample,
+        "full_amplitude": full_amplitude,
         "validate": validate,
+        "confidence": confidence,
+        "kill": kill,
         "threads": threads,
     }
-    return _run("interpolate", options, data, dt, positions, full_output)
+    return _run("interpolate", options, data, dt, positions, full_output, force)
 
 
 @overload
@@ -82,6 +103,7 @@ def denoise(
     *,
     dt: float | None = ...,
     method: str = ...,
+    kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
     full_output: Literal[False] = ...,
@@ -92,6 +114,7 @@ def denoise(
     *,
     dt: float | None = ...,
     method: str = ...,
+    kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
     full_output: Literal[True],
@@ -101,19 +124,21 @@ def denoise(
     *,
     dt: float | None = None,
     method: str = "auto",
+    kill: Kill | None = None,
     positions: Positions | None = None,
     threads: int | None = None,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Removes spikes, bursts and bad traces, and fills all-zero traces, as the command does.
 
-    The arguments are those of `interpolate`. The report also has ``residual``: what was removed
-    from the live traces.
+    The arguments are those of `interpolate`. The report has ``changes``, with each changed trace and
+    its reason, and ``residual``: what was removed from the live traces.
     """
     options = {
         "method": method,
         "threads": threads,
-        "residual": full_output,
+        "kill": kill,
+        "residual_array": full_output,
     }
     return _run("denoise", options, data, dt, positions, full_output)
 
@@ -211,11 +236,25 @@ def deconvolve(
     return _run("deconvolve", options, data, dt, None, full_output)
 
 
-def native_job(name: str, options: dict[str, Any]) -> _native.Job:
-    """The native job for the keywords of `interpolate`, `denoise` or `deconvolve`."""
+def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of a job in the forms that the native half takes, and that a worker can be sent."""
+    options = dict(keywords)
     if options.get("wavelet") is not None:
-        options = {**options, "wavelet": _arguments.samples(options["wavelet"]).tolist()}
-    return _native.Job(name, options)
+        options["wavelet"] = _arguments.samples(options["wavelet"]).tolist()
+    if options.get("kill") is not None:
+        options["kill"] = _arguments.rules(options["kill"])
+    if options.get("residual") is None:
+        options.pop("residual", None)
+    return options
+
+
+def parsed_report(text: str) -> Report:
+    """The report of the native half. Each part of a deconvolution also shows the shared wavelet."""
+    report: Report = json.loads(text)
+    shared = {key: report[key] for key in ("settings", "wavelet") if key in report}
+    for part in report["parts"]:
+        part.update(shared)
+    return report
 
 
 def _run(
@@ -225,19 +264,19 @@ def _run(
     dt: float | None,
     positions: Positions | None,
     full_output: bool,
+    force: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     given = [] if positions is None else positions
     axes = [[] if axis is None else np.asarray(axis, float).ravel().tolist() for axis in given]
-    (result, *others), parts = native_job(name, options).run_array(
-        _arguments.samples(data), dt, axes
-    )
+    job = _native.Job(name, plain_options(options))
+    (result, *others), text = job.run_array(_arguments.samples(data), dt, axes, force)
+    report = parsed_report(text)
+    _arguments.warn(report["warnings"], depth=2)
     if not full_output:
         return result
-    report: Report = {"parts": json.loads(parts)}
     if name == "denoise":
         report["residual"] = others[0]
     elif name == "deconvolve":
-        part = report["parts"][0]
-        report["wavelet"] = np.array(part["wavelet"], np.float32)
-        report["wavelet_origin"] = part["settings"]["wavelet_origin"]
+        report["wavelet"] = np.array(report["wavelet"], np.float32)
+        report["wavelet_origin"] = report["settings"]["wavelet_origin"]
     return result, report

@@ -1,13 +1,12 @@
 """Jobs from file to file, gather by gather."""
 
-import json
 import os
 from dataclasses import dataclass
 from typing import Any
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Keys, Path, Report
-from sparseis._jobs import native_job
+from sparseis._jobs import parsed_report, plain_options
 
 _OVERRIDES = (
     "format",
@@ -38,18 +37,14 @@ def open_survey(
     axes: Keys,
     force: bool,
     keywords: dict[str, Any],
-) -> tuple[Request, _native.Job, _native.Survey]:
+) -> tuple[Request, _native.Survey]:
     """Checks the arguments of `process`, and scans the headers."""
     options = {key: value for key, value in keywords.items() if key not in _OVERRIDES}
     overrides = {key: value for key, value in keywords.items() if key in _OVERRIDES}
-    outputs = [target]
-    if (residual := options.pop("residual", None)) is not None:
-        outputs.append(residual)
-        options["residual"] = True
-    job = native_job(name, options)
+    options = plain_options(options)
     keys = _arguments.keys(gather), _arguments.keys(axes)
-    survey = _native.Survey(job, source, overrides, outputs, force, *keys)
-    return Request(name, os.path.abspath(source), overrides, options), job, survey
+    survey = _native.Survey(_native.Job(name, options), source, overrides, target, force, *keys)
+    return Request(name, os.path.abspath(source), overrides, options), survey
 
 
 def process(
@@ -73,11 +68,10 @@ def process(
             ``residual`` file.
 
     Returns:
-        The report: the geometry, counts of traces, warnings, and ``parts`` for each gather.
+        The report: the geometry, counts of traces, the job's findings, ``changes``, warnings, and
+        ``parts`` for each gather.
     """
-    _, native, survey = open_survey(job, source, target, gather, axes, force, options)
-    if (sample := survey.sample()) is not None:
-        native.prepare(sample)
-    report: Report = json.loads(survey.run())
+    _, survey = open_survey(job, source, target, gather, axes, force, options)
+    report = parsed_report(survey.run())
     _arguments.warn(report["warnings"])
     return report

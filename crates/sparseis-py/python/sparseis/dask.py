@@ -1,6 +1,5 @@
 """Jobs from file to file on a ``dask.distributed`` cluster. It needs the extra ``dask``."""
 
-import json
 import threading
 import uuid
 from collections import deque
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Keys, Path, Report, Samples
-from sparseis._jobs import native_job
+from sparseis._jobs import parsed_report
 from sparseis._survey import Request, open_survey
 
 if TYPE_CHECKING:
@@ -21,6 +20,7 @@ __all__ = ["process"]
 _TASKS_PER_THREAD = 3
 
 _Result = tuple[list[Samples], str]
+_Sample = tuple[Samples | None, float | None]
 # A worker keeps the job of the latest run, so that it estimates the shared wavelet only once.
 _prepared: dict[str, _native.Job] = {}
 _preparing = threading.Lock()
@@ -46,9 +46,9 @@ def process(
     Each task uses one thread unless ``threads`` says otherwise.
     """
     options = {"threads": 1, **options}
-    request, _, survey = open_survey(job, source, target, gather, axes, force, options)
+    request, survey = open_survey(job, source, target, gather, axes, force, options)
     with closing(_results(client, request, survey, retries)) as results:
-        report: Report = json.loads(survey.assemble(results))
+        report = parsed_report(survey.assemble(results))
     _arguments.warn(report["warnings"])
     return report
 
@@ -59,7 +59,7 @@ def _results(
     """The results in order, with only a few tasks ahead, so that memory stays bounded."""
     run = uuid.uuid4().hex
     # As a task and not scattered data, the sample survives the worker that holds it.
-    sample = client.submit(_keep, survey.sample(), key=f"sparseis-sample-{run}")
+    sample = client.submit(_keep, *survey.sample(), key=f"sparseis-sample-{run}")
     pending: deque[Any] = deque()
     try:
         for index in range(survey.blocks()):
@@ -74,17 +74,16 @@ def _results(
         client.cancel([*pending, sample])
 
 
-def _keep(sample: Samples | None) -> Samples | None:
-    return sample
+def _keep(traces: Samples | None, dt: float | None) -> _Sample:
+    return traces, dt
 
 
-def _run_block(run: str, request: Request, sample: Samples | None, plan: str) -> _Result:
+def _run_block(run: str, request: Request, sample: _Sample, plan: str) -> _Result:
     with _preparing:
         job = _prepared.get(run)
         if job is None:
-            job = native_job(request.name, request.options)
-            if sample is not None:
-                job.prepare(_arguments.samples(sample))
+            job, (traces, dt) = _native.Job(request.name, request.options), sample
+            job.prepare(None if traces is None else _arguments.samples(traces), dt)
             _prepared.clear()
             _prepared[run] = job
     return job.run_plan(request.source, request.overrides, plan)

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sparseis_io::{ByteOrder, SampleType, Survey, Task};
+use sparseis_io::{ByteOrder, Outputs, SampleType, Survey, Task};
 
-use crate::files::{Outputs, ReadArgs};
+use crate::files::ReadArgs;
 use crate::job::GeometryArgs;
 use crate::values::named;
 
@@ -34,7 +34,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let reader = args.reading.open(&args.input)?;
-    let mut output = Outputs::new(&args.input, args.force).traces(&args.output)?;
+    let mut output = Outputs::new(args.force).protect(&args.input).traces(&args.output)?;
     output.byte_order = args.out_byte_order;
     output.sample_type = args.out_sample_type;
     if args.geometry.is_given() {

@@ -1,15 +1,17 @@
 //! `sparseis decimate`.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use sparseis_io::{Removal, Survey, Task};
+use sparseis_io::{Outputs, Removal, Survey, Task};
+use sparseis_jobs::Observer;
 use sparseis_operators::{Sampling, SamplingOptions, sampling_mask};
 
 use crate::console::{Console, counted};
-use crate::files::{Outputs, ReadArgs};
+use crate::files::ReadArgs;
 use crate::job::GeometryArgs;
-use crate::values::{named, share};
+use crate::values::{WrongCall, named, share, trace_range};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -20,8 +22,11 @@ pub(crate) struct Args {
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The share of the traces that stay, such as 0.5
-    #[arg(long, value_name = "SHARE", value_parser = share)]
-    keep: f64,
+    #[arg(long, value_name = "SHARE", value_parser = share, required_unless_present = "gap")]
+    keep: Option<f64>,
+    /// Remove these traces of the file, counted from 1, whatever --keep does. It may be repeated
+    #[arg(long, value_name = "FIRST-LAST", value_parser = trace_range)]
+    gap: Vec<Range<usize>>,
     /// Which traces stay; jittered and piecewise are random with bounded gaps
     #[arg(long, default_value_t = Sampling::Random, value_parser = named::<Sampling>())]
     scheme: Sampling,
@@ -44,28 +49,37 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let output = Outputs::new(&args.input, args.force).traces(&args.output)?;
+    let output = Outputs::new(args.force).protect(&args.input).traces(&args.output)?;
     let reader = args.reading.open(&args.input)?;
-    let survey = Survey::new(reader, Task::Interpolate, &args.geometry.options())?;
+    let (mut options, traces) = (args.geometry.options(), reader.info().traces);
+    for gap in &args.gap {
+        let (first, last) = (gap.start + 1, gap.end);
+        let complaint = format!("--gap {first}-{last} passes the last trace, which is {traces}");
+        ensure!(last <= traces, WrongCall(complaint));
+        options.kill.push(format!("{first}..{last}").parse()?);
+    }
+    let survey = Survey::new(reader, Task::Interpolate, &options)?;
+    ensure!(
+        survey.killed().len() < traces,
+        WrongCall(format!("--gap leaves none of {traces} traces"))
+    );
+    let keep = args.keep.unwrap_or(1.0);
     let console = Console::new("decimate", args.quiet);
     console.describe(&survey);
+    survey.warnings().iter().for_each(|warning| console.warn(warning));
 
     let removal = if args.drop { Removal::Drop } else { Removal::Zero };
     let done = survey.decimate(&output, removal, |gather: usize, grid: &[usize]| -> Result<_> {
         let cells: usize = grid.iter().product();
-        let count = (args.keep * cells as f64).round() as usize;
-        ensure!(
-            count > 0 || survey.blocks() > 1,
-            "--keep {} leaves none of {cells} traces",
-            args.keep
-        );
+        let count = (keep * cells as f64).round() as usize;
+        ensure!(count > 0 || survey.blocks() > 1, "--keep {keep} leaves none of {cells} traces");
         let mut design = SamplingOptions::default();
         design.scheme = args.scheme;
         // A large odd stride keeps the gathers of neighbouring seeds apart.
         design.seed = args.seed.wrapping_add((gather as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         Ok(sampling_mask(grid, count.max(1), &design)?)
     })?;
-    console.note(format_args!(
+    console.note(&format!(
         "kept {} of {}; the largest gap is {}",
         done.kept,
         counted(done.kept + done.removed, "trace"),

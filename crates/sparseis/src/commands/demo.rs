@@ -4,19 +4,17 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use ndarray::Array2;
-use sparseis_io::{
-    Block, Key, Output, Reader, Survey, SurveyOptions, Task, TraceHeader, Writer, write_array,
-};
+use sparseis_io::{Key, Output, Outputs, TraceHeader, Writer, write_array};
+use sparseis_jobs::{ArrayOptions, Interpolate, run_array};
 use sparseis_operators::{Sampling, SamplingOptions, sampling_mask};
 use sparseis_plot::{Figure, Image};
-use sparseis_reconstruct::{InterpolateOptions, interpolate_with_progress, snr};
+use sparseis_reconstruct::snr;
 use sparseis_synth::{
     Erratic, Event, Wavelet, erratic_noise, folded_reflectivity, gather, gaussian_noise,
     regular_axis,
 };
 
 use crate::console::{Console, answer};
-use crate::files::Outputs;
 
 const TRACES: usize = 160;
 const SAMPLES: usize = 400;
@@ -39,7 +37,7 @@ pub(crate) struct Args {
 pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
     std::fs::create_dir_all(folder)
         .with_context(|| format!("cannot create {}", folder.display()))?;
-    let mut outputs = Outputs::new(folder, *force);
+    let mut outputs = Outputs::new(*force);
     let [truth_file, gaps_file, restored_file, bursts_file, stack_file] =
         ["truth", "gaps", "restored", "bursts", "stack"]
             .map(|name| outputs.traces(&folder.join(name).with_extension("sgy")));
@@ -108,17 +106,8 @@ fn shot() -> Result<Array2<f32>> {
 /// What `sparseis interpolate` does with its defaults.
 fn restore(gaps: &Array2<f32>) -> Result<Array2<f32>> {
     let console = Console::new("interpolate", false);
-    let fill = |block: &Block| -> Result<_> {
-        let options = InterpolateOptions::default();
-        let progress = |share| console.progress(share);
-        Ok(vec![interpolate_with_progress(&block.data, &options, &progress)?.data])
-    };
-    let survey = Survey::new(
-        Reader::from_array(gaps, Some(DT))?,
-        Task::Interpolate,
-        &SurveyOptions::default(),
-    )?;
-    let (mut arrays, _) = survey.run_in_memory(1, fill)?;
+    let (job, options) = (Interpolate::default().into(), ArrayOptions::default());
+    let (mut arrays, _) = run_array(&job, gaps, &options, &console)?;
     Ok(arrays.remove(0).into_dimensionality()?)
 }
 

@@ -1,13 +1,14 @@
 //! `sparseis interpolate`.
 
-use anyhow::Result;
-use sparseis_io::Task;
-use sparseis_reconstruct::{
-    InterpolateMethod, InterpolateOptions, InterpolateReport, Transform, interpolate_with_progress,
-};
+use std::path::PathBuf;
 
-use crate::console::{Console, counted};
-use crate::job::{Job, JobArgs, Part};
+use anyhow::Result;
+use clap::builder::RangedU64ValueParser;
+use sparseis_io::SurveyOptions;
+use sparseis_jobs::Interpolate;
+use sparseis_reconstruct::{InterpolateMethod, Transform};
+
+use crate::job::{self, JobArgs, KillArgs};
 use crate::values::named;
 
 #[derive(clap::Args)]
@@ -21,56 +22,35 @@ pub(crate) struct Args {
     /// Put N − 1 new traces between neighbours along each axis, for N up to 4
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=4))]
     upsample: u8,
-    /// Also hide some live traces and report the SNR on them: how far to trust the result
+    /// The most gathers to each side that may help, up to 8, if they share channels or offsets; 0 takes each gather alone
+    #[arg(long, value_name = "N", default_value_t = Interpolate::default().neighbours, value_parser = neighbours(), allow_negative_numbers = true)]
+    neighbours: usize,
+    /// Do not shrink the fills by what hidden traces show to be unpredictable. It suits migration, and costs SNR
+    #[arg(long)]
+    full_amplitude: bool,
+    /// Also hide live traces, and print the range of SNR to expect of a filled trace
     #[arg(long)]
     validate: bool,
+    /// Write the expected SNR of each filled trace, with its keys. It implies --validate
+    #[arg(long, value_name = "FILE.csv")]
+    confidence: Option<PathBuf>,
+    #[command(flatten)]
+    kill: KillArgs,
     #[command(flatten)]
     job: JobArgs,
 }
 
-pub(crate) fn run(args: &Args) -> Result<()> {
-    let job = Job::start("interpolate", Task::Interpolate, args.upsample.into(), &args.job)?;
-    let done = job.run(&|block, progress| {
-        let mut options = InterpolateOptions::default();
-        options.method = args.method;
-        options.transform = args.transform;
-        options.validate = args.validate;
-        options.positions.clone_from(&block.positions);
-        let result = interpolate_with_progress(&block.data, &options, progress)?;
-        Ok((vec![result.data], result.report))
-    })?;
-
-    if done.outcome.filled == 0 {
-        job.console.note("no trace was filled; --upsample N puts new ones between the given ones");
-    }
-    job.console.tell_filled(&done.outcome);
-    let is_default =
-        args.method == InterpolateMethod::Auto && args.transform == Transform::default();
-    if !is_default && done.parts.iter().any(|part| part.report.regular_gaps) {
-        job.console.warn(
-            "the gaps are regular, so events alias; the default method and transform undo that",
-        );
-    }
-    if args.validate {
-        tell_validation(&job.console, &done.parts);
-    }
-    job.finish(done, |line| {
-        line.figure("Difference: what was added", &(&line.after - &line.before))
-    })
+fn neighbours() -> RangedU64ValueParser<usize> {
+    (0..=SurveyOptions::MOST_NEIGHBOURS as u64).into()
 }
 
-fn tell_validation(console: &Console, parts: &[Part<InterpolateReport>]) {
-    let validations = || parts.iter().filter_map(|part| part.report.validation.as_ref());
-    let hidden = counted(validations().map(|v| v.hidden_traces).sum(), "hidden live trace");
-    let mut snrs: Vec<f64> = validations().map(|validation| validation.snr_db).collect();
-    snrs.sort_by(f64::total_cmp);
-    match snrs[..] {
-        [] => console.warn("no validation: it needs six live traces in a gather"),
-        [snr] => console.note(format_args!("validation: SNR {snr:.1} dB on {hidden}")),
-        [worst, .., best] => console.note(format_args!(
-            "validation: SNR {:.1} dB on {hidden} (the median of {} parts, from {worst:.1} to {best:.1} dB)",
-            snrs[(snrs.len() - 1) / 2],
-            snrs.len(),
-        )),
-    }
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let mut interpolate = Interpolate::default();
+    (interpolate.method, interpolate.transform) = (args.method, args.transform);
+    (interpolate.upsample, interpolate.neighbours) = (args.upsample.into(), args.neighbours);
+    (interpolate.full_amplitude, interpolate.validate) = (args.full_amplitude, args.validate);
+    (interpolate.kill, interpolate.confidence) = (args.kill.kill.clone(), args.confidence.clone());
+    job::run(&interpolate.into(), &args.job, |line, look, _| {
+        line.figure(look, "Difference: what was added", &(&line.after - &line.before))
+    })
 }

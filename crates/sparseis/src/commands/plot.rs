@@ -4,11 +4,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use sparseis_plot::{Curves, Figure, Image};
+use sparseis_io::Outputs;
+use sparseis_plot::{Curves, Figure, GainMethod, Image};
 
 use crate::console::say;
-use crate::files::{Outputs, ReadArgs};
-use crate::values::png_path;
+use crate::files::ReadArgs;
+use crate::picture::{Look, PictureArgs, TimeAxis};
+use crate::values::{png_path, trace_range};
 
 /// About one trace for each pixel.
 const USUAL_TRACES: usize = 1000;
@@ -32,20 +34,14 @@ pub(crate) struct Args {
     #[arg(long, short)]
     force: bool,
     #[command(flatten)]
+    look: PictureArgs,
+    #[command(flatten)]
     reading: ReadArgs,
-}
-
-fn trace_range(text: &str) -> Result<Range<usize>, &'static str> {
-    let ends = text.split_once('-').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
-    match ends {
-        Some((first, last)) if (1..=last).contains(&first) => Ok(first - 1..last),
-        _ => Err("give the first and the last trace, counted from 1, such as 121-240"),
-    }
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let reader = args.reading.open(&args.input)?;
-    let picture = Outputs::new(&args.input, args.force).document(&args.output)?;
+    let picture = Outputs::new(args.force).protect(&args.input).document(&args.output)?;
     let info = reader.info();
     let most = MOST_SAMPLES / info.samples;
     let traces = args.traces.clone().unwrap_or(0..info.traces.min(USUAL_TRACES).min(most));
@@ -59,26 +55,31 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
 
     let data = reader.read(traces.clone())?;
-    let name = args.input.file_name().unwrap_or_default().to_string_lossy();
+    let (is_curve, mut asked) = (traces.len() == 1 && !args.fk, args.look);
+    if is_curve {
+        // A lone trace is mostly a wavelet or a log, whose shape is the point.
+        asked.gain.get_or_insert(GainMethod::None);
+    }
+    let look = Look::new(asked, &data, TimeAxis { dt: info.dt, delay: info.delay });
+    let (name, data) = (args.input.file_name().unwrap_or_default(), look.gain.apply(&data));
+    let name = name.to_string_lossy();
     let mut figure = Figure::new("", 2);
-    if traces.len() == 1 && !args.fk {
-        let (label, first, step) =
-            info.dt.map_or(("Sample", 1.0, 1.0), |dt| ("Time (s)", info.delay, dt));
+    if is_curve {
+        let (label, first, step) = look.time.labelled();
         let points =
             data.iter().enumerate().map(|(i, &value)| (first + step * i as f64, value.into()));
-        figure
-            .panel_size(1200, 500)
-            .curves(Curves::new(&name, label, "Amplitude").line("", points));
-        return picture.save(&figure.to_png()?);
+        let curves = Curves::new(&format!("{name} ({})", look.gain), label, "Amplitude");
+        figure.panel_size(1200, 500).curves(curves.line("", points));
+    } else {
+        let section = look.section(&format!("{name} ({look})"), &data);
+        figure.panel_size(if args.fk { 760 } else { 1200 }, 800).image(section.x_axis(
+            "Trace",
+            traces.start as f64 + 1.0,
+            1.0,
+        ));
     }
-    let mut section =
-        Image::section(&name, &data, None).x_axis("Trace", traces.start as f64 + 1.0, 1.0);
-    if let Some(dt) = info.dt {
-        section = section.y_axis("Time (s)", info.delay, dt);
-    }
-    figure.panel_size(if args.fk { 760 } else { 1200 }, 800).image(section);
     if args.fk {
-        figure.image(Image::fk("f-k spectrum", &data, info.dt));
+        figure.image(Image::fk("Its f-k spectrum", &data, info.dt));
     }
-    picture.save(&figure.to_png()?)
+    Ok(picture.save(&figure.to_png()?)?)
 }

@@ -2,22 +2,26 @@
 
 use std::path::PathBuf;
 
-use sparseis_io::{Key, SurveyOptions};
+use sparseis_io::{Key, KillRule, SurveyOptions};
 
 use crate::files::ReadArgs;
+use crate::picture::PictureArgs;
 use crate::values::png_path;
 
 #[derive(clap::Args)]
+#[command(mut_group("PictureArgs", |group| group.requires("plot")))]
 pub(crate) struct JobArgs {
     /// A SEG-Y, SU or NPY file, or - for standard input
     #[arg(value_name = "IN")]
-    pub(crate) input: PathBuf,
+    pub(super) input: PathBuf,
     /// The result: .sgy, .segy, .su or .npy, or - for SU on standard output
     #[arg(value_name = "OUT")]
     pub(super) output: PathBuf,
     /// Draw the first gather, or the middle line of a cube, before and after
     #[arg(long, value_name = "FILE.png", value_parser = png_path)]
     pub(super) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) look: PictureArgs,
     /// Write what was found and chosen as JSON
     #[arg(long, value_name = "FILE.json")]
     pub(super) report: Option<PathBuf>,
@@ -29,11 +33,18 @@ pub(crate) struct JobArgs {
     pub(super) quiet: bool,
     /// Replace existing outputs
     #[arg(long, short)]
-    pub(crate) force: bool,
+    pub(super) force: bool,
     #[command(flatten)]
     pub(super) geometry: GeometryArgs,
     #[command(flatten)]
     pub(super) reading: ReadArgs,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct KillArgs {
+    /// Treat traces as missing: by number from 1 (5,9,20..24), by key (tracf=28,61 or offset=-50..100), or by several keys (fldr=3,tracf=28). It may be repeated
+    #[arg(long, value_name = "RULE")]
+    pub(crate) kill: Vec<KillRule>,
 }
 
 #[derive(clap::Args)]

@@ -6,14 +6,14 @@ use ndarray::{Array2, ArrayD, ArrayViewD, Axis};
 use sparseis_io::{Block, Key, Survey};
 use sparseis_plot::{Figure, Image};
 
+use crate::picture::{Look, PictureArgs, TimeAxis};
+
 pub(crate) struct Preview {
     /// The file, and the place in it.
     pub(crate) title: String,
     pub(crate) before: Array2<f32>,
     pub(crate) after: Array2<f32>,
-    pub(crate) dt: Option<f64>,
-    /// The time of the first sample.
-    delay: f64,
+    pub(crate) time: TimeAxis,
 }
 
 impl Preview {
@@ -49,30 +49,39 @@ impl Preview {
         };
         let delay =
             survey.reader().info().delay + block.first_sample as f64 * block.dt.unwrap_or(0.0);
-        Self { title, before: owned(before), after: owned(after), dt: block.dt, delay }
-    }
-
-    /// A section on this preview's time axis.
-    pub(crate) fn section(&self, title: &str, data: &Array2<f32>) -> Image {
-        let image = Image::section(title, data, None);
-        match self.dt {
-            Some(dt) => image.y_axis("Time (s)", self.delay, dt),
-            None => image,
+        Self {
+            title,
+            before: owned(before),
+            after: owned(after),
+            time: TimeAxis { dt: block.dt, delay },
         }
     }
 
-    /// Input, result and their difference on the result's clip, above their f-k spectra.
-    pub(crate) fn figure(&self, difference_title: &str, difference: &Array2<f32>) -> Figure {
-        let panels =
-            [("Input", &self.before), ("Result", &self.after), (difference_title, difference)];
-        let (section, spectrum) =
-            (self.section("", &self.after), Image::fk("", &self.after, self.dt));
-        let mut figure = Figure::new(&self.title, panels.len());
-        for (title, data) in panels {
-            figure.image(self.section(title, data).scaled_like(&section));
+    /// Input, result and their difference with one gain and one clip, above their f-k spectra.
+    pub(crate) fn figure(
+        &self,
+        asked: PictureArgs,
+        title: &str,
+        difference: &Array2<f32>,
+    ) -> Figure {
+        // The result has no bursts to set the gain, and without its fills, weak ones look weak.
+        let mut recorded = self.after.clone();
+        for (mut trace, input) in recorded.rows_mut().into_iter().zip(self.before.rows()) {
+            if input.iter().all(|&sample| sample == 0.0) {
+                trace.fill(0.0);
+            }
         }
-        for (_, data) in panels {
-            figure.image(Image::fk("Its f-k spectrum", data, self.dt).scaled_like(&spectrum));
+        let look = Look::new(asked, &recorded, self.time);
+        let panels = [("Input", &self.before), ("Result", &self.after), (title, difference)]
+            .map(|(title, data)| (title, look.gain.apply(data)));
+        let (result, dt) = (&panels[1].1, self.time.dt);
+        let (section, spectrum) = (look.section("", result), Image::fk("", result, dt));
+        let mut figure = Figure::new(&format!("{} ({look})", self.title), panels.len());
+        for (title, data) in &panels {
+            figure.image(look.section(title, data).scaled_like(&section));
+        }
+        for (_, data) in &panels {
+            figure.image(Image::fk("Its f-k spectrum", data, dt).scaled_like(&spectrum));
         }
         figure
     }

@@ -52,6 +52,9 @@ fn no_output_replaces_the_input_another_output_or_an_existing_file() {
         ("interpolate good.sgy ./good.sgy --force", "same file"),
         ("interpolate good.sgy out.sgy --report good.sgy --force", "same file"),
         ("denoise good.sgy out.sgy --residual out.sgy", "same file"),
+        ("interpolate good.sgy out.sgy --confidence good.sgy --force", "same file"),
+        ("interpolate good.sgy out.sgy --confidence r.csv --report r.csv", "same file"),
+        ("interpolate good.sgy out.sgy --confidence old.png", "--force"),
         ("interpolate good.sgy old.sgy", "--force"),
         ("interpolate good.sgy out.sgy --plot old.png", "--force"),
         ("interpolate good.sgy out.sgy --plot nowhere/p.png", "nowhere"),
@@ -66,6 +69,7 @@ fn no_output_replaces_the_input_another_output_or_an_existing_file() {
 #[test]
 fn a_wrong_call_exits_with_two() {
     let folder = with_a_good_file();
+    folder.write("good.npy", &events(&[16]));
     for (line, cause) in [
         ("", "Usage"),
         ("interpolate good.sgy", "<OUT>"),
@@ -77,6 +81,20 @@ fn a_wrong_call_exits_with_two() {
         ("interpolate good.sgy out.sgy --plot p.jpg", ".png"),
         ("decimate good.sgy out.sgy --keep 50", "at most 1"),
         ("plot good.sgy p.png --traces 9-3", "121-240"),
+        ("plot good.sgy p.png --gain loud", "agc"),
+        ("plot good.sgy p.png --clip 0", "at most 100"),
+        ("denoise good.sgy out.sgy --plot p.png --clip nan", "at most 100"),
+        ("denoise good.sgy out.sgy --gain agc", "--plot"),
+        ("decimate good.sgy out.sgy", "--keep"),
+        ("decimate good.sgy out.sgy --gap 0-3", "counted from 1"),
+        ("decimate good.sgy out.sgy --gap 9-17", "which is 16"),
+        ("decimate good.sgy out.sgy --gap 1-9 --gap 10-16", "leaves none"),
+        ("interpolate good.sgy out.sgy --neighbours 9", "--neighbours"),
+        ("interpolate good.sgy out.sgy --neighbours -1", "--neighbours"),
+        ("interpolate good.sgy out.sgy --kill tracf=2,x", "\"x\" is neither"),
+        ("interpolate good.sgy out.sgy --kill 3,17 --confidence c.csv", "trace 17 is past"),
+        ("denoise good.sgy out.sgy --kill 9..3", "backwards"),
+        ("denoise good.npy out.npy --kill tracf=2", "no headers"),
     ] {
         folder.refuse(2, line, cause);
     }

@@ -57,6 +57,47 @@ fn compare_gives_decibels_across_formats() {
 }
 
 #[test]
+fn compare_can_score_only_the_traces_that_a_file_lacks() {
+    let folder = Folder::new();
+    let mut result = events(&[12]);
+    folder.write("truth.sgy", &result);
+    result.slice_mut(ndarray::s![3..6, ..]).mapv_inplace(|sample| 0.9 * sample);
+    result.slice_mut(ndarray::s![9, ..]).fill(5.0);
+    folder.write("result.npy", &result);
+    for (name, flags) in [("zeros.npy", ""), ("dead.sgy", ""), ("dropped.su", "--drop")] {
+        folder.run(&format!("decimate truth.sgy {name} --gap 4-6 {flags}"));
+        let printed = folder.run(&format!("compare truth.sgy result.npy --missing {name}"));
+        assert_eq!([printed.out, printed.err], ["SNR 20.00 dB\n", "scoring 3 missing traces\n"]);
+    }
+    folder.refuse(1, "compare truth.sgy result.npy --missing truth.sgy", "lacks no trace");
+    folder.write("other.sgy", &events(&[2, 3]));
+    folder.refuse(1, "compare truth.sgy result.npy --missing other.sgy", "do not tell which");
+}
+
+#[test]
+fn a_raw_record_is_drawn_with_agc_and_a_synthetic_without() {
+    let folder = Folder::new();
+    let fading =
+        |(x, t): (usize, usize)| (0.6 * t as f32 - 0.2 * x as f32).sin() / (1 + t * t) as f32;
+    let mut raw = ndarray::Array2::from_shape_fn((24, 300), fading);
+    raw.row_mut(9).fill(0.0);
+    folder.write("raw.su", &raw);
+    folder.write("clean.su", &events(&[24]));
+    for call in ["plot IN", "interpolate IN out.su --plot"] {
+        let picture = |input: &str, flags: &str| {
+            folder.run(&format!("{} p.png --force {flags}", call.replace("IN", input)));
+            folder.bytes("p.png")
+        };
+        let usual = picture("raw.su", "");
+        assert!(usual == picture("raw.su", "--gain agc --clip 99"));
+        for flags in ["--gain none", "--gain tpow", "--clip 80"] {
+            assert!(usual != picture("raw.su", flags), "{flags}");
+        }
+        assert!(picture("clean.su", "") == picture("clean.su", "--gain none"));
+    }
+}
+
+#[test]
 fn plot_draws_the_traces_asked_for() {
     let folder = Folder::new();
     folder.write("a.su", &events(&[30]));

@@ -34,6 +34,47 @@ fn each_scheme_keeps_its_share_and_reports_its_largest_gap() {
 }
 
 #[test]
+fn a_gap_is_cut_alone_or_on_top_of_a_design() {
+    let folder = Folder::new();
+    folder.write("line.su", &events(&[24]));
+    let kept = |flags: &str| {
+        folder.run(&format!("decimate line.su few.su --force {flags}"));
+        live(&folder.read("few.su"))
+    };
+    let outside: Vec<bool> = (1..=24).map(|trace| !matches!(trace, 5..=9 | 24)).collect();
+    assert_eq!(kept("--gap 5-9 --gap 24-24"), outside);
+    let both: Vec<bool> = kept("--keep 0.5").iter().zip(outside).map(|(a, b)| a & b).collect();
+    assert_eq!(kept("--keep 0.5 --gap 5-9 --gap 24-24"), both);
+}
+
+#[test]
+fn killing_traces_gives_what_their_absence_gives() {
+    let folder = Folder::new();
+    folder.write("truth.sgy", &events(&[32]));
+    folder.run("decimate truth.sgy gaps.sgy --gap 7-8 --gap 20-20");
+    for job in ["interpolate", "denoise"] {
+        folder.run(&format!("{job} gaps.sgy filled.sgy --force"));
+        let flags = "--kill 7..8 --kill cdp=20 --kill offset=-9 --report r.json --force";
+        let said = folder.run(&format!("{job} truth.sgy killed.sgy {flags}")).err;
+        assert!(said.contains("3 killed") && said.contains("\"offset=-9\" matches no"), "{said}");
+        assert!(folder.bytes("filled.sgy") == folder.bytes("killed.sgy"));
+        assert_eq!(folder.json("r.json")["killed_traces"], 3);
+    }
+}
+
+#[test]
+fn confidence_validates_and_prints_the_range_of_the_report() {
+    let folder = with_gaps(&[48], "sgy");
+    let said = folder.run("interpolate gaps.sgy out.sgy --confidence c.csv --report r.json").err;
+    let report = folder.json("r.json");
+    let [low, high] =
+        [0, 1].map(|end| report["expected_trace_snr_range_db"][end].as_f64().unwrap());
+    assert!(said.contains(&format!("{low:.1} to {high:.1} dB")), "{said}");
+    assert!((low..=high).contains(&report["expected_trace_snr_db"].as_f64().unwrap()));
+    assert_eq!(String::from_utf8(folder.bytes("c.csv")).unwrap().lines().count(), 1 + 24);
+}
+
+#[test]
 fn the_seed_fixes_the_design() {
     let folder = Folder::new();
     folder.write("line.su", &events(&[48]));

@@ -1,14 +1,12 @@
-//! The flags of `sparseis deconvolve`, and the wavelet that they name.
+//! The flags of `sparseis deconvolve`.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use sparseis_deconv::{DeconvolveMethod, DeconvolveOptions, Polarity, Wavelet};
-use sparseis_io::Series;
+use sparseis_deconv::{DeconvolveMethod, Polarity, Wavelet};
+use sparseis_jobs::Deconvolve;
 
 use super::well::WellArgs;
-use crate::console::Console;
 use crate::job::JobArgs;
 use crate::values::named;
 
@@ -16,13 +14,13 @@ use crate::values::named;
 pub(crate) struct Args {
     /// A known wavelet: NPY, SU, SEG-Y, or text with one column or with time and amplitude
     #[arg(long, value_name = "FILE", conflicts_with = "BlindArgs")]
-    pub(super) wavelet: Option<PathBuf>,
+    wavelet: Option<PathBuf>,
     /// Which of its samples is at time zero, counting from 1 [default: from its times or its shape]
     #[arg(long, value_name = "N", requires = "wavelet")]
     wavelet_origin: Option<NonZeroUsize>,
     /// Write the wavelet: .npy, .su, .sgy, or text
     #[arg(long, value_name = "FILE")]
-    pub(super) wavelet_out: Option<PathBuf>,
+    wavelet_out: Option<PathBuf>,
     /// How the spikes are found
     #[arg(long, default_value_t, value_parser = named::<DeconvolveMethod>())]
     method: DeconvolveMethod,
@@ -40,7 +38,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     blind: BlindArgs,
     #[command(flatten)]
-    pub(super) well: WellArgs,
+    well: WellArgs,
 }
 
 #[derive(clap::Args)]
@@ -81,14 +79,11 @@ fn below_one(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Args {
-    /// The library's options, for data of the sample interval `dt`.
-    pub(super) fn options(&self, dt: Option<f64>, console: &Console) -> Result<DeconvolveOptions> {
-        let mut options = DeconvolveOptions::default();
-        if let Some(path) = &self.wavelet {
-            let series = super::read_series(path, console)?;
-            let wavelet = self.known_wavelet(path, &series, dt, console);
-            options.wavelet = Some(wavelet.with_context(|| path.display().to_string())?);
-        }
+    pub(super) fn deconvolve(&self) -> Deconvolve {
+        let mut job = Deconvolve::default();
+        (job.wavelet, job.wavelet_origin) = (self.wavelet.clone(), self.wavelet_origin);
+        (job.wavelet_out, job.well) = (self.wavelet_out.clone(), self.well.well());
+        let options = &mut job.options;
         options.method = self.method;
         options.weight = self.weight;
         options.spikes = self.spikes.map(Into::into);
@@ -99,48 +94,6 @@ impl Args {
         options.beta1 = self.blind.beta1;
         options.lateral_radius = self.blind.lateral;
         options.block_traces = self.blind.block_traces.map(Into::into);
-        Ok(options)
-    }
-
-    fn known_wavelet(
-        &self,
-        path: &Path,
-        series: &Series,
-        dt: Option<f64>,
-        console: &Console,
-    ) -> Result<Wavelet> {
-        let (name, len) = (path.display(), series.samples.len());
-        if let Some(number) = self.wavelet_origin {
-            ensure!(number.get() <= len, "--wavelet-origin {number} is past its {len} samples");
-        }
-        // Many programs count a wavelet's times from 0 wherever its time zero is.
-        let stated = series.start.zip(series.dt).map(|(start, dt)| (-start / dt).round() as usize);
-        let stated = stated.filter(|index| (1..len).contains(index));
-        let wavelet = match self.wavelet_origin.map(|number| number.get() - 1).or(stated) {
-            Some(origin) => Wavelet::new(&series.samples, origin)?,
-            None => {
-                let wavelet = Wavelet::with_likely_origin(&series.samples)?;
-                console.note(format_args!(
-                    "{name}: taking sample {} of {} as time zero; --wavelet-origin changes that",
-                    wavelet.origin() + 1,
-                    wavelet.samples().len()
-                ));
-                wavelet
-            }
-        };
-        match (series.dt, dt) {
-            (Some(from), Some(to)) if (from / to - 1.0).abs() > 1e-3 => {
-                let resampled = wavelet.resampled(from, to)?;
-                let [from, to] = [from, to].map(|dt| (1000.0 * dt) as f32);
-                console
-                    .note(format_args!("{name}: resampled from {from} ms to the data's {to} ms"));
-                return Ok(resampled);
-            }
-            (Some(_), None) => console.warn(format_args!(
-                "the data states no sample interval, and is taken to have that of {name}; give --dt"
-            )),
-            _ => {}
-        }
-        Ok(wavelet)
+        job
     }
 }

@@ -1,0 +1,191 @@
+//! The job of deconvolution: one wavelet from a sample of the survey, then the spikes of each part.
+
+mod known;
+mod well;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use sparseis_deconv::{DeconvolveOptions, DeconvolveReport, Deconvolver, Settings, Wavelet};
+use sparseis_io::{Block, Format, Place, Series, Survey, SurveyOptions, Task};
+
+use self::known::KnownWavelet;
+use self::well::WellCheck;
+pub use self::well::{Well, WellPlace};
+use crate::error::{Error, Result};
+use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::observer::Observer;
+use crate::report::{Fit, Report};
+
+/// Recovers the reflectivity of a stack, and its wavelet unless that is known.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Deconvolve {
+    /// The method and its settings.
+    pub options: DeconvolveOptions,
+    /// A file with a known wavelet, in place of that of `options`. It is resampled if need be.
+    pub wavelet: Option<PathBuf>,
+    /// Which sample of that file is at time zero, counting from 1. Otherwise its times or its shape
+    /// decide.
+    pub wavelet_origin: Option<NonZeroUsize>,
+    /// A file for the wavelet, in the format of its extension.
+    pub wavelet_out: Option<PathBuf>,
+    /// A well to check the result against.
+    pub well: Option<Well>,
+}
+
+#[derive(Debug)]
+struct Defined {
+    job: Deconvolve,
+    known: Option<KnownWavelet>,
+}
+
+impl From<Deconvolve> for Job {
+    fn from(job: Deconvolve) -> Self {
+        let known = job.wavelet.clone().map(|path| KnownWavelet::new(path, job.wavelet_origin));
+        Self(Arc::new(Defined { job, known }))
+    }
+}
+
+impl Definition for Defined {
+    fn name(&self) -> &'static str {
+        "deconvolve"
+    }
+
+    fn arrange(&self, _: &mut SurveyOptions) -> Task {
+        Task::Deconvolve
+    }
+
+    fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
+        let Deconvolve { options, wavelet, wavelet_out, well, .. } = &self.job;
+        options.validate()?;
+        for input in wavelet.iter().chain(well.iter().map(|well| &well.log)) {
+            opening.names.protect(input);
+        }
+        wavelet_out.iter().try_for_each(|path| claim_wavelet_out(path, opening))?;
+        self.known.iter().try_for_each(|known| known.check(opening))?;
+        Ok(Box::new(Fitting {
+            wavelet_out: wavelet_out.clone().map(|path| (path, opening.names.overwrites())),
+            well: well.as_ref().map(|well| WellCheck::open(well, opening)).transpose()?,
+            dt: opening.survey.reader().info().dt,
+            estimate: None,
+            total: DeconvolveReport::default(),
+        }))
+    }
+
+    fn sample(&self, survey: &Survey) -> Result<Option<Array2<f32>>> {
+        Ok(Some(survey.sample(Deconvolver::SAMPLES)?))
+    }
+
+    fn prepare(&self, sample: Option<Sample>, observer: &dyn Observer) -> Result<Box<dyn Work>> {
+        let no_sample = || Error::Invalid("deconvolution needs the sample of its run".into());
+        let (traces, dt) = sample.ok_or_else(no_sample)?;
+        let mut options = self.job.options.clone();
+        if let Some(known) = &self.known {
+            options.wavelet = Some(known.at_interval(dt, observer)?);
+        }
+        let deconvolver =
+            Deconvolver::new_with_progress(traces, &options, &|_| observer.progress(0.0))?;
+        observer.note(&as_flags(deconvolver.estimate().settings()));
+        Ok(Box::new(Spikes { deconvolver, varies: options.lateral_radius.is_some() }))
+    }
+}
+
+/// Refuses before the work what would fail after it.
+fn claim_wavelet_out(path: &Path, opening: &mut Opening) -> Result<()> {
+    opening.names.document(path)?;
+    Series::check_name(path, opening.names.overwrites())?;
+    if Format::from_extension(path).is_ok_and(|format| format != Format::Npy) {
+        opening.survey.reader().dt()?;
+    }
+    Ok(())
+}
+
+fn as_flags(settings: &Settings) -> String {
+    let Settings { wavelet_len, spikes, weight, beta, beta1, .. } = *settings;
+    let mut text = format!("settings: a wavelet of {wavelet_len} samples, --spikes {spikes}");
+    for (flag, value) in [("weight", weight), ("beta", beta), ("beta1", beta1)] {
+        text.extend(value.map(|value| format!(" --{flag} {value:.3}")));
+    }
+    text
+}
+
+#[derive(Debug)]
+struct Spikes {
+    deconvolver: Deconvolver,
+    /// Whether the wavelet varies laterally.
+    varies: bool,
+}
+
+#[derive(Serialize)]
+struct Part<'a> {
+    #[serde(flatten)]
+    fit: &'a DeconvolveReport,
+    /// With a laterally varying wavelet, that of each block.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    wavelets: Vec<&'a [f32]>,
+}
+
+/// Only workers know the survey's estimate, so each block brings it along.
+#[derive(Serialize, Deserialize)]
+struct Details {
+    fit: DeconvolveReport,
+    settings: Settings,
+    wavelet: Vec<f32>,
+}
+
+impl Work for Spikes {
+    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
+        let result = self.deconvolver.apply_with_progress(&block.data, progress)?;
+        let local = result.estimate.block_wavelets().iter().filter(|_| self.varies);
+        let part = Part { fit: &result.report, wavelets: local.map(Wavelet::samples).collect() };
+        let estimate = self.deconvolver.estimate();
+        let details = Details {
+            fit: result.report.clone(),
+            settings: estimate.settings().clone(),
+            wavelet: estimate.wavelet().samples().to_vec(),
+        };
+        Ok(BlockResult::new(vec![result.reflectivity], &block.name, part, details))
+    }
+}
+
+#[derive(Debug)]
+struct Fitting {
+    /// The file, and whether it may be replaced.
+    wavelet_out: Option<(PathBuf, bool)>,
+    well: Option<WellCheck>,
+    dt: Option<f64>,
+    estimate: Option<(Settings, Wavelet)>,
+    total: DeconvolveReport,
+}
+
+impl Tally for Fitting {
+    fn take(&mut self, result: &BlockResult, places: &[Place]) -> Result<()> {
+        let Details { fit, settings, wavelet } = result.details()?;
+        self.total.merge(&fit);
+        let wavelet = Wavelet::new(&wavelet, settings.wavelet_origin)?;
+        self.estimate = Some((settings, wavelet));
+        self.well.iter_mut().for_each(|well| well.look_in(&result.arrays[0], places));
+        Ok(())
+    }
+
+    fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
+        let DeconvolveReport { spikes_per_trace, explained, .. } = self.total;
+        let well = self.well.as_ref().and_then(|well| well.tie(&mut report.warnings));
+        let fit =
+            |(settings, wavelet)| Fit { settings, wavelet, spikes_per_trace, explained, well };
+        report.fit = self.estimate.clone().map(fit);
+        Ok(())
+    }
+
+    fn publish(self: Box<Self>) -> Result<()> {
+        if let Some(((path, overwrite), (_, wavelet))) = self.wavelet_out.zip(self.estimate) {
+            let start = self.dt.map(|dt| -dt * wavelet.origin() as f64);
+            Series::new(wavelet.samples().to_vec(), self.dt, start).write(path, overwrite)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,28 @@
+#![doc = include_str!("../README.md")]
+
+mod array;
+mod changes;
+mod deconvolve;
+mod denoise;
+mod error;
+mod interpolate;
+mod job;
+mod observer;
+mod report;
+mod run;
+mod worker;
+
+pub use array::{ArrayOptions, run_array};
+pub use deconvolve::{Deconvolve, Well, WellPlace};
+pub use denoise::{Denoise, Residual};
+pub use error::Error;
+pub use interpolate::Interpolate;
+pub use job::{BlockNotes, BlockResult, Job};
+pub use ndarray;
+pub use observer::{Observer, Silent};
+pub use report::{ChangedTrace, Fills, Fit, Report, Tie};
+pub use run::Run;
+pub use sparseis_deconv as deconv;
+pub use sparseis_io as io;
+pub use sparseis_reconstruct as reconstruct;
+pub use worker::Worker;

@@ -1,0 +1,102 @@
+//! What a job found and did.
+
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+use sparseis_deconv::{Settings, Wavelet};
+use sparseis_io::{Geometry, Key};
+
+/// What a job found and did. It serialises as one flat object.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The keys in use.
+    pub geometry: Geometry,
+    /// The traces in the output.
+    pub traces: usize,
+    /// The missing traces that were filled, killed ones among them.
+    pub filled_traces: usize,
+    /// The traces that the input did not have.
+    pub created_traces: usize,
+    /// The traces that kill rules matched.
+    pub killed_traces: usize,
+    /// What interpolation expects of its fills.
+    #[serde(flatten)]
+    pub fills: Option<Fills>,
+    /// What deconvolution found.
+    #[serde(flatten)]
+    pub fit: Option<Fit>,
+    /// What was odd about the file, its geometry and the result.
+    pub warnings: Vec<String>,
+    /// Each trace that was killed or that denoising changed, once, in the order of the input.
+    pub changes: Vec<ChangedTrace>,
+    /// For each gather or tile with a live trace: its `name`, and the report of the method.
+    pub parts: Vec<Value>,
+}
+
+/// A trace of the input whose samples were not kept.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChangedTrace {
+    /// Its number in the input, from 1.
+    pub trace: usize,
+    /// Its gather and axis keys.
+    #[serde(serialize_with = "as_object")]
+    pub keys: Vec<(Key, f64)>,
+    /// `killed`, or the name of a [`ChangeReason`](sparseis_reconstruct::ChangeReason).
+    pub reason: String,
+}
+
+/// How far to trust the filled traces. An SNR here is that of one trace after gain, in decibels.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fills {
+    /// The mean expected SNR of the filled traces that have an estimate.
+    pub expected_trace_snr_db: Option<f64>,
+    /// With validation, a likely range of that mean.
+    pub expected_trace_snr_range_db: Option<[f64; 2]>,
+    /// The live traces that validation hid, in all gathers and tiles.
+    pub hidden_traces: usize,
+}
+
+/// The wavelet of a deconvolution, and how well the result fits.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The values that were given or chosen.
+    pub settings: Settings,
+    /// The survey's wavelet.
+    #[serde(serialize_with = "as_samples")]
+    pub wavelet: Wavelet,
+    /// The mean number of non-zero samples of a live trace.
+    pub spikes_per_trace: f64,
+    /// The mean share of a live trace's energy that wavelet and reflectivity model.
+    pub explained: f64,
+    /// The check against a well.
+    pub well: Option<Tie>,
+}
+
+/// The band-passed correlation of a reflectivity log with the trace at the well.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Tie {
+    /// The trace, counted from 1.
+    pub trace: usize,
+    /// The corners of the filter.
+    pub band_hz: [f64; 2],
+    /// With the result.
+    pub correlation: f64,
+    /// With the input.
+    pub correlation_of_input: f64,
+}
+
+fn as_object<S: Serializer>(keys: &[(Key, f64)], serializer: S) -> Result<S::Ok, S::Error> {
+    let number = |value: f64| match value as i64 {
+        whole if whole as f64 == value => Value::from(whole),
+        _ => Value::from(value),
+    };
+    serializer.collect_map(keys.iter().map(|&(key, value)| (key, number(value))))
+}
+
+fn as_samples<S: Serializer>(wavelet: &Wavelet, serializer: S) -> Result<S::Ok, S::Error> {
+    wavelet.samples().serialize(serializer)
+}

@@ -1,0 +1,45 @@
+//! The list of changed traces, and the residual.
+
+use serde_json::json;
+use sparseis_jobs::ndarray::s;
+use sparseis_jobs::{ArrayOptions, Denoise, Residual, Silent, run_array};
+
+use crate::support::{Line, SAMPLES, shots};
+
+#[test]
+fn each_changed_trace_is_listed_once_with_its_number_in_the_input() {
+    let mut data = shots();
+    data.slice_mut(s![0, 9, ..]).fill(0.0);
+    data[[1, 23, 70]] = 40.0;
+    let mut line = Line::new(&data);
+    line.arrangement.block_samples = 32 * SAMPLES;
+    let mut job = Denoise::default();
+    job.kill.push("100".parse().unwrap());
+
+    let report = line.complete(job.clone());
+    let changed_in_tiles = report.parts.iter().filter(|part| part["changed_traces"] == 1).count();
+    assert_eq!(changed_in_tiles, 2, "the spike is where two tiles overlap");
+    let spike = &report.changes[0];
+    let expected = json!([
+        {"trace": 71, "keys": {"fldr": 12, "tracf": 24}, "reason": spike.reason},
+        {"trace": 100, "keys": {"fldr": 13, "tracf": 5}, "reason": "killed"},
+    ]);
+    assert!(["spike", "burst"].contains(&spike.reason.as_str()));
+    assert_eq!(json!(report)["changes"], expected);
+    assert_eq!(json!(line.assemble(job))["changes"], expected);
+}
+
+#[test]
+fn the_residual_completes_the_result_except_in_a_killed_trace() {
+    let mut data = shots().slice_move(s![0, .., ..]);
+    data[[30, 70]] = 40.0;
+    data[[7, 3]] = f32::NAN;
+    let mut job = Denoise::default();
+    (job.kill, job.residual) = (vec!["8".parse().unwrap()], Some(Residual::Array));
+    let (arrays, _) = run_array(&job.into(), &data, &ArrayOptions::default(), &Silent).unwrap();
+
+    data.row_mut(7).assign(&arrays[0].slice(s![7, ..]));
+    assert!(data.row(7).iter().any(|sample| sample.abs() > 0.5));
+    assert!((&arrays[0] + &arrays[1] - data).iter().all(|error| error.abs() < 1e-5));
+    assert!(arrays[1][[30, 70]] > 39.0);
+}

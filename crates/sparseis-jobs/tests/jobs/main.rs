@@ -1,0 +1,5 @@
+//! Jobs from file to file, on a small line of shots.
+
+mod denoise;
+mod interpolate;
+mod support;

@@ -1,0 +1,66 @@
+//! A job's report in a few lines.
+
+use std::collections::BTreeMap;
+
+use sparseis_jobs::{Fills, Fit, Report, Tie};
+
+use crate::console::counted;
+
+pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
+    let (fills, fit) = (report.fills.as_ref(), report.fit.as_ref());
+    let well = fit.and_then(|fit| fit.well.as_ref());
+    [changes(report), filled(report), fills.and_then(trust), fit.map(spikes), well.map(tie)]
+        .into_iter()
+        .flatten()
+}
+
+fn changes(report: &Report) -> Option<String> {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    report.changes.iter().for_each(|change| *counts.entry(&change.reason).or_default() += 1);
+    let counts: Vec<_> = counts.iter().map(|(reason, count)| format!("{count} {reason}")).collect();
+    match report.changes.len() {
+        0 if report.fills.is_some() || report.fit.is_some() => None,
+        0 => Some("changed no live trace".into()),
+        count => Some(format!("changed {}: {}", counted(count, "trace"), counts.join(", "))),
+    }
+}
+
+fn filled(report: &Report) -> Option<String> {
+    let (filled, traces) = (report.filled_traces, counted(report.traces, "trace"));
+    match report.created_traces {
+        0 if filled == 0 => (report.fills.as_ref()).map(|_| {
+            "no trace was filled; --upsample N puts new ones between the given ones".into()
+        }),
+        0 => Some(format!("filled {filled} of {traces}")),
+        new => Some(format!("filled {filled} of {traces}, {new} of them new")),
+    }
+}
+
+fn trust(fills: &Fills) -> Option<String> {
+    let Some([low, high]) = fills.expected_trace_snr_range_db else {
+        let rough =
+            |snr| format!("expect an SNR of roughly {snr:.0} dB in a filled trace, after gain");
+        return fills.expected_trace_snr_db.map(rough);
+    };
+    let hidden = counted(fills.hidden_traces, "hidden live trace");
+    Some(format!(
+        "validation: expect an SNR of {low:.1} to {high:.1} dB in a filled trace, after gain ({hidden})"
+    ))
+}
+
+fn spikes(fit: &Fit) -> String {
+    format!(
+        "a trace has {:.1} non-zero samples on average, which model {:.1}% of its energy",
+        fit.spikes_per_trace,
+        100.0 * fit.explained
+    )
+}
+
+fn tie(
+    &Tie { trace, band_hz: [low, high], correlation, correlation_of_input, .. }: &Tie,
+) -> String {
+    format!(
+        "well at trace {trace}, {low} to {high} Hz: correlation {correlation:.3} \
+         ({correlation_of_input:.3} with the input)"
+    )
+}
