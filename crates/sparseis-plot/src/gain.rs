@@ -12,12 +12,18 @@ const WINDOW_SHARE: usize = 8;
 const WINDOW_LIMITS: [usize; 2] = [25, 251];
 /// AGC takes the median of so many live traces, so that a loud or a weak channel still shows.
 const MEDIAN_TRACES: usize = 5;
+/// No trace is raised above this RMS, so that a few loud channels do not set the clip.
+const LOUDEST: f64 = 2.0;
 /// AGC stops at this share of a trace's mean power, so that silence stays white.
 const POWER_FLOOR: f64 = 1e-5;
-/// A stretch of a trace that peaks below this share of the clip is hard to see.
-const FAINT: f32 = 0.12;
+/// A stretch of a trace whose RMS is below this share of the clip is hard to see.
+const FAINT: f64 = 0.08;
+/// Stacks have fewer faint stretches than this share, and most raw records twice as many.
+const MOST_FAINT: f64 = 0.3;
 /// No recording is quieter than this share of the clip: only mutes, synthetics and spikes are.
-const SILENT: f32 = 1e-6;
+const SILENT: f64 = 1e-6;
+/// The share of silent samples that coarse quantisation may explain.
+const MOST_SILENT: f64 = 0.025;
 
 /// How a [`Gain`] is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
@@ -94,14 +100,14 @@ impl fmt::Display for Gain {
     }
 }
 
-/// Whether a recording, and not data that is silent between its events, is faint in a third of its
+/// Whether a recording, and not data that is silent between its events, is faint in many of its
 /// stretches of this many samples.
 fn is_largely_faint(data: &Array2<f32>, stretch: usize) -> bool {
-    let clip = percentile::of_magnitudes(data, USUAL_CLIP) as f32;
+    let clip = percentile::of_magnitudes(data, USUAL_CLIP);
     let (mut samples, mut silent, mut stretches, mut faint) = (0, 0, 0, 0);
     for trace in data.rows() {
-        let trace = trace.to_vec();
-        let heard = |value: &f32| value.abs() > SILENT * clip;
+        let trace: Vec<f64> = trace.iter().map(|&value| f64::from(value) / clip).collect();
+        let heard = |value: &f64| value.abs() > SILENT;
         let Some((first, last)) = trace.iter().position(heard).zip(trace.iter().rposition(heard))
         else {
             continue;
@@ -111,10 +117,12 @@ fn is_largely_faint(data: &Array2<f32>, stretch: usize) -> bool {
         silent += unmuted.iter().filter(|value| !heard(value)).count();
         for part in unmuted.chunks_exact(stretch) {
             stretches += 1;
-            faint += usize::from(part.iter().all(|value| value.abs() < FAINT * clip));
+            let energy: f64 = part.iter().map(|value| value * value).sum();
+            faint += usize::from(energy < stretch as f64 * FAINT * FAINT);
         }
     }
-    3 * faint > stretches && 20 * silent < samples
+    faint as f64 > MOST_FAINT * f64::from(stretches)
+        && (silent as f64) < MOST_SILENT * samples as f64
 }
 
 fn agc(data: &Array2<f32>, window: usize) -> Array2<f64> {
@@ -139,6 +147,9 @@ fn agc(data: &Array2<f32>, window: usize) -> Array2<f64> {
             around.sort_unstable_by(f64::total_cmp);
             let middle = [(around.len() - 1) / 2, around.len() / 2].map(|at| around[at].sqrt());
             *factor = (middle[0] * middle[1]).sqrt().recip();
+            if let [own] = &powers[before..after] {
+                *factor = factor.min(LOUDEST / own[sample].sqrt());
+            }
         }
     }
     factors

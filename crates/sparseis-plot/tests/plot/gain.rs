@@ -27,11 +27,13 @@ fn agc_from_a_record_with_gaps_levels_the_whole_record_at_any_scale() {
 }
 
 #[test]
-fn agc_leaves_a_weak_channel_weak() {
+fn agc_leaves_a_weak_channel_weak_and_a_loud_one_a_little_loud() {
     let mut data = record(0.0);
     data.row_mut(9).mapv_inplace(|value| 0.01 * value);
+    data.row_mut(30).mapv_inplace(|value| 100.0 * value);
     let gained = Gain::new(GainMethod::Agc, &data, 0.0).apply(&data);
     assert!(gained.row(9).iter().all(|value| value.abs() < 0.02));
+    assert!((1.5..2.5).contains(&gained.row(30).pow2().mean().unwrap().sqrt()));
 }
 
 #[test]
