@@ -53,7 +53,7 @@ impl Survey {
         Ok(serde_json::to_string(&self.survey.plan(index)?)?)
     }
 
-    /// The arguments of [`Job::prepare`].
+    /// The arguments of [`Job::prepare`], until the run begins.
     fn sample<'py>(&self, py: Python<'py>) -> Result<Sample<'py>> {
         let sample =
             py.detach(|| self.run.lock().expect("no holder panics").as_ref().map(Run::sample));

@@ -131,8 +131,8 @@ def denoise(
 ) -> Samples | tuple[Samples, Report]:
     """Removes spikes, bursts and bad traces, and fills all-zero traces, as the command does.
 
-    The arguments are those of `interpolate`. The report has ``changes``, with each changed trace and
-    its reason, and ``residual``: what was removed from the live traces.
+    The arguments are those of `interpolate`. The report has ``changes``, with each changed trace
+    and its reason, and ``residual``: what was removed from the live traces.
     """
     options = {
         "method": method,
@@ -237,7 +237,7 @@ def deconvolve(
 
 
 def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
-    """The keywords of a job in the forms that the native half takes, and that a worker can be sent."""
+    """A job's keywords in the forms that the native half takes, and that can go to a worker."""
     options = dict(keywords)
     if options.get("wavelet") is not None:
         options["wavelet"] = _arguments.samples(options["wavelet"]).tolist()

@@ -64,8 +64,9 @@ def process(
         source, target: SEG-Y, SU or NPY files. The target takes its name only when it is whole.
         gather, axes: header keys, such as ``"fldr"``; by default the headers decide.
         force: replace existing outputs.
-        options: those of the job's function, the overrides of `info`, and for ``"denoise"`` a
-            ``residual`` file.
+        options: those of the job's function, the overrides of `info`, for ``"denoise"`` a
+            ``residual`` file, and for ``"interpolate"`` the ``neighbours``: how many gathers to
+            each side may help, from 0 to 8, and 2 by default.
 
     Returns:
         The report: the geometry, counts of traces, the job's findings, ``changes``, warnings, and

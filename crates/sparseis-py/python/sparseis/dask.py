@@ -47,19 +47,19 @@ def process(
     """
     options = {"threads": 1, **options}
     request, survey = open_survey(job, source, target, gather, axes, force, options)
-    with closing(_results(client, request, survey, retries)) as results:
+    with closing(_results(client, request, survey, survey.sample(), retries)) as results:
         report = parsed_report(survey.assemble(results))
     _arguments.warn(report["warnings"])
     return report
 
 
 def _results(
-    client: "Client", request: Request, survey: _native.Survey, retries: int
+    client: "Client", request: Request, survey: _native.Survey, traces: _Sample, retries: int
 ) -> Generator[_Result, None, None]:
     """The results in order, with only a few tasks ahead, so that memory stays bounded."""
     run = uuid.uuid4().hex
     # As a task and not scattered data, the sample survives the worker that holds it.
-    sample = client.submit(_keep, *survey.sample(), key=f"sparseis-sample-{run}")
+    sample = client.submit(_keep, *traces, key=f"sparseis-sample-{run}")
     pending: deque[Any] = deque()
     try:
         for index in range(survey.blocks()):
