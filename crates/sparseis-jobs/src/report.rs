@@ -29,8 +29,30 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// Each trace that was killed or that denoising changed, once, in the order of the input.
     pub changes: Vec<ChangedTrace>,
-    /// For each gather or tile with a live trace: its `name`, and the report of the method.
-    pub parts: Vec<Value>,
+    /// Each gather or tile that has a live trace, in order.
+    pub parts: Vec<Part>,
+}
+
+/// A gather or tile: its `name`, and the report of the method. A survey may have very many, so it is
+/// kept as compact text.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part(String);
+
+impl Part {
+    pub(crate) fn new(object: &Value) -> Self {
+        Self(object.to_string())
+    }
+
+    /// Its fields, as a JSON object.
+    pub fn to_value(&self) -> Value {
+        serde_json::from_str(&self.0).expect("it was written as JSON")
+    }
+}
+
+impl Serialize for Part {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.to_value().serialize(serializer)
+    }
 }
 
 /// A trace of the input whose samples were not kept.

@@ -11,7 +11,7 @@ use crate::changes;
 use crate::error::{Error, Result};
 use crate::job::{BlockResult, Job, Opening, Tally};
 use crate::observer::Observer;
-use crate::report::Report;
+use crate::report::{Part, Report};
 use crate::worker::Worker;
 
 /// Progress is summed over blocks in whole numbers, this many to a block.
@@ -157,7 +157,7 @@ impl Writing<'_> {
         }
         self.next_block += 1;
         let BlockResult { arrays, notes } = result;
-        self.report.parts.extend(is_live.then_some(notes.part));
+        self.report.parts.extend(is_live.then(|| Part::new(&notes.part)));
         Ok(self.assembler.push_with(arrays, &notes.replaced, &mut |t| self.tally.filled(t))?)
     }
 

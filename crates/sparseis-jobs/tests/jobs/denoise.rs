@@ -17,7 +17,8 @@ fn each_changed_trace_is_listed_once_with_its_number_in_the_input() {
     job.kill.push("100".parse().unwrap());
 
     let report = line.complete(job.clone());
-    let changed_in_tiles = report.parts.iter().filter(|part| part["changed_traces"] == 1).count();
+    let changed_in_tiles =
+        report.parts.iter().filter(|part| part.to_value()["changed_traces"] == 1).count();
     assert_eq!(changed_in_tiles, 2, "the spike is where two tiles overlap");
     let spike = &report.changes[0];
     let expected = json!([

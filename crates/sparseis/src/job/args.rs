@@ -50,7 +50,7 @@ pub(crate) struct KillArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Geometry (from the headers unless given; `sparseis info` shows it)")]
 pub(crate) struct GeometryArgs {
-    /// Take each gather alone, such as fldr for shots. A key is an SU name or BYTE:TYPE, as in 189:i32
+    /// Work gather by gather, such as fldr for shots. A key is an SU name or BYTE:TYPE, as in 189:i32
     #[arg(long, value_name = "KEY[,KEY]", value_delimiter = ',')]
     gather: Vec<Key>,
     /// The spatial axes, up to four, such as offset or iline,xline
