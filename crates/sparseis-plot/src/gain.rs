@@ -15,15 +15,15 @@ const MEDIAN_TRACES: usize = 5;
 /// No trace is raised above this RMS, so that a few loud channels do not set the clip.
 const LOUDEST: f64 = 2.0;
 /// AGC stops at this share of a trace's mean power, so that silence stays white.
-const POWER_FLOOR: f64 = 1e-5;
+const POWER_FLOOR: f64 = 1e-7;
 /// A stretch of a trace whose RMS is below this share of the clip is hard to see.
 const FAINT: f64 = 0.08;
 /// Stacks have fewer faint stretches than this share, and most raw records twice as many.
 const MOST_FAINT: f64 = 0.3;
 /// No recording is quieter than this share of the clip: only mutes, synthetics and spikes are.
 const SILENT: f64 = 1e-6;
-/// The share of silent samples that coarse quantisation may explain.
-const MOST_SILENT: f64 = 0.025;
+/// Of what is faint in a recording, quantisation and inner mutes may make this share silent.
+const MOST_SILENT: f64 = 0.1;
 
 /// How a [`Gain`] is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
@@ -121,8 +121,8 @@ fn is_largely_faint(data: &Array2<f32>, stretch: usize) -> bool {
             faint += usize::from(energy < stretch as f64 * FAINT * FAINT);
         }
     }
-    faint as f64 > MOST_FAINT * f64::from(stretches)
-        && (silent as f64) < MOST_SILENT * samples as f64
+    let (faint, silent) = (faint as f64 / f64::from(stretches), silent as f64 / samples as f64);
+    faint > MOST_FAINT && silent < MOST_SILENT * faint
 }
 
 fn agc(data: &Array2<f32>, window: usize) -> Array2<f64> {

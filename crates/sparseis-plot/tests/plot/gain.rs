@@ -50,7 +50,9 @@ fn only_a_fading_record_is_gained_by_default() {
     events.slice_mut(s![.., 300..400]).fill(0.0);
     let spikes = Array2::from_shape_fn((40, 800), |(_, t)| f32::from(t % 30 == 0) / (1 + t) as f32);
     let name = |data: &Array2<f32>| Gain::new(GainMethod::Auto, data, 0.0).to_string();
-    assert_eq!(name(&record(40.0)), "AGC over 101 samples");
+    let mut inner_mute = record(40.0);
+    inner_mute.slice_mut(s![.., 300..330]).fill(0.0);
+    assert_eq!([name(&record(40.0)), name(&inner_mute)], ["AGC over 101 samples"; 2]);
     for data in [record(6.0), events, spikes, Array2::zeros((3, 5)), Array2::zeros((0, 0))] {
         assert_eq!(name(&data), "no gain");
     }
