@@ -3,7 +3,7 @@
 use sparseis_io::{ndarray::*, *};
 use tempfile::tempdir;
 
-use crate::support::*;
+use crate::{shared::data, support::*};
 
 /// Gathers of (cdp, offsets). Each trace holds its number in the file.
 fn survey(gathers: &[(i32, &[i32])], options: &SurveyOptions) -> Survey {
@@ -75,4 +75,27 @@ fn a_tile_gets_the_same_part_of_its_neighbours() {
     let twins = line.places(last).unwrap().into_iter().map(|at| at.trace.unwrap() as i32 + 41);
     assert_eq!(found(&line, last), [(1, twins.collect())]);
     assert_eq!(found(&line, 0), []);
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn a_shot_of_a_fixed_spread_gets_its_neighbours_at_the_same_offsets() {
+    let (mut options, reader) = (options(2, "280"), open(&data("raw/east_texas.su")));
+    (options.gather, options.axes) = (Vec::new(), Vec::new());
+    let headers = rows(&reader, &[Key::FLDR, Key::OFFSET]);
+    let line = Survey::new(reader, Task::Interpolate, &options).unwrap();
+    let neighbours = line.block(8).unwrap().neighbours;
+    assert_eq!(
+        neighbours.iter().map(|(distance, _)| *distance).collect::<Vec<_>>(),
+        [-2, -1, 1, 2]
+    );
+    for (distance, traces) in neighbours {
+        for (place, trace) in line.places(8).unwrap().iter().zip(traces.rows()) {
+            let offset = place.trace.map(|own| headers[own][1]).unwrap();
+            match headers.iter().position(|row| *row == [9 + distance as i32, offset]) {
+                Some(twin) => assert_eq!(trace, line.reader().read(twin..twin + 1).unwrap().row(0)),
+                None => assert!(trace.iter().all(|&sample| sample == 0.0)),
+            }
+        }
+    }
 }
