@@ -8,7 +8,10 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::input::{Input, in_pool};
 use crate::progress::{Progress, rising};
-use crate::{Error, InterpolateOptions, bursts, group_radon, interpolate};
+use crate::{Error, InterpolateOptions, bursts, channels, group_radon, interpolate};
+
+/// A spike is at most this many samples long, with the ringing of a recording filter.
+const LONGEST_SPIKE: usize = 3;
 
 /// The algorithm that removes the noise.
 #[derive(
@@ -141,24 +144,24 @@ fn run<D: Dimension>(
     options: &DenoiseOptions,
     progress: Progress,
 ) -> Result<Denoising<D>, Error> {
+    let (repaired, faults) = channels::repair(&input.volume);
     let (cleaned, choices) = match options.method {
         DenoiseMethod::Auto => {
-            let trusted = bursts::remove(&input.volume, progress.part(0.0, 0.4))?;
+            let trusted = bursts::remove(&repaired, progress.part(0.0, 0.4))?;
             let defaults = InterpolateOptions::default();
             interpolate::fill(&trusted, &input.positions, &defaults, progress.part(0.4, 1.0))?
         }
-        DenoiseMethod::GroupRadon => {
-            group_radon::denoise(&input.volume, &input.positions, progress)?
-        }
+        DenoiseMethod::GroupRadon => group_radon::denoise(&repaired, &input.positions, progress)?,
     };
     progress.finish()?;
 
     let live = input.volume.live();
     let change = |cell: usize| {
         let pairs = input.volume.trace(cell).iter().zip(cleaned.trace(cell));
-        let samples = pairs.filter(|(before, after)| before != after).count();
-        let reason = if samples == 1 { ChangeReason::Spike } else { ChangeReason::Burst };
-        (samples > 0).then_some(TraceChange { cell, reason, samples })
+        let changed: Vec<bool> = pairs.map(|(before, after)| before != after).collect();
+        let samples = changed.iter().filter(|&&changed| changed).count();
+        let reason = || faults[cell].unwrap_or_else(|| kind_of_noise(&changed, samples));
+        (samples > 0).then(|| TraceChange { cell, reason: reason(), samples })
     };
     let changes: Vec<_> = (0..live.len()).filter(|&cell| live[cell]).filter_map(change).collect();
     let report = DenoiseReport {
@@ -171,4 +174,14 @@ fn run<D: Dimension>(
         window: choices.window,
     };
     Ok(Denoising { data: input.to_array(cleaned), report })
+}
+
+fn kind_of_noise(changed: &[bool], count: usize) -> ChangeReason {
+    if 2 * count > changed.len() {
+        ChangeReason::Noisy
+    } else if changed.split(|changed| !changed).all(|run| run.len() <= LONGEST_SPIKE) {
+        ChangeReason::Spike
+    } else {
+        ChangeReason::Burst
+    }
 }

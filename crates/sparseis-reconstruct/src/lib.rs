@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod bursts;
+mod channels;
 mod denoise;
 mod difference;
 mod error;
@@ -12,6 +13,7 @@ mod input;
 mod interpolate;
 mod progress;
 mod regrid;
+mod robust;
 mod sparse;
 mod volume;
 

@@ -3,10 +3,13 @@
 //! Samples far louder than their neighbours are suspected first. A sparse model of the rest then
 //! gives a residual. Noise is where that residual is large beside both the neighbours' residuals and
 //! their signal, and no adjacent trace shows the same waveform. The last two conditions spare faults,
-//! mute edges and steep arrivals.
+//! mute edges and steep arrivals. Last, the [`verdict`] spares what could be loud signal.
 
+mod contrast;
 mod neighbours;
 mod running;
+mod source;
+mod verdict;
 
 use std::ops::Range;
 
@@ -17,15 +20,18 @@ use self::neighbours::Neighbours;
 use crate::input::at_unit_scale;
 use crate::progress::Progress;
 use crate::volume::Volume;
-use crate::{Error, adaptive};
+use crate::{Error, adaptive, robust};
 
 /// With fewer live traces, no majority can tell noise from signal.
 const FEWEST_LIVE: usize = 4;
 const ROUNDS: usize = 2;
 /// Powers are averaged over this many periods each way.
 const REACH: f64 = 0.75;
-/// The least signal power, in units of a typical trace's, so that nothing is loud beside silence.
-const QUIET: f32 = 0.05;
+/// The least signal power, as a share of the mean from then on. Ambient noise before the first
+/// breaks is under it, while the weak end of a raw record is judged at its own level.
+const QUIET: f32 = 0.03;
+/// The same in units of a typical trace's power, so that nothing is loud beside silence.
+const SILENT: f32 = 1e-4;
 /// A run is first suspected at this multiple of its neighbours' power.
 const LOUD: f32 = 3.0;
 // Limits on the residual's power, as multiples of the neighbours' residual and of their signal.
@@ -37,6 +43,8 @@ const LASTING: (f32, f32) = (2.0, 0.03);
 const TAIL: (f32, f32) = (4.0, 0.03);
 /// A run is signal if an adjacent trace leaves less than this share of it unexplained.
 const UNECHOED: f64 = 0.4;
+/// Echoes are sought up to this dip, in periods per cell, which takes in the direct wave in water.
+const ECHO_DIP: f64 = 2.0;
 
 /// Fits what is coherent in a volume whose peak is about one, given its dominant period.
 pub(crate) type Model<'a> = dyn Fn(&Volume, f64, Progress) -> Result<Volume, Error> + 'a;
@@ -61,7 +69,14 @@ pub(crate) fn remove_with(
     let mut noisy = detector.loud_samples();
     for round in 0..rounds {
         let residual = detector.residual(&noisy, model, progress.step(round, rounds))?;
-        noisy = detector.unexplained_samples(&residual);
+        let misfit = power(&residual, detector.reach);
+        noisy = detector.unexplained_samples(&residual, &misfit);
+        // Until then a doubtful run is better left out of the model.
+        if round + 1 == rounds {
+            noisy.par_chunks_mut(observed.samples).enumerate().for_each(|(cell, noisy)| {
+                verdict::confirm(&detector, cell, misfit.trace(cell), noisy);
+            });
+        }
     }
     Ok(without(observed, &noisy))
 }
@@ -79,13 +94,14 @@ struct Detector {
 
 impl Detector {
     fn new(observed: &Volume, live: &[bool]) -> Self {
-        let data = robustly_scaled(observed);
+        let data = robust::scaled(observed);
         let neighbours = Neighbours::new(&observed.grid, live);
-        let period = adaptive::dominant_period(&data.map(|value| value.clamp(-3.0, 3.0)));
+        let period = robust::period(&data);
         let reach = (REACH * period).round() as usize;
         // Events dip, so a neighbour may show the same arrival a little earlier or later.
         let nearby_power = running::max(&power(&data, reach), reach);
-        let signal = neighbours.median(&nearby_power).map(|power| power + QUIET);
+        let mut signal = neighbours.median(&nearby_power);
+        signal.values.par_chunks_mut(data.samples).for_each(add_floor);
         Self { data, neighbours, period, reach, signal }
     }
 
@@ -93,7 +109,7 @@ impl Detector {
         let power = power(&self.data, self.reach);
         self.mark(&self.data, |cell, marks| {
             let (power, signal) = (power.trace(cell), self.signal.trace(cell));
-            marks.extend(runs(power.len(), |t| power[t] > LOUD * signal[t]));
+            marks.extend(runs(0..power.len(), |t| power[t] > LOUD * signal[t]));
         })
     }
 
@@ -106,9 +122,8 @@ impl Detector {
         Ok(self.data.zip(&model.zip(&gain, |model, gain| model * gain), |data, model| data - model))
     }
 
-    fn unexplained_samples(&self, residual: &Volume) -> Vec<bool> {
-        let misfit = power(residual, self.reach);
-        let usual = self.neighbours.median(&misfit);
+    fn unexplained_samples(&self, residual: &Volume, misfit: &Volume) -> Vec<bool> {
+        let usual = self.neighbours.median(misfit);
         self.mark(residual, |cell, marks| {
             let (misfit, residual) = (misfit.trace(cell), residual.trace(cell));
             let (usual, signal) = (usual.trace(cell), self.signal.trace(cell));
@@ -117,7 +132,7 @@ impl Detector {
             };
             let square = |t: usize| residual[t] * residual[t];
             let is_spike = |t: usize| square(t) > limit(t, SPIKE);
-            for run in runs(misfit.len(), |t| misfit[t] > limit(t, LASTING) || is_spike(t)) {
+            for run in runs(0..misfit.len(), |t| misfit[t] > limit(t, LASTING) || is_spike(t)) {
                 if run.clone().any(|t| misfit[t] > limit(t, BURST) || is_spike(t)) {
                     // Averaging widened the run; its true ends stand out by themselves.
                     let stands_out =
@@ -153,8 +168,7 @@ impl Detector {
     }
 
     fn is_echoed(&self, anomaly: &Volume, cell: usize, run: &Range<usize>) -> bool {
-        let around =
-            run.start.saturating_sub(self.reach)..(run.end + self.reach).min(anomaly.samples);
+        let around = self.widened(run, self.reach);
         let anomaly = &anomaly.trace(cell)[around.clone()];
         let anomaly_energy = norm(anomaly).powi(2);
         let is_spike = anomaly.iter().any(|&value| f64::from(value * value) > 0.5 * anomaly_energy);
@@ -162,20 +176,37 @@ impl Detector {
         let (energy, dip) = if is_spike {
             (anomaly_energy, 0.0)
         } else {
-            (norm(&self.data.trace(cell)[around.clone()]).powi(2), self.period)
+            (norm(&self.data.trace(cell)[around.clone()]).powi(2), ECHO_DIP * self.period)
         };
         self.neighbours.unechoed(&self.data, cell, around, dip) < UNECHOED * energy
     }
+
+    fn widened(&self, times: &Range<usize>, by: usize) -> Range<usize> {
+        times.start.saturating_sub(by)..self.data.samples.min(times.end + by)
+    }
 }
 
-/// The longest ranges of `0..len` in which `holds` is true.
-fn runs(len: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
-    let mut end = 0;
+fn add_floor(signal: &mut [f32]) {
+    let mut later = 0.0;
+    for (index, power) in signal.iter_mut().rev().enumerate() {
+        later += *power;
+        *power += QUIET * later / (index + 1) as f32 + SILENT;
+    }
+}
+
+/// The longest parts of `times` in which `holds` is true.
+fn runs(times: Range<usize>, holds: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
+    let (mut end, len) = (times.start, times.end);
     std::iter::from_fn(move || {
         let start = (end..len).find(|&t| holds(t))?;
         end = (start..len).find(|&t| !holds(t)).unwrap_or(len);
         Some(start..end)
     })
+}
+
+/// The largest square.
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, value| peak.max(value * value))
 }
 
 fn power(volume: &Volume, reach: usize) -> Volume {
@@ -186,13 +217,4 @@ fn without(volume: &Volume, noisy: &[bool]) -> Volume {
     let values = volume.values.iter().zip(noisy);
     volume
         .with_values(values.map(|(&value, &noisy)| if noisy { f32::NAN } else { value }).collect())
-}
-
-/// The volume in units of the median RMS amplitude of its traces, with absurd spikes clipped.
-fn robustly_scaled(volume: &Volume) -> Volume {
-    let rms = |trace: &[f32]| norm(trace) / (trace.len() as f64).sqrt();
-    let mut levels: Vec<f64> = volume.traces().map(rms).filter(|rms| !rms.is_nan()).collect();
-    let middle = (levels.len() - 1) / 2;
-    let typical = *levels.select_nth_unstable_by(middle, f64::total_cmp).1;
-    volume.map(|value| (f64::from(value) / typical).clamp(-1e8, 1e8) as f32)
 }

@@ -10,6 +10,8 @@ use crate::volume::Volume;
 
 /// A median over this many traces withstands five bad ones side by side.
 const COUNT: usize = 11;
+/// Lags grow up to this distance in cells. Longer ones would reach unrelated events.
+const FARTHEST_DIP: f64 = 4.0;
 
 /// Per live cell, itself and the live cells nearest to it, each with its squared distance.
 pub(super) struct Neighbours {
@@ -22,6 +24,14 @@ impl Neighbours {
         let around = |cell: usize| if live[cell] { nearest(shape, live, cell) } else { Vec::new() };
         let nearest = (0..live.len()).into_par_iter().map(around).collect();
         Self { nearest, adjacent: 2 * shape.len() }
+    }
+
+    /// A cell's neighbours, nearest first, each with the lag of an event that dips by `dip` samples
+    /// per cell.
+    pub(super) fn others(&self, cell: usize, dip: f64) -> impl Iterator<Item = (usize, usize)> {
+        self.nearest[cell].iter().skip(1).map(move |&(squared_distance, other)| {
+            (other, (dip * (squared_distance as f64).sqrt().min(FARTHEST_DIP)) as usize)
+        })
     }
 
     /// Per sample of each live trace, the median over the trace and its neighbours.
@@ -59,8 +69,7 @@ impl Neighbours {
     ) -> f64 {
         let piece = &data.trace(cell)[times.clone()];
         let mut best: f64 = 0.0;
-        for &(squared_distance, other) in self.nearest[cell].iter().skip(1).take(self.adjacent) {
-            let lag = (dip * (squared_distance as f64).sqrt().min(4.0)) as usize;
+        for (other, lag) in self.others(cell, dip).take(self.adjacent) {
             let reach = times.start.saturating_sub(lag)..(times.end + lag).min(data.samples);
             for moved in data.trace(other)[reach].windows(piece.len()) {
                 let (shared, energy) = (dot(piece, moved), dot(moved, moved) + f64::MIN_POSITIVE);

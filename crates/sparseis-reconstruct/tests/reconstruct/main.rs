@@ -5,4 +5,5 @@ mod default_denoising;
 mod default_interpolation;
 mod fixtures;
 mod group_radon;
+mod safe_denoising;
 mod sparse_methods;
