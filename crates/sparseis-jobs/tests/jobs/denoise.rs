@@ -2,7 +2,9 @@
 
 use serde_json::json;
 use sparseis_jobs::ndarray::s;
+use sparseis_jobs::reconstruct::snr;
 use sparseis_jobs::{ArrayOptions, Denoise, Residual, Silent, run_array};
+use sparseis_synth::gaussian_noise;
 
 use crate::support::{Line, SAMPLES, shots};
 
@@ -43,4 +45,31 @@ fn the_residual_completes_the_result_except_in_a_killed_trace() {
     assert!(data.row(7).iter().any(|sample| sample.abs() > 0.5));
     assert!((&arrays[0] + &arrays[1] - data).iter().all(|error| error.abs() < 1e-5));
     assert!(arrays[1][[30, 70]] > 39.0);
+}
+
+#[test]
+fn repaired_channels_have_the_mute_of_the_shot_and_the_residual_has_the_rest() {
+    const MUTE: usize = 8;
+    let mut truth = shots().slice_move(s![0, .., ..]);
+    truth += &gaussian_noise(&truth, 30.0, 1).unwrap();
+    truth.slice_mut(s![.., ..MUTE]).fill(0.0);
+    let (mut data, noise) = (truth.clone(), gaussian_noise(&truth, 0.0, 2).unwrap());
+    data.row_mut(10).assign(&(30.0 * &noise.row(10)));
+    data.row_mut(22).assign(&(1e-3 * &noise.row(22)));
+    data.slice_mut(s![22, ..SAMPLES / 2]).fill(0.0);
+    data.row_mut(35).mapv_inplace(|sample| -sample);
+    let mut job = Denoise::default();
+    job.residual = Some(Residual::Array);
+    let (arrays, report) =
+        run_array(&job.into(), &data, &ArrayOptions::default(), &Silent).unwrap();
+
+    let changes: Vec<_> = report.changes.iter().map(|c| (c.trace, c.reason.as_str())).collect();
+    let repairs = [(11, "noisy"), (23, "weak"), (36, "reversed")];
+    assert!(repairs.iter().all(|repair| changes.contains(repair)), "{changes:?}");
+    assert!(arrays[0].slice(s![.., ..MUTE]).iter().all(|&sample| sample == 0.0));
+    assert_eq!(arrays[0].slice(s![35, ..]), truth.row(35));
+    for channel in [10, 22] {
+        assert!(snr(&truth.row(channel), &arrays[0].slice(s![channel, ..])).unwrap() > 10.0);
+    }
+    assert!((&arrays[0] + &arrays[1] - data).iter().all(|error| error.abs() < 1e-5));
 }
