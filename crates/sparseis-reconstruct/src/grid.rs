@@ -55,3 +55,15 @@ pub(crate) fn line_starts(grid: &[usize], axis: usize) -> Vec<usize> {
     across[axis] = 1;
     places(&across, grid, |_, i| i)
 }
+
+/// The cells from `cell` outwards along an axis, each with its distance.
+pub(crate) fn walk(
+    grid: &[usize],
+    cell: usize,
+    axis: usize,
+    forward: bool,
+) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let (stride, at) = (stride(grid, axis), coordinate(grid, axis, cell));
+    let reach = if forward { grid[axis] - 1 - at } else { at };
+    (1..=reach).map(move |n| (if forward { cell + n * stride } else { cell - n * stride }, n))
+}

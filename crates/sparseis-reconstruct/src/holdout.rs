@@ -1,48 +1,57 @@
 //! Hiding live traces, to judge a method without knowing the truth.
 
 use crate::difference::decibels;
+use crate::smoothing::median;
 use crate::volume::Volume;
 
-/// With fewer live traces, hiding one changes the problem too much.
-const FEWEST_LIVE: usize = 6;
+/// A trace's SNR counts between these limits, in decibels, so that no one trace sets a mean.
+pub(crate) const SNR_LIMITS: [f64; 2] = [-10.0, 40.0];
 
 pub(crate) struct Holdout<'a> {
-    full: &'a Volume,
+    pub(crate) full: &'a Volume,
     /// The volume without the hidden traces.
     pub(crate) rest: Volume,
     pub(crate) hidden: Vec<usize>,
 }
 
 impl<'a> Holdout<'a> {
-    /// Hides one of each run of `run` live traces, or gives `None` if too few are live.
-    pub(crate) fn new(full: &'a Volume, run: usize) -> Option<Self> {
-        let live = full.live();
-        let live: Vec<usize> = (0..live.len()).filter(|&cell| live[cell]).collect();
-        if live.len() < FEWEST_LIVE {
-            return None;
-        }
-        // The golden ratio scatters the places without a pattern. Sparing a run's ends keeps hidden
-        // traces from being neighbours in it.
-        let hide = |(index, cells): (usize, &[usize])| {
-            let share = (0.5 + index as f64 * 0.618_033_988_75).fract();
-            cells[1 + (share * (cells.len() - 2) as f64) as usize]
-        };
-        let hidden: Vec<usize> =
-            live.chunks_exact(run.min(live.len())).enumerate().map(hide).collect();
+    pub(crate) fn new(full: &'a Volume, hidden: Vec<usize>) -> Self {
         let mut rest = full.clone();
         hidden.iter().for_each(|&cell| rest.trace_mut(cell).fill(f32::NAN));
-        Some(Self { full, rest, hidden })
+        Self { full, rest, hidden }
     }
 
-    /// Each hidden sample with its estimate in `result`.
-    pub(crate) fn pairs(&self, result: &Volume) -> impl Iterator<Item = (f32, f32)> {
-        let pairs = |&cell: &usize| self.full.trace(cell).iter().zip(result.trace(cell));
-        let pairs = self.hidden.iter().flat_map(pairs);
+    /// Each known sample of a hidden trace with its estimate in `result`.
+    pub(crate) fn pairs(&self, cell: usize, result: &Volume) -> impl Iterator<Item = (f32, f32)> {
+        let pairs = self.full.trace(cell).iter().zip(result.trace(cell));
         pairs.map(|(&truth, &estimate)| (truth, estimate)).filter(|pair| !pair.0.is_nan())
     }
 
-    /// The SNR of `result` on the hidden traces, in decibels.
+    /// The SNR of `result` on all hidden traces together, in decibels.
     pub(crate) fn snr(&self, result: &Volume) -> f64 {
-        decibels(self.pairs(result))
+        decibels(self.hidden.iter().flat_map(|&cell| self.pairs(cell, result)))
+    }
+
+    /// The mean of each hidden trace's SNR, in decibels.
+    pub(crate) fn mean_snr(&self, result: &Volume) -> f64 {
+        let snr =
+            |&cell: &usize| decibels(self.pairs(cell, result)).clamp(SNR_LIMITS[0], SNR_LIMITS[1]);
+        self.hidden.iter().map(snr).sum::<f64>() / self.hidden.len().max(1) as f64
+    }
+
+    /// The share of `other`, from 0 to 1, whose blend with `result` restores these hidden `cells`
+    /// best. It is their median, which one odd trace cannot sway.
+    pub(crate) fn share_of(&self, cells: &[usize], result: &Volume, other: &Volume) -> f32 {
+        let share = |&cell: &usize| {
+            let (mut along, mut apart) = (0.0, f64::MIN_POSITIVE);
+            for ((truth, own), (_, other)) in self.pairs(cell, result).zip(self.pairs(cell, other))
+            {
+                along += f64::from(truth - own) * f64::from(other - own);
+                apart += f64::from(other - own).powi(2);
+            }
+            (along / apart).clamp(0.0, 1.0) as f32
+        };
+        let mut shares: Vec<f32> = cells.iter().map(share).collect();
+        if shares.is_empty() { 0.0 } else { median(&mut shares) }
     }
 }

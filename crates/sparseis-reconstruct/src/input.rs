@@ -52,6 +52,9 @@ impl Input {
 
     /// Puts `factor − 1` missing traces between neighbours along every spatial axis.
     pub(crate) fn upsample(&mut self, factor: usize) -> Result<(), Error> {
+        if factor == 1 {
+            return Ok(());
+        }
         let finer = |len: usize| (len - 1) * factor + 1;
         let space = self.shape.len() - 1;
         self.shape[..space].iter_mut().for_each(|len| *len = finer(*len));
@@ -87,11 +90,15 @@ pub(crate) fn at_unit_scale<T>(
     method: impl FnOnce(&Volume) -> Result<(Volume, T), Error>,
 ) -> Result<(Volume, T), Error> {
     let peak = volume.peak().max(f32::MIN_POSITIVE);
-    let scaled =
-        volume.map(|value| if value.abs() / peak < NEGLIGIBLE { 0.0 } else { value / peak });
-    let (mut result, details) = method(&scaled)?;
+    let (mut result, details) = method(&unit_scaled(volume, peak))?;
     result.values.iter_mut().for_each(|value| *value = (*value * peak).clamp(f32::MIN, f32::MAX));
     Ok((result, details))
+}
+
+/// The volume in units of `peak`.
+pub(crate) fn unit_scaled(volume: &Volume, peak: f32) -> Volume {
+    let peak = peak.max(f32::MIN_POSITIVE);
+    volume.map(|value| if value.abs() / peak < NEGLIGIBLE { 0.0 } else { value / peak })
 }
 
 fn check_shape(shape: &[usize]) -> Result<(), Error> {

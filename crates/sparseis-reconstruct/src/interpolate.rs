@@ -6,15 +6,19 @@ use serde::Serialize;
 use sparseis_core::ndarray::{Array, ArrayD, ArrayRef, Dimension};
 use strum::{Display, EnumString, VariantNames};
 
-use crate::holdout::Holdout;
-use crate::input::{Input, at_unit_scale, in_pool};
+use crate::choices::Choices;
+use crate::input::{Input, at_unit_scale, in_pool, unit_scaled};
+use crate::neighbours::Neighbour;
 use crate::progress::{Progress, rising};
+use crate::validation::{TraceConfidence, Validation, validate};
 use crate::volume::Volume;
-use crate::{Error, adaptive, group_radon, regrid, sparse};
+use crate::{Error, adaptive, balance, first_breaks, group_radon, neighbours, regrid, sparse};
 
 const MOST_UPSAMPLING: usize = 4;
-/// Validation hides one live trace in this many.
-const VALIDATION_RUN: usize = 10;
+/// Fills with a lower SNR after gain, in decibels, hold less than about a third of the truth.
+const BARELY_PREDICTABLE_DB: f64 = 2.0;
+/// The share of the time that validation usually takes.
+const VALIDATION_TIME: f64 = 0.85;
 
 /// The algorithm that fills the traces.
 #[derive(
@@ -78,7 +82,8 @@ pub struct InterpolateOptions {
     pub transform: Transform,
     /// From 1 to 4. Each spatial axis of `n` cells becomes one of `(n − 1)·upsample + 1`.
     pub upsample: usize,
-    /// Also run with a tenth of the live traces hidden, and report the SNR on them.
+    /// Also hide live traces in the pattern of the gaps, in several rounds, to tell how far to trust
+    /// the result. That takes three to nine times as long.
     pub validate: bool,
     /// Per spatial axis, the position of each cell in any unit, rising or falling. An empty list, or
     /// no list at all, means even spacing.
@@ -105,31 +110,6 @@ impl Default for InterpolateOptions {
     }
 }
 
-/// How well hidden live traces were restored. They lie among live traces, so long gaps and the
-/// edges of the data can be worse.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Validation {
-    /// How many live traces were hidden.
-    pub hidden_traces: usize,
-    /// The SNR on those traces alone, in decibels.
-    pub snr_db: f64,
-    /// In how many rounds they were hidden.
-    pub rounds: usize,
-    /// The likely range of [`InterpolateReport::expected_trace_snr_db`].
-    pub trace_snr_range_db: [f64; 2],
-}
-
-/// How far to trust one filled trace.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct TraceConfidence {
-    /// The trace's place in the result, row-major and from 0.
-    pub cell: usize,
-    /// Its expected SNR after gain, in decibels. Zeros would have 0.
-    pub snr_db: f64,
-}
-
 /// What [`interpolate`] found and chose.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -148,8 +128,12 @@ pub struct InterpolateReport {
     pub regular_gaps: bool,
     /// The outcome of [`InterpolateOptions::validate`], unless fewer than six traces are live.
     pub validation: Option<Validation>,
-    /// The mean of [`Interpolation::confidence`], if that is known.
+    /// With validation, the mean over the filled traces of each one's expected SNR after gain, in
+    /// decibels. If none was filled, it is that of a trace lost at random.
     pub expected_trace_snr_db: Option<f64>,
+    /// Whether hidden traces came back with less than 2 dB. The default method tells that even
+    /// without validation.
+    pub barely_predictable: bool,
     /// How many of [`InterpolateOptions::neighbours`] helped.
     pub neighbours_used: usize,
 }
@@ -162,14 +146,8 @@ pub struct Interpolation<D: Dimension> {
     pub data: Array<f32, D>,
     /// What was found and chosen.
     pub report: InterpolateReport,
-    /// An estimate for each filled trace, or none if no trace could be hidden to make one.
+    /// With validation, an estimate for each filled trace.
     pub confidence: Vec<TraceConfidence>,
-}
-
-/// What a method chose by itself.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Choices {
-    pub(crate) window: Option<Vec<usize>>,
 }
 
 /// Fills the all-zero traces of an array with one to four spatial axes and time last.
@@ -195,12 +173,13 @@ pub fn interpolate_with_progress<D: Dimension>(
     options: &InterpolateOptions,
     progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
 ) -> Result<Interpolation<D>, Error> {
-    let input = Input::new(data, &options.positions)?;
-    in_pool(|| run(input, options, Progress::new(&rising(progress))))
+    let (input, shape) = (Input::new(data, &options.positions)?, data.shape());
+    in_pool(|| run(input, shape, options, Progress::new(&rising(progress))))
 }
 
 fn run<D: Dimension>(
     mut input: Input,
+    shape: &[usize],
     options: &InterpolateOptions,
     progress: Progress,
 ) -> Result<Interpolation<D>, Error> {
@@ -208,32 +187,24 @@ fn run<D: Dimension>(
         let reason = format!("{} is not from 1 to {MOST_UPSAMPLING}", options.upsample);
         return Err(Error::invalid("upsample", reason));
     }
-    if options.upsample > 1 {
-        input.upsample(options.upsample)?;
-    }
-    let fill = |volume: &Volume, progress| fill(volume, &input.positions, options, progress);
+    input.upsample(options.upsample)?;
+    let neighbours = neighbours::read(&options.neighbours, shape, options.upsample)?;
+    let neighbours = neighbours::alike(&input.volume, neighbours);
+    let fill = |volume: &Volume, progress: Progress| {
+        fill_among(volume, &neighbours, &input.positions, options, progress)
+    };
 
-    let mut validation = None;
-    let main_start = if options.validate { 0.5 } else { 0.0 };
-    if options.validate
-        && let Some(holdout) = Holdout::new(&input.volume, VALIDATION_RUN)
-    {
-        let snr_db = holdout.snr(&fill(&holdout.rest, progress.part(0.0, main_start))?.0);
-        validation = Some(Validation {
-            hidden_traces: holdout.hidden.len(),
-            snr_db,
-            rounds: 1,
-            trace_snr_range_db: [snr_db; 2],
-        });
-    }
+    let main_start = if options.validate { VALIDATION_TIME } else { 0.0 };
+    let method = |volume: &Volume, progress: Progress| Ok(fill(volume, progress)?.0);
+    let findings =
+        options.validate.then(|| validate(&input.volume, &method, progress.part(0.0, main_start)));
+    let findings = findings.transpose()?.flatten();
     let (filled, choices) = fill(&input.volume, progress.part(main_start, 1.0))?;
     progress.finish()?;
 
-    let expected_trace_snr_db = validation.as_ref().map(|validation| validation.snr_db);
-    let missing = input.volume.live().into_iter().enumerate().filter(|(_, live)| !live);
-    let confidence = missing
-        .filter_map(|(cell, _)| Some(TraceConfidence { cell, snr_db: expected_trace_snr_db? }))
-        .collect();
+    let expected_trace_snr_db = findings.as_ref().map(|findings| findings.mean_snr_db);
+    let (validation, confidence) =
+        findings.map(|found| (found.validation, found.confidence)).unzip();
     let report = InterpolateReport {
         method: options.method,
         transform: options.transform,
@@ -243,9 +214,16 @@ fn run<D: Dimension>(
         regular_gaps: adaptive::has_regular_gaps(&input.volume),
         validation,
         expected_trace_snr_db,
-        neighbours_used: 0,
+        barely_predictable: expected_trace_snr_db
+            .or(choices.hidden_snr_db)
+            .is_some_and(|snr| snr < BARELY_PREDICTABLE_DB),
+        neighbours_used: if choices.guided { neighbours.len() } else { 0 },
     };
-    Ok(Interpolation { data: input.to_array(filled), report, confidence })
+    Ok(Interpolation {
+        data: input.to_array(filled),
+        report,
+        confidence: confidence.unwrap_or_default(),
+    })
 }
 
 /// Fills the unknown samples, and keeps the known ones exactly.
@@ -255,20 +233,50 @@ pub(crate) fn fill(
     options: &InterpolateOptions,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
+    fill_among(observed, &[], positions, options, progress)
+}
+
+/// [`fill`], with similar gathers to go by.
+fn fill_among(
+    observed: &Volume,
+    neighbours: &[Neighbour],
+    positions: &[Vec<f64>],
+    options: &InterpolateOptions,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
     if !observed.wanted().contains(&true) {
         return Ok((observed.clone(), Choices::default()));
     }
-    if options.transform == Transform::Radon {
-        return group_radon::interpolate(observed, positions, options.method, progress);
-    }
-    let on_even_grid =
-        |volume: &Volume, progress: Progress| match (options.method, options.transform) {
-            (InterpolateMethod::Auto, Transform::WindowedFourier) => {
-                adaptive::fill(volume, progress)
+    let on_even_grid = |volume: &Volume, neighbours: &[Neighbour], progress: Progress| match (
+        options.method,
+        options.transform,
+    ) {
+        (InterpolateMethod::Auto, Transform::WindowedFourier) => {
+            adaptive::fill(volume, neighbours, !options.full_amplitude, progress)
+        }
+        (method, transform) => {
+            at_unit_scale(volume, |volume| sparse::fill(volume, method, transform, progress))
+        }
+    };
+    let (model, choices) = at_unit_scale(observed, |scaled| {
+        let period = adaptive::dominant_period(scaled);
+        let envelope = balance::envelope(scaled, period);
+        let balanced = |volume: &Volume| volume.zip(&envelope, |value, envelope| value / envelope);
+        let like_ours = |volume: &Volume| balanced(&unit_scaled(volume, observed.peak()));
+        let neighbours: Vec<_> = neighbours.iter().map(|other| other.map(like_ours)).collect();
+        let even = balanced(scaled);
+        let (mut model, choices) = match options.transform {
+            Transform::Radon => {
+                group_radon::interpolate(&even, positions, options.method, progress)?
             }
-            (method, transform) => sparse::fill(volume, method, transform, progress),
+            _ => regrid::fill(&even, &neighbours, positions, &on_even_grid, progress)?,
         };
-    let (model, choices) =
-        at_unit_scale(observed, |scaled| regrid::fill(scaled, positions, &on_even_grid, progress))?;
+        if options.full_amplitude {
+            model = balance::at_full_amplitude(&even, &model, period);
+        }
+        model = model.zip(&envelope, |value, envelope| value * envelope);
+        first_breaks::quieten(scaled, &mut model, period);
+        Ok((model, choices))
+    })?;
     Ok((observed.filled_from(&model), choices))
 }

@@ -1,20 +1,29 @@
 #![doc = include_str!("../README.md")]
 
 mod adaptive;
+mod balance;
 mod bursts;
 mod channels;
+mod choices;
 mod denoise;
 mod difference;
 mod error;
+mod first_breaks;
+mod gaps;
 mod grid;
 mod group_radon;
 mod holdout;
 mod input;
 mod interpolate;
+mod linear;
+mod neighbours;
+mod pattern;
 mod progress;
 mod regrid;
 mod robust;
+mod smoothing;
 mod sparse;
+mod validation;
 mod volume;
 
 pub use denoise::{
@@ -24,7 +33,8 @@ pub use denoise::{
 pub use difference::{residual, snr};
 pub use error::Error;
 pub use interpolate::{
-    InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, TraceConfidence,
-    Transform, Validation, interpolate, interpolate_with_progress,
+    InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, Transform,
+    interpolate, interpolate_with_progress,
 };
 pub use sparseis_core::ndarray;
+pub use validation::{TraceConfidence, Validation};

@@ -7,8 +7,9 @@
 use std::f64::consts::PI;
 
 use crate::Error;
+use crate::choices::Choices;
 use crate::grid;
-use crate::interpolate::Choices;
+use crate::neighbours::Neighbour;
 use crate::progress::Progress;
 use crate::volume::Volume;
 
@@ -20,10 +21,13 @@ const EVEN_ENOUGH: f64 = 0.01;
 /// The corrections converge for positions within this share of a step of their nodes.
 const NEAR_ENOUGH: f64 = 0.55;
 
-pub(crate) type Method<'a> = dyn Fn(&Volume, Progress) -> Result<(Volume, Choices), Error> + 'a;
+/// Fills a volume, perhaps with the help of similar ones.
+pub(crate) type Method<'a> =
+    dyn Fn(&Volume, &[Neighbour], Progress) -> Result<(Volume, Choices), Error> + 'a;
 
 pub(crate) fn fill(
     observed: &Volume,
+    neighbours: &[Neighbour],
     positions: &[Vec<f64>],
     method: &Method,
     progress: Progress,
@@ -33,14 +37,16 @@ pub(crate) fn fill(
     let nodes: Vec<usize> = axes.iter().map(Axis::node_count).collect();
     let rounds = if axes.iter().all(Axis::is_on_nodes) { 1 } else { ROUNDS };
     if rounds == 1 && nodes == observed.grid {
-        return method(observed, progress);
+        return method(observed, neighbours, progress);
     }
 
+    let spread = |volume: &Volume| volume.spread(&nodes, |axis, i| axes[axis].nodes[i]);
+    let neighbours: Vec<_> = neighbours.iter().map(|other| other.map(spread)).collect();
     let mut on_nodes = observed.clone();
     let mut last = None;
     for round in 0..rounds {
-        let spread = on_nodes.spread(&nodes, |axis, i| axes[axis].nodes[i]);
-        let (filled, choices) = method(&spread, progress.step(round, rounds))?;
+        let (filled, choices) =
+            method(&spread(&on_nodes), &neighbours, progress.step(round, rounds))?;
         let predicted =
             axes.iter().enumerate().fold(filled, |volume, (i, axis)| axis.read(&volume, i));
         on_nodes = on_nodes.zip(&observed.zip(&predicted, |a, b| a - b), |a, misfit| a + misfit);
@@ -114,7 +120,7 @@ impl Axis {
         let mut shape = volume.grid.clone();
         shape[axis] = self.nodes.len();
         let block = grid::stride(&shape, axis) * volume.samples;
-        let mut read = Volume::unknown(&shape, volume.samples).zero_filled();
+        let mut read = Volume::zeros(&shape, volume.samples);
         let weights: Vec<_> = self.positions.iter().map(|&x| self.weights(x)).collect();
         let lines = read.values.chunks_exact_mut(shape[axis] * block);
         for (line, source) in lines.zip(volume.values.chunks_exact(self.node_count() * block)) {

@@ -23,6 +23,11 @@ impl Volume {
         Self { grid: grid.to_vec(), samples, values }
     }
 
+    pub(crate) fn zeros(grid: &[usize], samples: usize) -> Self {
+        let values = vec![0.0; grid.iter().product::<usize>() * samples];
+        Self { grid: grid.to_vec(), samples, values }
+    }
+
     pub(crate) fn cells(&self) -> usize {
         self.grid.iter().product()
     }
@@ -101,6 +106,12 @@ impl Volume {
         Self { grid: shape.to_vec(), samples: times.len(), values }
     }
 
+    /// A line of the traces of some cells.
+    pub(crate) fn pick(&self, cells: &[usize]) -> Self {
+        let values = Vec::from_iter(cells.iter().map(|&cell| self.trace(cell))).concat();
+        Self { grid: vec![cells.len()], samples: self.samples, values }
+    }
+
     /// The traces on a larger grid, index `i` along an axis at `place(axis, i)`. The rest is unknown.
     pub(crate) fn spread(&self, larger: &[usize], place: impl Fn(usize, usize) -> usize) -> Self {
         let mut spread = Self::unknown(larger, self.samples);
@@ -114,4 +125,9 @@ impl Volume {
 /// Counting is vectorised, and so faster than stopping at the first.
 pub(crate) fn unknown_samples(samples: &[f32]) -> usize {
     samples.iter().map(|value| u32::from(value.is_nan())).sum::<u32>() as usize
+}
+
+/// The cells whose flag is set.
+pub(crate) fn cells_with(flags: &[bool]) -> Vec<usize> {
+    (0..flags.len()).filter(|&cell| flags[cell]).collect()
 }

@@ -7,22 +7,66 @@ use rayon::prelude::*;
 
 use super::cholesky::Cholesky;
 use super::dips::Dips;
-use super::fft::{Fft, fast_len, frequencies};
+use super::fft::{Fft, fast_len, frequencies, nearest_fast_len};
 use super::lanes::{Complexes, LANES, Reals, vectorised};
 use super::scratch::{PerThread, filled};
 use super::stft::Stft;
 use super::tiles::{self, Tile};
-use super::window::Window;
+use super::window::{Side, Window};
 use crate::progress::Progress;
 use crate::volume::Volume;
-use crate::{Error, grid};
+use crate::{Error, grid, pattern};
 
 /// The weight of each neighbouring frequency in a spectrum.
 const POOLING: f32 = 0.5;
 /// The share of a trace's power that is taken to be its own noise.
 const NUGGET: f32 = 0.005;
 
-pub(crate) struct Kriging<'a> {
+/// A start for thresholding that already bridges locally regular gaps, where it would fail alone.
+pub(super) fn first_estimate(
+    observed: &Volume,
+    period: f64,
+    progress: Progress,
+) -> Result<Volume, Error> {
+    krige(observed, &kriging_window(observed, period), period, 1, progress)
+}
+
+/// Fills the volume along its dips, and then anew with the spectra of that estimate.
+pub(super) fn krige(
+    observed: &Volume,
+    window: &Window,
+    period: f64,
+    refinements: usize,
+    progress: Progress,
+) -> Result<Volume, Error> {
+    let mut kriging = Kriging::new(observed, window);
+    let mut estimate = kriging.along_dips(period, progress.step(0, refinements + 1))?;
+    for pass in 1..=refinements {
+        let shift = pass as f64 / (refinements + 1) as f64;
+        estimate = kriging.refine(&estimate, shift, progress.step(pass, refinements + 1))?;
+    }
+    Ok(estimate)
+}
+
+/// Tiles that hold a few live traces along each axis, and fewer the more axes there are.
+pub(super) fn kriging_window(observed: &Volume, period: f64) -> Window {
+    let (base, per_spacing, longest) = match observed.grid.len() {
+        1 => (8.0, 3.0, 64),
+        2 => (4.0, 2.5, 24),
+        _ => (1.0, 2.25, 12),
+    };
+    let live = observed.live();
+    let side = |(axis, &len): (usize, &usize)| {
+        let spacing = pattern::spacing(&observed.grid, &live, axis);
+        nearest_fast_len(base + per_spacing * spacing).min(longest).min(len)
+    };
+    Window {
+        space: observed.grid.iter().enumerate().map(side).collect(),
+        time: Side::in_time(7.0 * period, observed.samples),
+    }
+}
+
+struct Kriging<'a> {
     observed: &'a Volume,
     stft: Stft,
     tiles: Vec<Tile>,
@@ -45,7 +89,7 @@ struct Buffers {
 
 impl<'a> Kriging<'a> {
     /// The window's spatial sides must fit in the grid.
-    pub(crate) fn new(observed: &'a Volume, window: &Window) -> Self {
+    fn new(observed: &'a Volume, window: &Window) -> Self {
         let sides = &window.space;
         let padded: Vec<usize> = sides.iter().map(|&side| fast_len(2 * side)).collect();
         let overlap = if sides.len() == 1 { 4 } else { 2 };
@@ -68,13 +112,13 @@ impl<'a> Kriging<'a> {
     }
 
     /// Fills the volume along its dips. `period` is the dominant one, in samples.
-    pub(crate) fn along_dips(&self, period: f64, progress: Progress) -> Result<Volume, Error> {
+    fn along_dips(&self, period: f64, progress: Progress) -> Result<Volume, Error> {
         let dips = Dips::new(&self.padded, self.stft.slices_per_window() * LANES, period);
         self.pass(&self.observed.zero_filled(), Some(&dips), progress)
     }
 
     /// Fills the volume anew with the spectra of `estimate`, and time windows moved by `shift` hops.
-    pub(crate) fn refine(
+    fn refine(
         &mut self,
         estimate: &Volume,
         shift: f64,

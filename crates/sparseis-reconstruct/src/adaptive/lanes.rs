@@ -63,13 +63,19 @@ impl Reals {
     }
 
     #[inline(always)]
+    pub(crate) fn last(self) -> f32 {
+        self.0[LANES - 1]
+    }
+
+    #[inline(always)]
     pub(crate) fn largest(self) -> f32 {
         self.0.into_iter().fold(f32::MIN, f32::max)
     }
 
     #[inline(always)]
     pub(crate) fn total(self) -> f32 {
-        self.0.into_iter().sum()
+        let [a, b, c, d, e, f, g, h] = self.0;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 }
 

@@ -1,21 +1,22 @@
 //! The default interpolation, which takes all its settings from the data.
 //!
-//! - Regular gaps are filled by [`kriging`] along the local [`dips`].
-//! - Other gaps in 2-D and 3-D start from that estimate and go through [`pocs`], with the window
-//!   and the last cutoff that [`tuning`] finds.
-//! - With more spatial axes, [`slicewise`] inversion takes the place of that.
+//! A [`line`] and a [`cube`] of more spatial axes each have their own methods. Both hide some live
+//! traces to choose among those, and for the [`calibration`] of the result.
 
 mod bends;
+mod calibration;
 mod cholesky;
+mod cube;
 mod dips;
 mod fft;
 mod kriging;
 mod lanes;
+mod line;
 mod patches;
-mod pattern;
 mod pocs;
 mod scratch;
 mod slicewise;
+mod steered;
 mod stft;
 mod tiles;
 mod tuning;
@@ -23,56 +24,34 @@ mod window;
 
 use rayon::prelude::*;
 
-use self::fft::nearest_fast_len;
-use self::kriging::Kriging;
+pub(crate) use self::calibration::{pooled, spectra};
+use self::kriging::first_estimate;
 use self::pocs::Cooling;
 use self::slicewise::Slicewise;
-use self::tuning::Tuning;
-use self::window::{Side, Window};
-use crate::Error;
-use crate::interpolate::Choices;
+pub(crate) use self::window::Side;
+use self::window::Window;
+use crate::choices::Choices;
+use crate::neighbours::Neighbour;
 use crate::progress::Progress;
 use crate::volume::Volume;
+use crate::{Error, pattern};
 
-/// The time window of slicewise inversion, in periods. It is long, as events cross a tile's axes.
-const SLICEWISE_PERIODS: f64 = 20.0;
-
-/// Fills the unknown samples of a volume whose peak is about one.
-pub(crate) fn fill(observed: &Volume, progress: Progress) -> Result<(Volume, Choices), Error> {
-    let period = dominant_period(observed);
-    let (filled, window) = if has_regular_gaps(observed) {
-        let window = kriging_window(observed, period);
-        (krige(observed, &window, period, 2, progress)?, window)
-    } else if observed.grid.len() > 2 {
-        let solver = Slicewise::new(&observed.grid, 30, 3e-4);
-        let time = Side::in_time(SLICEWISE_PERIODS * period, observed.samples);
-        let model = solver.model(observed, time, progress)?;
-        (observed.filled_from(&model), Window { space: solver.sides, time })
-    } else {
-        threshold(observed, period, progress)?
-    };
-    Ok((filled, Choices { window: Some(window.shape()) }))
+/// Fills the unknown samples of a balanced volume. The `neighbours` have their own gaps.
+/// Unless the fills are `calibrated`, they keep what hidden traces show to be unpredictable.
+pub(crate) fn fill(
+    observed: &Volume,
+    neighbours: &[Neighbour],
+    calibrated: bool,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    let fill = if observed.grid.len() == 1 { line::fill } else { cube::fill };
+    let (model, choices) =
+        fill(observed, neighbours, dominant_period(observed), calibrated, progress)?;
+    Ok((observed.filled_from(&model), choices))
 }
 
 pub(crate) fn has_regular_gaps(volume: &Volume) -> bool {
     pattern::is_regular(&volume.grid, &volume.live())
-}
-
-fn threshold(
-    observed: &Volume,
-    period: f64,
-    progress: Progress,
-) -> Result<(Volume, Window), Error> {
-    let (tuning, start) = rayon::join(
-        || tuning::tune(observed, period, progress.part(0.0, 0.5)),
-        || first_estimate(observed, period, progress.part(0.0, 0.0)),
-    );
-    let (Tuning { window, misfit }, start) = (tuning?, start?);
-    // A line has fewer traces around a gap than a cube, and takes longer to bridge it.
-    let steps = if observed.grid.len() == 1 { 40 } else { 30 };
-    // What hidden traces could not be told from the others is noise, and is not fitted.
-    let cooling = Cooling { steps, first: 0.0025, last: 0.3 * misfit, model_everywhere: false };
-    Ok((pocs::fill(observed, &start, &window, period, cooling, progress.part(0.5, 1.0))?, window))
 }
 
 /// A quick model of what neighbouring traces have in common, at every sample, known or not.
@@ -82,8 +61,7 @@ pub(crate) fn coherent_part(
     progress: Progress,
 ) -> Result<Volume, Error> {
     if observed.grid.len() > 2 {
-        let time = Side::in_time(SLICEWISE_PERIODS * period, observed.samples);
-        return Slicewise::new(&observed.grid, 15, 3e-3).model(observed, time, progress);
+        return Slicewise::quick(&observed.grid).model(observed, period, progress);
     }
     let traces = if observed.grid.len() == 1 { 24.0 } else { 16.0 };
     let window = Window::near(traces, 5.0 * period, &observed.grid, observed.samples);
@@ -110,45 +88,6 @@ pub(crate) fn dominant_period(volume: &Volume) -> f64 {
     (std::f64::consts::PI / half_angle).clamp(4.0, 100.0)
 }
 
-/// A start for thresholding that already bridges locally regular gaps, where it would fail alone.
-fn first_estimate(observed: &Volume, period: f64, progress: Progress) -> Result<Volume, Error> {
-    krige(observed, &kriging_window(observed, period), period, 1, progress)
-}
-
-fn krige(
-    observed: &Volume,
-    window: &Window,
-    period: f64,
-    refinements: usize,
-    progress: Progress,
-) -> Result<Volume, Error> {
-    let mut kriging = Kriging::new(observed, window);
-    let mut estimate = kriging.along_dips(period, progress.step(0, refinements + 1))?;
-    for pass in 1..=refinements {
-        let shift = pass as f64 / (refinements + 1) as f64;
-        estimate = kriging.refine(&estimate, shift, progress.step(pass, refinements + 1))?;
-    }
-    Ok(estimate)
-}
-
-/// Tiles that hold a few live traces along each axis, and fewer the more axes there are.
-fn kriging_window(observed: &Volume, period: f64) -> Window {
-    let (base, per_spacing, longest) = match observed.grid.len() {
-        1 => (8.0, 3.0, 64),
-        2 => (4.0, 2.5, 24),
-        _ => (1.0, 2.25, 12),
-    };
-    let live = observed.live();
-    let side = |(axis, &len): (usize, &usize)| {
-        let spacing = pattern::spacing(&observed.grid, &live, axis);
-        nearest_fast_len(base + per_spacing * spacing).min(longest).min(len)
-    };
-    Window {
-        space: observed.grid.iter().enumerate().map(side).collect(),
-        time: Side::in_time(7.0 * period, observed.samples),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::ops::ControlFlow;
@@ -167,7 +106,10 @@ mod tests {
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
                 pool.install(|| {
                     lanes::FORCE_SCALAR.set(scalar);
-                    fill(&volume, Progress::new(&|_| ControlFlow::Continue(()))).unwrap().0.values
+                    fill(&volume, &[], true, Progress::new(&|_| ControlFlow::Continue(())))
+                        .unwrap()
+                        .0
+                        .values
                 })
             });
             assert_eq!(scalar, vector);

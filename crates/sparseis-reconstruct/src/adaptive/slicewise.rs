@@ -14,11 +14,13 @@ use super::lanes::{Complexes, Reals, energy, vectorised};
 use super::scratch::filled;
 use super::stft::Stft;
 use super::tiles::{self, Member};
-use super::window::Side;
+use super::window::{Side, Window};
 use crate::Error;
 use crate::progress::Progress;
 use crate::volume::Volume;
 
+/// The time window, in periods. It is long, as events cross a tile's axes.
+const PERIODS: f64 = 20.0;
 /// The first threshold, as a share of the coefficient of a single plane wave.
 const FIRST_LEVEL: f32 = 0.05;
 /// The weight of each neighbouring wavenumber in the power that sets a coefficient's gain.
@@ -31,7 +33,7 @@ const EMPTY: f32 = 1e-6;
 const MOST_UNKNOWN: f32 = 0.1;
 
 pub(crate) struct Slicewise {
-    pub(crate) sides: Vec<usize>,
+    sides: Vec<usize>,
     hops: Vec<usize>,
     padded: Vec<usize>,
     first_axis: FirstAxis,
@@ -51,7 +53,20 @@ struct Buffers {
 }
 
 impl Slicewise {
-    pub(crate) fn new(grid: &[usize], steps: usize, last_level: f32) -> Self {
+    pub(crate) fn thorough(grid: &[usize]) -> Self {
+        Self::new(grid, 30, 3e-4)
+    }
+
+    /// Finds the stronger events only, in half the time.
+    pub(crate) fn quick(grid: &[usize]) -> Self {
+        Self::new(grid, 15, 3e-3)
+    }
+
+    pub(crate) fn window(&self, period: f64, samples: usize) -> Window {
+        Window { space: self.sides.clone(), time: Side::in_time(PERIODS * period, samples) }
+    }
+
+    fn new(grid: &[usize], steps: usize, last_level: f32) -> Self {
         let (longest, overlap) = if grid.len() == 3 { (16, 5) } else { (11, 3) };
         let side = |&len: &usize| {
             let count = len.saturating_sub(overlap).div_ceil(longest - overlap).max(1);
@@ -81,13 +96,17 @@ impl Slicewise {
     pub(crate) fn model(
         &self,
         observed: &Volume,
-        time: Side,
+        period: f64,
         progress: Progress,
     ) -> Result<Volume, Error> {
         let (live, all) = (observed.live(), vec![true; observed.cells()]);
         let tiles =
             tiles::cover(&observed.grid, &self.sides, &self.hops, &self.padded, &live, &all);
-        let stft = Stft::new(time, observed.samples, observed.cells());
+        let stft = Stft::new(
+            self.window(period, observed.samples).time,
+            observed.samples,
+            observed.cells(),
+        );
         let unknown = stft.unknown_shares(observed);
         let spectra = stft.spectra_of(&observed.zero_filled());
         let (slice_len, per_window) = (stft.slice_len(), stft.slices_per_window());

@@ -137,9 +137,7 @@ impl Stft {
                     #[inline(always)]
                     || {
                         for (group, traces) in groups.chunks_exact(self.samples).enumerate() {
-                            self.fold(traces, window, buffer);
-                            self.fft.forward(buffer);
-                            self.spread(buffer, group, slices);
+                            self.analyse_window(traces, window, group, slices, buffer);
                         }
                     },
                 );
@@ -157,12 +155,40 @@ impl Stft {
             #[inline(always)]
             || {
                 for (window, slices) in spectra.chunks_exact(window_len).enumerate() {
-                    self.collect(slices, group, buffer);
-                    self.fft.inverse(buffer);
-                    self.unfold(buffer, window, traces);
+                    self.add_window(slices, window, group, traces, buffer);
                 }
             },
         );
+    }
+
+    /// Writes one window of one group into that window's `slices`. The buffer is half a window long.
+    #[inline(always)]
+    pub(crate) fn analyse_window(
+        &self,
+        traces: &[Reals],
+        window: usize,
+        group: usize,
+        slices: &mut [Complexes],
+        buffer: &mut [Complexes],
+    ) {
+        self.fold(traces, window, buffer);
+        self.fft.forward(buffer);
+        self.spread(buffer, group, slices);
+    }
+
+    /// The adjoint of [`Self::analyse_window`], added to `traces`.
+    #[inline(always)]
+    pub(crate) fn add_window(
+        &self,
+        slices: &[Complexes],
+        window: usize,
+        group: usize,
+        traces: &mut [Reals],
+        buffer: &mut [Complexes],
+    ) {
+        self.collect(slices, group, buffer);
+        self.fft.inverse(buffer);
+        self.unfold(buffer, window, traces);
     }
 
     #[inline(always)]

@@ -2,7 +2,6 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::first_estimate;
 use super::pocs::{self, Cooling};
 use super::window::Window;
 use crate::holdout::Holdout;
@@ -10,43 +9,73 @@ use crate::progress::Progress;
 use crate::volume::Volume;
 use crate::{Error, grid};
 
-/// One live trace in this many is hidden.
-const RUN: usize = 6;
 /// The time window that is tried first, in dominant periods.
 const USUAL_PERIODS: f64 = 6.0;
 /// A lead of this many decibels on the hidden traces is more than chance.
 const CLEAR: f64 = 1.0;
+/// The last cutoff, over the share of the energy that cannot be restored.
+const FITTED: f32 = 0.3;
 const TRIAL: Cooling = Cooling { steps: 14, first: 0.01, last: 0.03, model_everywhere: false };
 
 pub(crate) struct Tuning {
     pub(crate) window: Window,
     /// The share of a hidden trace's energy that was not restored.
     pub(crate) misfit: f32,
+    /// The share of the best trial in its best blend with the estimate that it started from.
+    pub(crate) share: f32,
 }
 
-pub(crate) fn tune(observed: &Volume, period: f64, progress: Progress) -> Result<Tuning, Error> {
+impl Tuning {
+    /// For data with too few traces to hide any.
+    pub(crate) fn usual(observed: &Volume, period: f64) -> Self {
+        let window = Window::near(24.0, USUAL_PERIODS * period, &observed.grid, observed.samples);
+        Self { window, misfit: 0.1, share: 1.0 }
+    }
+
+    /// Fills the volume by thresholding from `start`.
+    pub(crate) fn fill(
+        &self,
+        observed: &Volume,
+        start: &Volume,
+        period: f64,
+        progress: Progress,
+    ) -> Result<Volume, Error> {
+        // A line has fewer traces around a gap than a cube, and takes longer to bridge it.
+        let steps = if observed.grid.len() == 1 { 40 } else { 30 };
+        // What hidden traces could not be told from the others is noise, and is not fitted.
+        let cooling =
+            Cooling { steps, first: 0.0025, last: FITTED * self.misfit, model_everywhere: false };
+        pocs::fill(observed, start, &self.window, period, cooling, progress)
+    }
+}
+
+/// Tries windows for `observed` on a holdout of a part of it, from an estimate of that.
+pub(crate) fn tune(
+    observed: &Volume,
+    (holdout, start): (&Holdout, &Volume),
+    period: f64,
+    progress: Progress,
+) -> Result<Tuning, Error> {
     let usual_time = USUAL_PERIODS * period;
     let window_of =
         |traces, samples| Window::near(traces, samples, &observed.grid, observed.samples);
-    let sample = loudest_part(observed, period);
-    let Some(holdout) = Holdout::new(&sample, RUN) else {
-        return Ok(Tuning { window: window_of(24.0, usual_time), misfit: 0.1 });
-    };
-    let start = first_estimate(&holdout.rest, period, progress.part(0.0, 0.1))?;
-    let tried = Mutex::new(Vec::<(Window, f64)>::new());
+    // A trial must be able to do better than a good start.
+    let missed = 10f32.powf(-0.1 * holdout.snr(start).min(80.0) as f32);
+    let cooling = Cooling { last: TRIAL.last.min(FITTED * missed), ..TRIAL };
+    let tried = Mutex::new(Vec::<(Window, f64, f32)>::new());
     let tried = || tried.lock().unwrap_or_else(PoisonError::into_inner);
     let score = |traces: f64, samples: f64| -> Result<f64, Error> {
         let window = window_of(traces, samples);
-        if let Some((_, snr)) = tried().iter().find(|(other, _)| *other == window) {
+        if let Some((_, snr, _)) = tried().iter().find(|(other, ..)| *other == window) {
             return Ok(*snr);
         }
-        let share_after = |trials: usize| 1.0 - 0.9 * 0.6f64.powi(trials as i32);
+        let share_after = |trials: usize| 1.0 - 0.6f64.powi(trials as i32);
         let done = tried().len();
         let progress = progress.part(share_after(done), share_after(done + 1));
-        let snr = holdout
-            .snr(&pocs::fill(&holdout.rest, &start, &window, period, TRIAL, progress)?)
-            .clamp(0.0, 80.0);
-        tried().push((window, snr));
+        let result = pocs::fill(&holdout.rest, start, &window, period, cooling, progress)?;
+        let snr = holdout.snr(&result).clamp(0.0, 80.0);
+        let share = holdout.share_of(&holdout.hidden, start, &result);
+        tried().push((window, snr, share));
         Ok(snr)
     };
 
@@ -65,9 +94,11 @@ pub(crate) fn tune(observed: &Volume, period: f64, progress: Progress) -> Result
         times.push((4.0 * usual_time, score(best_size, 4.0 * usual_time)?));
     }
     let best = times.iter().fold(best, |best, time| time.1.max(best));
+    let share = tried().iter().map(|trial| trial.2).fold(0.0, f32::max);
     Ok(Tuning {
         window: window_of(consensus(&sizes), consensus(&times)),
         misfit: 10f32.powf(-0.1 * best as f32),
+        share,
     })
 }
 
@@ -79,8 +110,9 @@ fn consensus(scored: &[(f64, f64)]) -> f64 {
     scored.iter().map(|&(size, snr)| size.powf(weight(snr) / total)).product()
 }
 
-/// A box of bounded size around most of the energy, so that tuning costs little on a large volume.
-fn loudest_part(observed: &Volume, period: f64) -> Volume {
+/// Cuts a box of bounded size around most of the energy of `observed` from any volume like it, so
+/// that tuning costs little on a large one.
+pub(crate) fn loudest_part(observed: &Volume, period: f64) -> impl Fn(&Volume) -> Volume + use<> {
     let (most_traces, periods) = if observed.grid.len() == 1 { (256, 48.0) } else { (48, 12.0) };
     let mut by_time = vec![0.0; observed.samples];
     let mut by_axis: Vec<Vec<f64>> = observed.grid.iter().map(|&len| vec![0.0; len]).collect();
@@ -99,7 +131,7 @@ fn loudest_part(observed: &Volume, period: f64) -> Volume {
         by_axis.iter().zip(&shape).map(|(e, &len)| loudest_run(e, len)).collect();
     let samples = observed.samples.min((periods * period) as usize);
     let first = loudest_run(&by_time, samples);
-    observed.select(&shape, |axis, i| origin[axis] + i, first..first + samples)
+    move |volume| volume.select(&shape, |axis, i| origin[axis] + i, first..first + samples)
 }
 
 /// The start of the `len` consecutive energies with the largest sum.

@@ -19,12 +19,17 @@ impl Side {
         Self { len, tapered: true }
     }
 
+    /// Tapered time windows of about `wish` samples.
+    pub(crate) fn tapered_near(wish: f64) -> Self {
+        Self::tapered(nearest_fast_len(wish).max(SHORTEST_TIME))
+    }
+
     /// Time windows of about `wish` samples, or one plain window if that covers the trace.
     pub(crate) fn in_time(wish: f64, samples: usize) -> Self {
         if wish >= samples as f64 {
             Self { len: fast_len(samples + samples / 5).max(SHORTEST_TIME), tapered: false }
         } else {
-            Self::tapered(nearest_fast_len(wish).max(SHORTEST_TIME))
+            Self::tapered_near(wish)
         }
     }
 

@@ -14,8 +14,8 @@ use sparseis_operators::{FrequencyRadon, RadonTime};
 use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, Weight, group_omp_restricted};
 
 use self::windows::Windows;
+use crate::choices::Choices;
 use crate::input::at_unit_scale;
-use crate::interpolate::Choices;
 use crate::progress::Progress;
 use crate::volume::Volume;
 use crate::{Error, InterpolateMethod, adaptive, bursts};
@@ -107,7 +107,7 @@ fn model(
         }
         progress.step(index, windows.all.len().div_ceil(BATCH)).finish()?;
     }
-    Ok((volume.with_values(blend.finish()), Choices { window: Some(windows.sides.clone()) }))
+    Ok((volume.with_values(blend.finish()), Choices::of_window(Some(windows.sides.clone()))))
 }
 
 fn fit(

@@ -14,7 +14,7 @@ use sparseis_solvers::{
     ThresholdingOptions, Weight,
 };
 
-use crate::interpolate::Choices;
+use crate::choices::Choices;
 use crate::progress::Progress;
 use crate::volume::Volume;
 use crate::{Error, InterpolateMethod, Transform};
@@ -62,7 +62,7 @@ pub(crate) fn fill(
         }
     };
     let model = known.crop(signal.as_slice().expect("row-major"), observed);
-    Ok((model, Choices { window }))
+    Ok((model, Choices::of_window(window)))
 }
 
 fn coefficients<'a>(

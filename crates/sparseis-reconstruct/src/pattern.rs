@@ -1,8 +1,9 @@
 //! What the arrangement of the live traces says.
 
+use std::f32::consts::TAU;
+
 use sparseis_core::num_complex::Complex32;
 
-use super::fft::phasor;
 use crate::grid;
 
 const LONGEST_PERIOD: usize = 8;
@@ -35,7 +36,8 @@ pub(crate) fn is_regular(grid: &[usize], live: &[bool]) -> bool {
 /// The DFT of a small array, one axis after another.
 fn fourier(mut values: Vec<Complex32>, shape: &[usize]) -> Vec<Complex32> {
     for (axis, &len) in shape.iter().enumerate() {
-        let phasors: Vec<_> = (0..len).map(|i| phasor(i as f64 / len as f64)).collect();
+        let phasors: Vec<_> =
+            (0..len).map(|i| Complex32::cis(-TAU * i as f32 / len as f32)).collect();
         let stride = grid::stride(shape, axis);
         let along_axis = |place: usize| {
             let cycles = place / stride % len;
@@ -59,4 +61,34 @@ pub(crate) fn spacing(grid: &[usize], live: &[bool], axis: usize) -> f64 {
         }
     }
     if pairs == 0 { 1.0 } else { distance as f64 / pairs as f64 }
+}
+
+/// Per axis and cell, the distances to the nearest live cells before and after it, itself aside.
+pub(crate) fn distances(grid: &[usize], live: &[bool]) -> Vec<Vec<[Option<u32>; 2]>> {
+    let along = |axis: usize| {
+        let (stride, len) = (grid::stride(grid, axis), grid[axis]);
+        let mut distances = vec![[None; 2]; live.len()];
+        for (start, side) in
+            grid::line_starts(grid, axis).into_iter().flat_map(|s| [(s, 0), (s, 1)])
+        {
+            let mut distance = None;
+            for step in 0..len {
+                let cell = start + stride * if side == 0 { step } else { len - 1 - step };
+                distances[cell][side] = distance;
+                distance = if live[cell] { Some(1) } else { distance.map(|steps| steps + 1) };
+            }
+        }
+        distances
+    };
+    (0..grid.len()).map(along).collect()
+}
+
+/// Per cell, the logarithm of its effective distance from the other live cells.
+pub(crate) fn remoteness(grid: &[usize], live: &[bool]) -> Vec<f32> {
+    let distances = distances(grid, live);
+    let of_cell = |cell: usize| {
+        let steps = distances.iter().flat_map(|along| along[cell]).flatten();
+        -(steps.map(|steps| 1.0 / steps as f32).sum::<f32>() + 0.05).ln()
+    };
+    (0..live.len()).map(of_cell).collect()
 }

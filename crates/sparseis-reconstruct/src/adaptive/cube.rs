@@ -1,0 +1,149 @@
+//! The default for two to four spatial axes.
+//!
+//! - Regular gaps are filled by [`kriging`](super::kriging) along the local dips.
+//! - Other gaps on two axes start from that estimate and are thresholded, with the window and the
+//!   last cutoff that [`tuning`](super::tuning) finds.
+//! - With more axes, [`slicewise`](super::slicewise) inversion takes the place of that.
+
+use super::calibration::{Hidden, Trial};
+use super::kriging::{first_estimate, krige, kriging_window};
+use super::line::SURE;
+use super::slicewise::Slicewise;
+use super::steered::{self, Steering};
+use super::tuning::{Tuning, loudest_part, tune};
+use super::window::Window;
+use crate::choices::Choices;
+use crate::gaps::Gaps;
+use crate::holdout::Holdout;
+use crate::neighbours::{Neighbour, merge};
+use crate::progress::Progress;
+use crate::volume::Volume;
+use crate::{Error, grid, pattern};
+
+/// A quick look hides one live trace in this many.
+const PARTS: usize = 6;
+/// Fills are calibrated, which doubles the time, if that look misses more than this share.
+const DOUBTFUL: f32 = 0.25;
+/// The quick look at three or four axes takes at most this share of the time axis.
+const GLANCE: usize = 3;
+/// The neighbouring gathers count as a help from this share of the blend.
+const HELPFUL: f32 = 0.05;
+
+enum Route {
+    Kriging(Window),
+    Thresholding(Tuning),
+    Slicewise(Slicewise),
+}
+
+pub(super) fn fill(
+    observed: &Volume,
+    neighbours: &[Neighbour],
+    period: f64,
+    calibrated: bool,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    let (route, doubtful) = Route::choose(observed, period, progress.part(0.0, 0.3))?;
+    let mut choices = Choices::of_window(Some(route.window(observed, period).shape()));
+    let worth_a_trial = |hidden: &Hidden| doubtful || hidden.wide || !neighbours.is_empty();
+    let Some(hidden) = Hidden::of(observed).filter(worth_a_trial) else {
+        return Ok((route.fill(observed, period, progress.part(0.3, 1.0))?, choices));
+    };
+
+    let (holdout, runs) = (&hidden.holdout, if neighbours.is_empty() { 2 } else { 5 });
+    let run = |volume: &Volume, step| {
+        route.fill(volume, period, progress.part(0.3, 1.0).step(step, runs))
+    };
+    let mut trial = Trial { result: run(observed, 0)?, hidden: run(&holdout.rest, 1)? };
+    if !neighbours.is_empty() {
+        // What the gathers have in common need not be interpolated, only their difference.
+        let guide = run(
+            &merge(
+                observed,
+                neighbours.iter().map(|other| (other.distance.unsigned_abs(), &other.volume)),
+            ),
+            2,
+        )?;
+        let guided = |volume: &Volume, step| -> Result<_, Error> {
+            Ok(run(&volume.zip(&guide, |own, guide| own - guide), step)?
+                .zip(&guide, |rest, guide| rest + guide))
+        };
+        let guided = Trial { result: guided(observed, 3)?, hidden: guided(&holdout.rest, 4)? };
+        choices.guided = trial.blend(&guided, &hidden) >= HELPFUL;
+    }
+    if calibrated && (doubtful || !hidden.regular) {
+        trial.calibrate(&hidden, period);
+    }
+    choices.hidden_snr_db = Some(holdout.mean_snr(&trial.hidden));
+    Ok((trial.result, choices))
+}
+
+impl Route {
+    /// The route for these gaps, and whether a quick look leaves its result in doubt.
+    fn choose(observed: &Volume, period: f64, progress: Progress) -> Result<(Self, bool), Error> {
+        let live = observed.live();
+        if pattern::is_regular(&observed.grid, &live) {
+            let steering = Steering { period, cautious: false, guide: None };
+            let misfit = steered::fill(&thinned_line(observed, &live), steering, progress)?.misfit;
+            return Ok((Self::Kriging(kriging_window(observed, period)), misfit > SURE));
+        }
+        let mut part = loudest_part(observed, period)(observed);
+        let is_plane = observed.grid.len() == 2;
+        if !is_plane {
+            let len = part.samples.min(observed.samples.div_ceil(GLANCE));
+            let first = (part.samples - len) / 2;
+            part = part.select(&part.grid, |_, i| i, first..first + len);
+        }
+        let holdout = Gaps::of(&part).map(|gaps| Holdout::new(&part, gaps.scattered(0, PARTS)));
+        Ok(match holdout {
+            Some(holdout) if is_plane => {
+                let start = first_estimate(&holdout.rest, period, progress.part(0.0, 0.1))?;
+                let tuning = tune(observed, (&holdout, &start), period, progress.part(0.1, 1.0))?;
+                let doubtful = tuning.misfit > DOUBTFUL;
+                (Self::Thresholding(tuning), doubtful)
+            }
+            None if is_plane => (Self::Thresholding(Tuning::usual(observed, period)), true),
+            Some(holdout) => {
+                let model = Slicewise::quick(&part.grid).model(&holdout.rest, period, progress)?;
+                let misfit = 10f64.powf(-0.1 * holdout.snr(&model)) as f32;
+                (Self::Slicewise(Slicewise::thorough(&observed.grid)), misfit > DOUBTFUL)
+            }
+            None => (Self::Slicewise(Slicewise::thorough(&observed.grid)), true),
+        })
+    }
+
+    fn window(&self, observed: &Volume, period: f64) -> Window {
+        match self {
+            Self::Kriging(window) | Self::Thresholding(Tuning { window, .. }) => window.clone(),
+            Self::Slicewise(solver) => solver.window(period, observed.samples),
+        }
+    }
+
+    fn fill(&self, observed: &Volume, period: f64, progress: Progress) -> Result<Volume, Error> {
+        match self {
+            Self::Kriging(window) => krige(observed, window, period, 2, progress),
+            Self::Thresholding(tuning) => {
+                let start = first_estimate(observed, period, progress.part(0.0, 0.2))?;
+                tuning.fill(observed, &start, period, progress.part(0.2, 1.0))
+            }
+            Self::Slicewise(solver) => {
+                Ok(observed.filled_from(&solver.model(observed, period, progress)?))
+            }
+        }
+    }
+}
+
+/// The line of traces with the most gaps between live ones, from the middle of those that tie.
+fn thinned_line(observed: &Volume, live: &[bool]) -> Volume {
+    let shape = &observed.grid;
+    let lines = (0..shape.len()).flat_map(|axis| {
+        let cells =
+            move |start| (0..shape[axis]).map(|i| start + i * grid::stride(shape, axis)).collect();
+        grid::line_starts(shape, axis).into_iter().map(cells)
+    });
+    let merit = |cells: &Vec<usize>| {
+        let gaps = cells.windows(2).filter(|pair| live[pair[0]] != live[pair[1]]).count();
+        let off_centre = cells[cells.len() / 2].abs_diff(live.len() / 2);
+        (gaps, cells.iter().any(|&cell| live[cell]), std::cmp::Reverse(off_centre))
+    };
+    observed.pick(&lines.max_by_key(merit).expect("a grid has a line"))
+}

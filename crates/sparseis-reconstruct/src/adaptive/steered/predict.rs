@@ -1,0 +1,257 @@
+//! The estimate of one tile's missing traces, window by window.
+
+use super::atoms::Atoms;
+use super::guide::Guide;
+use super::line::{Line, overlap};
+use super::paths::Paths;
+use super::spectrum::{Observed, Spectrum, reset};
+use super::tiles::{Target, Tile};
+use super::windows::{Cut, Windows};
+use crate::adaptive::lanes::{Complexes, LANES, Reals, energy, vectorised};
+use crate::volume::{Volume, unknown_samples};
+
+/// A cautious estimate is shrunk where less than this share of the power is predictable, since dips
+/// that were fitted to noise promise as much.
+const PREDICTABLE: f32 = 0.5;
+/// No window counts as more certain than one that misses this share of the power.
+const LEAST_MISFIT: f32 = 0.003;
+/// Where only the tapered ends of windows reach, they are raised by no more than its inverse root.
+const LEAST_COVER: f32 = 0.05;
+/// An irrational share of a hop, by which the windows move from tile to tile.
+const STAGGER: f64 = 0.381_966;
+
+pub(super) struct Predictor<'a> {
+    pub(super) observed: &'a Volume,
+    pub(super) line: Line,
+    pub(super) guide: Option<Line>,
+    pub(super) paths: Paths,
+    pub(super) atoms: Atoms,
+    pub(super) windows: Windows,
+    pub(super) cautious: bool,
+}
+
+/// One window's spectra, by slice and trace, and what is needed to predict them.
+#[derive(Default)]
+struct Patch {
+    /// The live traces, then the targets.
+    cuts: Vec<Cut>,
+    doubts: Vec<f32>,
+    live: Vec<Complexes>,
+    guide: Vec<Complexes>,
+    predicted: Vec<Complexes>,
+    /// Per target, the power that its prediction misses.
+    missed: Vec<f32>,
+    spectrum: Spectrum,
+    comparison: Guide,
+    row: Vec<Complexes>,
+}
+
+impl Predictor<'_> {
+    /// The sums of the targets of the tile with this number.
+    pub(super) fn predict(&self, tile: &Tile, number: usize) -> Sums {
+        let (len, samples) = (self.windows.len() as isize, self.observed.samples as isize);
+        let hop = len / 2;
+        let first = -len - ((number as f64 * STAGGER).fract() * hop as f64) as isize;
+        let mut sums = Sums::new(tile.targets.len(), self.observed.samples);
+        let (mut patch, mut buffers, mut scores) =
+            (Patch::default(), self.windows.buffers(), Vec::new());
+        let cells =
+            || tile.live.iter().copied().chain(tile.targets.iter().map(|target| target.cell));
+        vectorised(
+            #[inline(always)]
+            || {
+                for start in (first..samples + hop).step_by(hop as usize) {
+                    let path = self.paths.through(tile, (start + len / 2) as f32, &mut scores);
+                    let cut = |cell| Cut::new(cell, start, path.delay(cell as f32 - tile.middle));
+                    patch.cuts.clear();
+                    patch.cuts.extend(cells().map(cut));
+                    let (live, targets) = patch.cuts.split_at(tile.live.len());
+                    if !targets.iter().any(|cut| self.holds_unknown(cut)) {
+                        continue;
+                    }
+                    self.windows.analyse(&self.line, live, &mut patch.live, &mut buffers);
+                    if energy(&patch.live).total() < 1e-20 {
+                        continue;
+                    }
+                    if let Some(guide) = &self.guide {
+                        self.windows.analyse(guide, &patch.cuts, &mut patch.guide, &mut buffers);
+                    }
+                    self.doubt(live, &mut patch.doubts);
+                    let power = self.estimate(tile, &mut patch, path.coherence);
+
+                    let targets = &patch.cuts[tile.live.len()..];
+                    self.windows.synthesise(
+                        &patch.predicted,
+                        targets,
+                        &mut buffers,
+                        #[inline(always)]
+                        |k, values| {
+                            let (taper, missed) = (tile.targets[k].weight, patch.missed[k]);
+                            let weight = taper / (missed / power + LEAST_MISFIT);
+                            sums.add_window(
+                                k,
+                                targets[k].start,
+                                values,
+                                &self.windows.taper,
+                                weight,
+                            );
+                            sums.powers[0] += f64::from(taper * missed);
+                            sums.powers[1] += f64::from(taper * power);
+                        },
+                    );
+                }
+            },
+        );
+        sums
+    }
+
+    /// Whether an unknown sample lies in the window, away from its faint ends.
+    #[inline(always)]
+    fn holds_unknown(&self, cut: &Cut) -> bool {
+        let (len, end) = (self.windows.len(), self.windows.len() / 8);
+        let trace = self.observed.trace(cut.cell);
+        unknown_samples(overlap(trace, cut.start + end as isize, len - 2 * end).1) > 0
+    }
+
+    /// A trace that lacks more of a window than the others counts as that much noisier.
+    #[inline(always)]
+    fn doubt(&self, cuts: &[Cut], doubts: &mut Vec<f32>) {
+        let (len, taper) = (self.windows.len(), &self.windows.taper);
+        doubts.clear();
+        for cut in cuts {
+            let (first, there) = self.line.piece(cut.cell, cut.start, len);
+            let (place, piece) = overlap(self.observed.trace(cut.cell), cut.start, len);
+            let beyond = taper[..first].iter().chain(&taper[first + there.len()..]);
+            let mut lacking: f32 = beyond.map(|taper| taper * taper).sum();
+            if unknown_samples(piece) > 0 {
+                let unknown = piece.iter().zip(&taper[place..]).filter(|(value, _)| value.is_nan());
+                lacking += unknown.map(|(_, taper)| taper * taper).sum::<f32>();
+            }
+            doubts.push((2.0 * lacking / len as f32).min(1.0));
+        }
+        let least = doubts.iter().copied().fold(1.0, f32::min);
+        doubts.iter_mut().for_each(|share| *share = (*share - least) / (1.001 - *share));
+    }
+
+    /// Writes the patch's predictions and what they miss, and returns the power of a trace.
+    #[inline(always)]
+    fn estimate(&self, tile: &Tile, patch: &mut Patch, coherence: f32) -> f32 {
+        let Patch { doubts, live, guide, predicted, missed, spectrum, comparison, row, .. } = patch;
+        let (count, targets) = (tile.live.len(), tile.targets.len());
+        let mut observed = Observed { tile, atoms: &self.atoms, values: live, doubts };
+        spectrum.fit(&mut observed, coherence);
+        reset(predicted, self.windows.slices() * targets, Complexes::default());
+        reset(missed, targets, 0.0);
+        for slice in 0..spectrum.power.len() {
+            spectrum.solve(&observed, slice, &tile.lags[1]);
+            let (power, variance) = (spectrum.power[slice], spectrum.variance(slice));
+            let (own, amplitude) =
+                (&observed.values[slice * count..][..count], power.map(f32::sqrt));
+            let guide = guide.chunks_exact_mut(count + targets).nth(slice).map(|guide| {
+                let scale = Reals::splat(1.0) / amplitude;
+                guide.iter_mut().for_each(|value| *value = *value * scale);
+                comparison.compare(spectrum, own, &guide[..count]);
+                &*guide
+            });
+            for (k, target) in tile.targets.iter().enumerate() {
+                let explained = covariances(spectrum, tile, target, row);
+                let unexplained = (variance - explained).max(Reals::splat(1e-6));
+                let gain = if self.cautious {
+                    let share = explained.max(Reals::default()) / variance;
+                    let around = (share + share.neighbours(share.0[0], share.last())) * (1.0 / 3.0);
+                    around.map(|share| (share / PREDICTABLE).min(1.0))
+                } else {
+                    Reals::splat(1.0)
+                };
+                let mut value = weighted(row, &spectrum.alpha) * gain;
+                if let Some(guide) = guide {
+                    let new = guide[count + k] - weighted(row, comparison.alpha()) * gain;
+                    value += new * comparison.factor(unexplained);
+                }
+                predicted[slice * targets + k] = value * amplitude;
+                missed[k] += (unexplained / variance * power).total();
+            }
+        }
+        spectrum.power.iter().map(|power| power.total()).sum()
+    }
+}
+
+/// Writes the covariances of a target with the live traces, and returns the power that they explain.
+/// A target that is partly known is predicted from the others alone.
+#[inline(always)]
+fn covariances(
+    spectrum: &Spectrum,
+    tile: &Tile,
+    target: &Target,
+    row: &mut Vec<Complexes>,
+) -> Reals {
+    row.clear();
+    row.extend(tile.live.iter().map(|&cell| {
+        let covariance = spectrum.covariance[cell.abs_diff(target.cell)];
+        if cell < target.cell { covariance } else { covariance.conj() }
+    }));
+    if let Some(member) = target.member {
+        // The value here that gives the trace itself no weight.
+        row[member] = Complexes::default();
+        let own = spectrum.inverse.times_column(row, member);
+        row[member] = own * (Reals::splat(-1.0) / spectrum.inverse.diagonal(member));
+    }
+    spectrum.inverse.form(row)
+}
+
+#[inline(always)]
+fn weighted(row: &[Complexes], alpha: &[Complexes]) -> Complexes {
+    row.iter().zip(alpha).fold(Complexes::default(), |sum, (&a, &b)| sum + a * b)
+}
+
+/// Weighted sums of windows, for some traces.
+pub(super) struct Sums {
+    samples: usize,
+    /// Per sample, of the windows' values, their squared tapers, and their weights alone.
+    values: Vec<[f32; 3]>,
+    /// Of the power that is missed, and of all power.
+    powers: [f64; 2],
+}
+
+impl Sums {
+    pub(super) fn new(traces: usize, samples: usize) -> Self {
+        Self { samples, values: vec![[0.0; 3]; traces * samples], powers: [0.0; 2] }
+    }
+
+    #[inline(always)]
+    fn add_window(
+        &mut self,
+        trace: usize,
+        start: isize,
+        values: &[Reals],
+        taper: &[f32],
+        weight: f32,
+    ) {
+        let sums = self.values[trace * self.samples..][..self.samples].iter_mut();
+        let window = values.iter().zip(taper).skip((-start).max(0) as usize);
+        for (sum, (value, &taper)) in sums.skip(start.max(0) as usize).zip(window) {
+            sum[0] += weight * taper * value.0[trace % LANES];
+            sum[1] += weight * taper * taper;
+            sum[2] += weight;
+        }
+    }
+
+    /// Adds the traces of `other` to these `traces`.
+    pub(super) fn add(&mut self, other: &Self, traces: impl Iterator<Item = usize>) {
+        for (trace, values) in traces.zip(other.values.chunks_exact(self.samples)) {
+            let sums = self.values[trace * self.samples..].as_flattened_mut();
+            sums.iter_mut().zip(values.as_flattened()).for_each(|(sum, value)| *sum += value);
+        }
+        self.powers = [self.powers[0] + other.powers[0], self.powers[1] + other.powers[1]];
+    }
+
+    pub(super) fn means(&self) -> Vec<f32> {
+        let mean =
+            |&[sum, cover, weight]: &[f32; 3]| sum / (cover.max(LEAST_COVER * weight) + 1e-20);
+        self.values.iter().map(mean).collect()
+    }
+
+    pub(super) fn misfit(&self) -> f32 {
+        (self.powers[0] / (self.powers[1] + f64::MIN_POSITIVE)) as f32
+    }
+}

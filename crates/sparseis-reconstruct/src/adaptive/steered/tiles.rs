@@ -1,0 +1,94 @@
+//! Overlapping runs of live traces along a line.
+
+use std::f32::consts::PI;
+use std::ops::Range;
+
+/// The live traces of a usual tile. More would average more noise, and follow curves less well.
+pub(super) const LIVE: usize = 10;
+/// A gap up to this many times as wide as the tile's usual one needs no more traces.
+const ORDINARY_GAP: usize = 3;
+/// A wider gap adds up to this many live traces on each side, to fix the dips that must cross it.
+const MOST_ADDED: usize = 6;
+
+pub(super) struct Tile {
+    /// Its part of the line's live cells.
+    members: Range<usize>,
+    pub(super) live: Vec<usize>,
+    pub(super) targets: Vec<Target>,
+    /// The distances between its live cells, and those from them to its targets, each once.
+    pub(super) lags: [Vec<usize>; 2],
+    pub(super) middle: f32,
+    pub(super) radius: f32,
+}
+
+/// A cell with unknown samples.
+pub(super) struct Target {
+    pub(super) cell: usize,
+    /// Its place among the tile's live cells, if some of its samples are known.
+    pub(super) member: Option<usize>,
+    /// Falls towards the ends of the tile.
+    pub(super) weight: f32,
+}
+
+impl Tile {
+    /// Its part of the pairs of neighbouring live cells.
+    pub(super) fn pairs(&self) -> Range<usize> {
+        self.members.start..self.members.end - 1
+    }
+}
+
+/// The tiles that hold a `wanted` cell, `hop` live traces apart.
+pub(super) fn cover(live: &[usize], wanted: &[bool], hop: usize) -> Vec<Tile> {
+    let len = LIVE.min(live.len());
+    let slack = live.len() - len;
+    let steps = slack.div_ceil(hop);
+    let members = |index: usize| {
+        let first = index * slack / steps.max(1);
+        let mut gaps: Vec<_> = live[first..first + len].windows(2).map(|w| w[1] - w[0]).collect();
+        // Beyond the last trace there is only one side to go by.
+        gaps.extend((first == 0).then(|| live[0] * 3 / 2));
+        gaps.extend((first == slack).then(|| (wanted.len() - 1 - live[live.len() - 1]) * 3 / 2));
+        gaps.sort_unstable();
+        let widest = gaps[gaps.len() - 1] / gaps[gaps.len() / 2].max(1);
+        let added = widest.saturating_sub(ORDINARY_GAP).min(MOST_ADDED);
+        first.saturating_sub(added)..(first + len + added).min(live.len())
+    };
+    (0..=steps).filter_map(|index| tile(live, wanted, members(index))).collect()
+}
+
+fn tile(line: &[usize], wanted: &[bool], members: Range<usize>) -> Option<Tile> {
+    let live = &line[members.clone()];
+    let (is_first, is_last) = (members.start == 0, members.end == line.len());
+    let first = if is_first { 0 } else { live[0] };
+    let last = if is_last { wanted.len() - 1 } else { live[live.len() - 1] };
+    let target = |cell: usize| {
+        let found = live.binary_search(&cell);
+        let rank = found.map_or_else(|before| before as f32, |own| own as f32 + 0.5);
+        // No other tile serves the ends of the line better.
+        let (half, lead) = (0.5 * live.len() as f32, 2.0);
+        let rank = if is_first { rank.max(half.min(rank + lead)) } else { rank };
+        let rank = if is_last { rank.min(half.max(rank - lead)) } else { rank };
+        Target { cell, member: found.ok(), weight: (PI * rank / live.len() as f32).sin().powi(2) }
+    };
+    let targets: Vec<_> = (first..=last).filter(|&cell| wanted[cell]).map(target).collect();
+    let lags_from = |cells: &mut dyn Iterator<Item = usize>| {
+        let mut lags: Vec<_> =
+            cells.flat_map(|a| live.iter().map(move |b| b.abs_diff(a))).collect();
+        lags.sort_unstable();
+        lags.dedup();
+        lags
+    };
+    let lags = [
+        lags_from(&mut live.iter().copied()),
+        lags_from(&mut live.iter().copied().chain(targets.iter().map(|target| target.cell))),
+    ];
+    let (middle, radius) = (0.5 * (first + last) as f32, 0.5 * (last - first + 1) as f32);
+    (!targets.is_empty()).then(|| Tile {
+        members,
+        live: live.to_vec(),
+        targets,
+        lags,
+        middle,
+        radius,
+    })
+}
