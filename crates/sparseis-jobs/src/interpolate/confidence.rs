@@ -10,9 +10,6 @@ use crate::error::Result;
 use crate::job::{BlockResult, Tally, place_of};
 use crate::report::{Fills, Report};
 
-/// Below this SNR, a fill restores little more than a third of a trace's energy.
-const BARELY_PREDICTABLE_DB: f64 = 2.0;
-
 /// What one block says of its fills. JSON holds only finite numbers, so these are.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Estimates {
@@ -21,6 +18,8 @@ pub(super) struct Estimates {
     hidden_traces: usize,
     /// The low end of validation's range, the block's mean, and the high end.
     range: Option<[f64; 3]>,
+    /// `None` if nothing was filled.
+    barely_predictable: Option<bool>,
     /// Whether the gaps are regular and the method does not undo their aliasing.
     aliased: bool,
 }
@@ -37,6 +36,7 @@ impl Estimates {
             traces: traces.filter(|(_, snr_db)| snr_db.is_finite()).collect(),
             hidden_traces: report.validation.as_ref().map_or(0, |found| found.hidden_traces),
             range: range.filter(|range| range.iter().all(|end| end.is_finite())),
+            barely_predictable: (report.filled_traces > 0).then_some(report.barely_predictable),
             aliased: report.regular_gaps && (report.method, report.transform) != default,
         }
     }
@@ -67,10 +67,9 @@ pub(super) struct Confidence {
     gather: usize,
     /// For each cell of that gather, the mean over the tiles that share it.
     cells: Vec<Mean>,
-    of_gather: Mean,
     of_survey: Mean,
-    judged_gathers: usize,
-    poor_gathers: usize,
+    parts_with_fills: usize,
+    poor_parts: usize,
     range: [Mean; 3],
     hidden_traces: usize,
     aliased: bool,
@@ -81,14 +80,6 @@ impl Confidence {
         Self { validates, table, ..Self::default() }
     }
 
-    fn end_gather(&mut self) {
-        self.cells.clear();
-        if let Some(snr_db) = std::mem::take(&mut self.of_gather).get() {
-            self.judged_gathers += 1;
-            self.poor_gathers += usize::from(snr_db < BARELY_PREDICTABLE_DB);
-        }
-    }
-
     /// Gathers of one survey err alike, so their ranges are averaged and do not narrow.
     fn range(&self) -> Option<[f64; 2]> {
         let [low, middle, high] = self.range.map(Mean::get);
@@ -97,18 +88,15 @@ impl Confidence {
     }
 
     fn warnings(&self) -> impl Iterator<Item = String> {
-        let (poor, judged) = (self.poor_gathers, self.judged_gathers);
-        let unpredictable = match self.of_survey.get() {
-            Some(snr_db) if snr_db < BARELY_PREDICTABLE_DB => Some(format!(
-                "the data is barely predictable: a filled trace has an expected SNR of {snr_db:.1} dB"
-            )),
-            _ => (poor > 0).then(|| {
-                format!(
-                    "the data is barely predictable in {poor} of {judged} gathers with fills: the \
-                 expected SNR there is under {BARELY_PREDICTABLE_DB} dB"
-                )
-            }),
-        };
+        let (poor, parts) = (self.poor_parts, self.parts_with_fills);
+        let unpredictable = (poor > 0).then(|| {
+            let place = if poor < parts { format!(" in {poor} of {parts} gathers or tiles") } else { String::new() };
+            let advice = match self.of_survey.get() {
+                Some(snr_db) => format!("over all, a filled trace has an expected SNR of {snr_db:.1} dB"),
+                None => "validation tells how far to trust each one".into(),
+            };
+            format!("the data is barely predictable{place}, so its fills hold little of the missing traces; {advice}")
+        });
         let aliased =
             "the gaps are regular, so events alias; the default method and transform undo that";
         let unvalidated = self.validates && self.hidden_traces == 0;
@@ -125,7 +113,7 @@ impl Tally for Confidence {
         let estimates: Estimates = result.details()?;
         let gather = place_of(0, places)?.gather;
         if gather != std::mem::replace(&mut self.gather, gather) {
-            self.end_gather();
+            self.cells.clear();
         }
         for &(cell, snr_db) in &estimates.traces {
             let cell = place_of(cell, places)?.cell;
@@ -136,6 +124,8 @@ impl Tally for Confidence {
             mean.add(value, estimates.traces.len().max(1) as f64);
         }
         self.hidden_traces += estimates.hidden_traces;
+        self.parts_with_fills += usize::from(estimates.barely_predictable.is_some());
+        self.poor_parts += usize::from(estimates.barely_predictable == Some(true));
         self.aliased |= estimates.aliased;
         Ok(())
     }
@@ -143,14 +133,12 @@ impl Tally for Confidence {
     fn filled(&mut self, trace: FilledTrace) -> Result<(), sparseis_io::Error> {
         let snr_db = self.cells.get(trace.cell).and_then(|mean| mean.get());
         if let Some(snr_db) = snr_db {
-            self.of_gather.add(snr_db, 1.0);
             self.of_survey.add(snr_db, 1.0);
         }
         self.table.as_mut().map_or(Ok(()), |table| table.add(trace, snr_db))
     }
 
     fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
-        self.end_gather();
         report.fills = Some(Fills {
             expected_trace_snr_db: self.of_survey.get(),
             expected_trace_snr_range_db: self.range(),

@@ -30,7 +30,7 @@ pub struct Interpolate {
     pub neighbours: usize,
     /// Do not shrink the fills by what hidden traces show. It suits migration, and costs SNR.
     pub full_amplitude: bool,
-    /// Hide live traces to refine the expected SNR, and to give its range.
+    /// Hide live traces to find the expected SNR of the filled ones, and its range.
     pub validate: bool,
     /// Traces to treat as missing.
     pub kill: Vec<KillRule>,
