@@ -82,7 +82,7 @@ impl Route {
     fn choose(observed: &Volume, period: f64, progress: Progress) -> Result<(Self, bool), Error> {
         let live = observed.live();
         if pattern::is_regular(&observed.grid, &live) {
-            let steering = Steering { period, cautious: false, guide: None };
+            let steering = Steering { period, cautious: false, draft: true, guide: None };
             let misfit = steered::fill(&thinned_line(observed, &live), steering, progress)?.misfit;
             return Ok((Self::Kriging(kriging_window(observed, period)), misfit > SURE));
         }

@@ -31,6 +31,16 @@ pub(super) fn first_estimate(
     krige(observed, &kriging_window(observed, period), period, 1, progress)
 }
 
+/// Fills the volume anew with the sharpened spectra of `estimate`.
+pub(super) fn refined(
+    observed: &Volume,
+    estimate: &Volume,
+    period: f64,
+    progress: Progress,
+) -> Result<Volume, Error> {
+    Kriging::new(observed, &kriging_window(observed, period)).refine(estimate, 0.0, progress)
+}
+
 /// Fills the volume along its dips, and then anew with the spectra of that estimate.
 pub(super) fn krige(
     observed: &Volume,

@@ -1,9 +1,10 @@
-//! The default for one spatial axis: [`steered`] kriging, blended with thresholding where hidden
-//! traces show that this adds to it, as it does for clean events that cross.
+//! The default for one spatial axis: [`steered`] kriging. On clean data it is blended with a method
+//! that trusts the spectrum more, as far as hidden traces show that this adds to it.
 
 use rayon::prelude::*;
 
 use super::calibration::{Hidden, Trial};
+use super::kriging::refined;
 use super::steered::{self, Steering};
 use super::tuning::{loudest_part, tune};
 use crate::Error;
@@ -13,9 +14,11 @@ use crate::neighbours::{Neighbour, merge};
 use crate::progress::Progress;
 use crate::volume::{Volume, cells_with};
 
-/// Regular gaps that the fitted spectra expect to miss less than this share of are not calibrated:
-/// hidden traces lie twice as far from live ones, and would only cast doubt on a good result.
+/// Regular gaps that the fitted spectra expect to miss less than this share of are not shrunk: hidden
+/// traces lie twice as far from live ones, and would only cast doubt on a good result.
 pub(super) const SURE: f32 = 0.1;
+/// Windows that do not follow the slopes lose events steeper than this many periods per trace.
+const GENTLE: f32 = 0.15;
 /// Thresholding is tried if hidden traces come back with this SNR, in decibels.
 const CLEAN: f64 = 15.0;
 /// It is run if its trials earn this share of the blend.
@@ -28,66 +31,73 @@ pub(super) fn fill(
     calibrated: bool,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    let run = |volume, guide: Option<_>, progress| {
+    let run = |volume: &Volume, guide: Option<&Volume>, draft, progress: Progress| {
         // Hidden traces judge every guided run, and their verdict needs no caution on top.
-        steered::fill(
-            volume,
-            Steering { period, cautious: calibrated && guide.is_none(), guide },
-            progress,
-        )
+        let cautious = calibrated && guide.is_none();
+        steered::fill(volume, Steering { period, cautious, draft, guide }, progress)
     };
     let hidden = Hidden::of(observed);
-    let (mut trial, mut chosen) = (None, None);
-    let guide;
+    let (mut trial, mut guide) = (None, None);
     if let Some(Hidden { holdout, .. }) = hidden.as_ref().filter(|_| !neighbours.is_empty()) {
-        guide = guide_from(&holdout.rest, neighbours, period, progress.part(0.0, 0.2))?;
-        let (alone, guided) = rayon::join(
-            || run(&holdout.rest, None, progress.part(0.2, 0.3)),
-            || run(&holdout.rest, Some(&guide), progress.part(0.2, 0.3)),
-        );
-        let (alone, guided) = (alone?.filled, guided?.filled);
-        chosen = (holdout.mean_snr(&guided) > holdout.mean_snr(&alone)).then_some(&guide);
-        trial = Some(if chosen.is_some() { guided } else { alone });
+        let similar = guide_from(&holdout.rest, neighbours, period, progress.part(0.0, 0.2))?;
+        let with =
+            |guide| run(&holdout.rest, guide, true, progress.part(0.2, 0.3)).map(|run| run.filled);
+        let (alone, guided) = rayon::join(|| with(None), || with(Some(&similar)));
+        let (alone, guided) = (alone?, guided?);
+        let helps = holdout.mean_snr(&guided) > holdout.mean_snr(&alone);
+        (trial, guide) = if helps { (Some(guided), Some(similar)) } else { (Some(alone), None) };
     }
     let start = if trial.is_some() { 0.3 } else { 0.0 };
-    let main = run(observed, chosen, progress.part(start, 0.45))?;
+    let main = run(observed, guide.as_ref(), false, progress.part(start, 0.6))?;
     let mut choices =
-        Choices { guided: chosen.is_some(), ..Choices::of_window(Some(main.window.shape())) };
-    let Some(hidden) =
-        hidden.as_ref().filter(|hidden| !hidden.regular || choices.guided || main.misfit > SURE)
-    else {
+        Choices { guided: guide.is_some(), ..Choices::of_window(Some(main.window.shape())) };
+    let Some(hidden) = hidden else { return Ok((main.filled, choices)) };
+    let sure = hidden.regular && !choices.guided && main.misfit <= SURE;
+    if sure && main.steepness > GENTLE {
         return Ok((main.filled, choices));
-    };
+    }
 
-    let holdout = &hidden.holdout;
-    let trial = trial.map_or_else(
-        || run(&holdout.rest, None, progress.part(0.45, 0.6)).map(|run| run.filled),
-        Ok,
-    )?;
-    let mut trial = Trial { result: main.filled, hidden: trial };
+    let (holdout, rest) = (&hidden.holdout, progress.part(0.8, 1.0));
+    let alone = || run(&holdout.rest, None, true, progress.part(0.6, 0.8)).map(|run| run.filled);
+    let mut trial = Trial { result: main.filled, hidden: trial.map_or_else(alone, Ok)? };
+    if sure {
+        let result = refined(observed, &trial.result, period, rest.step(0, 2))?;
+        let sharper = Trial {
+            result,
+            hidden: refined(&holdout.rest, &trial.hidden, period, rest.step(1, 2))?,
+        };
+        trial.blend(&sharper, &hidden);
+        return Ok((trial.result, choices));
+    }
     if calibrated {
-        trial.calibrate(hidden, period);
+        trial.calibrate(&hidden, period);
     }
     choices.hidden_snr_db = Some(holdout.mean_snr(&trial.hidden));
-    let result = observed.filled_from(&trial.result);
     if hidden.regular || choices.guided || holdout.snr(&trial.hidden) < CLEAN {
-        return Ok((result, choices));
+        return Ok((trial.result, choices));
     }
+    Ok((with_thresholding(holdout, &trial, period, rest)?, choices))
+}
 
+/// The trial's result, blended with thresholding in long windows, which parts crossing events better.
+fn with_thresholding(
+    holdout: &Holdout,
+    trial: &Trial,
+    period: f64,
+    progress: Progress,
+) -> Result<Volume, Error> {
+    let (observed, result) = (holdout.full, holdout.full.filled_from(&trial.result));
     let cut = loudest_part(observed, period);
     let (part, start) = (cut(observed), cut(&holdout.rest.filled_from(&trial.hidden)));
-    let lost = part
-        .live()
-        .into_iter()
-        .zip(cut(&holdout.rest).live())
-        .map(|(before, after)| before && !after);
-    let holdout = Holdout::new(&part, cells_with(&lost.collect::<Vec<_>>()));
-    let tuning = tune(observed, (&holdout, &start), period, progress.part(0.6, 0.8))?;
+    let live = part.live().into_iter().zip(cut(&holdout.rest).live());
+    let hidden = cells_with(&live.map(|(before, after)| before && !after).collect::<Vec<_>>());
+    let tuning =
+        tune(observed, (&Holdout::new(&part, hidden), &start), period, progress.step(0, 2))?;
     if tuning.share < WORTHWHILE {
-        return Ok((result, choices));
+        return Ok(result);
     }
-    let sparse = tuning.fill(observed, &result, period, progress.part(0.8, 1.0))?;
-    Ok((result.zip(&sparse, |own, sparse| own + tuning.share * (sparse - own)), choices))
+    let sparse = tuning.fill(observed, &result, period, progress.step(1, 2))?;
+    Ok(result.zip(&sparse, |own, sparse| own + tuning.share * (sparse - own)))
 }
 
 /// The mean of the nearest gather on each side, each completed with the help of the others and of
@@ -99,7 +109,7 @@ fn guide_from(
     progress: Progress,
 ) -> Result<Volume, Error> {
     let complete = |volume: &Volume, guide: Option<&Volume>, progress: Progress| {
-        steered::fill(volume, Steering { period, cautious: false, guide }, progress)
+        steered::fill(volume, Steering { period, cautious: false, draft: true, guide }, progress)
             .map(|run| run.filled)
     };
     let is_nearest = |gather: &&Neighbour| {

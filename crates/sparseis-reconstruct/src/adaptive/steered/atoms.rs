@@ -77,6 +77,13 @@ impl Atoms {
         &self.table[(slice * self.lags + lag.min(self.lags - 1)) * self.len()..][..len]
     }
 
+    /// A slice's covariances by lag and atom, and those of the rising `lags` that it holds.
+    #[inline(always)]
+    pub(super) fn among<'a>(&self, slice: usize, lags: &'a [usize]) -> (&[Complexes], &'a [usize]) {
+        let len = self.lags * self.len();
+        (&self.table[slice * len..][..len], &lags[..lags.partition_point(|&lag| lag < self.lags)])
+    }
+
     /// The share of the power that each dip is thought to have before the data is seen, up to a factor.
     pub(super) fn prior(&self, incoherence: f32) -> impl Iterator<Item = f32> + Clone {
         self.dips.iter().map(move |&(dip, step)| {

@@ -1,19 +1,28 @@
 //! The inverses of eight Hermitian positive-definite matrices at once.
 
+use super::tiles::MOST_LIVE;
 use crate::adaptive::lanes::{Complexes, Reals};
 
 /// Keeps a pivot positive that rounding would take to zero.
 const LEAST_PIVOT: f32 = 1e-6;
 
-#[derive(Default)]
+/// Aligned, so that no vector of the hottest loop straddles two cache lines.
+#[repr(C, align(64))]
 pub(super) struct Inverse {
     /// The lower triangle, row by row.
-    lower: Vec<Complexes>,
-    column: Vec<Complexes>,
+    lower: [Complexes; row_start(MOST_LIVE)],
+    column: [Complexes; MOST_LIVE],
+}
+
+impl Default for Inverse {
+    fn default() -> Self {
+        let zero = Complexes::default();
+        Self { lower: [zero; _], column: [zero; _] }
+    }
 }
 
 #[inline(always)]
-fn row_start(row: usize) -> usize {
+const fn row_start(row: usize) -> usize {
     row * (row + 1) / 2
 }
 
@@ -21,9 +30,7 @@ impl Inverse {
     /// Inverts the matrix of side `n` that has `entry(i, j)` on and below its diagonal, by sweeping.
     #[inline(always)]
     pub(super) fn set(&mut self, n: usize, entry: impl Fn(usize, usize) -> Complexes) {
-        let Self { lower, column } = self;
-        lower.resize(row_start(n), Complexes::default());
-        column.resize(n, Complexes::default());
+        let (lower, column) = (&mut self.lower, &mut self.column[..n]);
         // Sweeping negates the inverse, so the matrix goes in negated.
         for i in 0..n {
             for (j, value) in lower[row_start(i)..][..=i].iter_mut().enumerate() {

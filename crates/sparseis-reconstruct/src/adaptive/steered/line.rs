@@ -39,6 +39,12 @@ impl Line {
         Self { continued, margin }
     }
 
+    /// A trace's mean power.
+    pub(super) fn power(&self, cell: usize) -> f32 {
+        let trace = self.continued.trace(cell);
+        (dot(trace, trace) / trace.len() as f64) as f32
+    }
+
     /// What there is of `len` samples from the time `start`, and its place among them.
     #[inline(always)]
     pub(super) fn piece(&self, cell: usize, start: isize, len: usize) -> (usize, &[f32]) {

@@ -11,6 +11,7 @@ mod line;
 mod paths;
 mod predict;
 mod spectrum;
+mod sums;
 mod tiles;
 mod windows;
 
@@ -19,7 +20,8 @@ use rayon::prelude::*;
 use self::atoms::Atoms;
 use self::line::Line;
 use self::paths::Paths;
-use self::predict::{Predictor, Sums};
+use self::predict::Predictor;
+use self::sums::Sums;
 use self::windows::Windows;
 use super::window::{Side, Window};
 use crate::Error;
@@ -28,8 +30,8 @@ use crate::volume::Volume;
 
 /// The length of a window, in dominant periods.
 const PERIODS: f64 = 7.0;
-/// The live traces from one tile to the next.
-const HOP: usize = 3;
+/// The live traces from one tile to the next, and that for a draft.
+const HOPS: [usize; 2] = [3, 5];
 /// This many tiles are held before they are summed, which bounds the memory.
 const BATCH: usize = 64;
 
@@ -39,6 +41,8 @@ pub(crate) struct Steering<'a> {
     pub(crate) period: f64,
     /// Whether frequencies that are mostly unpredictable are shrunk further.
     pub(crate) cautious: bool,
+    /// Whether fewer tiles will do, which costs about a tenth of a decibel.
+    pub(crate) draft: bool,
     /// A similar gather without unknown samples.
     pub(crate) guide: Option<&'a Volume>,
 }
@@ -48,6 +52,8 @@ pub(crate) struct Steered {
     pub(crate) window: Window,
     /// The share of the missing energy that the fitted spectra do not expect to predict.
     pub(crate) misfit: f32,
+    /// The mean size of the slopes, in periods per trace.
+    pub(crate) steepness: f32,
 }
 
 /// Fills a volume of one spatial axis.
@@ -62,7 +68,7 @@ pub(crate) fn fill(
     let spacing = observed.cells() as f32 / live.len() as f32;
     let width = spacing * tiles::LIVE.min(live.len()) as f32;
     let time = Side::tapered_near((PERIODS * period).min(2.0 * samples as f64));
-    let tiles = tiles::cover(&live, &observed.wanted(), HOP);
+    let tiles = tiles::cover(&live, &observed.wanted(), HOPS[usize::from(steering.draft)]);
     let lags = tiles.iter().map(|tile| 2.0 * tile.radius).fold(1.0, f32::max) as usize;
 
     let line = Line::new(observed, period);
@@ -95,9 +101,11 @@ pub(crate) fn fill(
             sums.add(own, tile.targets.iter().map(|target| target.cell));
         }
     }
+    let [misfit, slope] = sums.misfit_and_slope();
     Ok(Steered {
         filled: observed.filled_from(&observed.with_values(sums.means())),
         window: Window { space: vec![width.round() as usize], time },
-        misfit: sums.misfit(),
+        misfit,
+        steepness: slope / period as f32,
     })
 }

@@ -33,7 +33,7 @@ const FURTHEST: usize = 48;
 /// A parabola through the middle of a tile, in samples and cells.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Path {
-    slope: f32,
+    pub(super) slope: f32,
     curvature: f32,
     /// The mean correlation of neighbouring live traces along it.
     pub(super) coherence: f32,

@@ -5,9 +5,10 @@ use super::guide::Guide;
 use super::line::{Line, overlap};
 use super::paths::Paths;
 use super::spectrum::{Observed, Spectrum, reset};
+use super::sums::Sums;
 use super::tiles::{Target, Tile};
 use super::windows::{Cut, Windows};
-use crate::adaptive::lanes::{Complexes, LANES, Reals, energy, vectorised};
+use crate::adaptive::lanes::{Complexes, Reals, energy, vectorised};
 use crate::volume::{Volume, unknown_samples};
 
 /// A cautious estimate is shrunk where less than this share of the power is predictable, since dips
@@ -15,8 +16,9 @@ use crate::volume::{Volume, unknown_samples};
 const PREDICTABLE: f32 = 0.5;
 /// No window counts as more certain than one that misses this share of the power.
 const LEAST_MISFIT: f32 = 0.003;
-/// Where only the tapered ends of windows reach, they are raised by no more than its inverse root.
-const LEAST_COVER: f32 = 0.05;
+/// A window with less than this share of the usual energy, and less than this coherence, is noise
+/// that no gain would bring out.
+const FAINT: (f32, f32) = (0.02, 0.7);
 /// An irrational share of a hop, by which the windows move from tile to tile.
 const STAGGER: f64 = 0.381_966;
 
@@ -57,6 +59,8 @@ impl Predictor<'_> {
             (Patch::default(), self.windows.buffers(), Vec::new());
         let cells =
             || tile.live.iter().copied().chain(tile.targets.iter().map(|target| target.cell));
+        // A window holds half the energy of its samples.
+        let usual = tile.live.iter().map(|&cell| self.line.power(cell)).sum::<f32>() * hop as f32;
         vectorised(
             #[inline(always)]
             || {
@@ -70,14 +74,16 @@ impl Predictor<'_> {
                         continue;
                     }
                     self.windows.analyse(&self.line, live, &mut patch.live, &mut buffers);
-                    if energy(&patch.live).total() < 1e-20 {
+                    let level = energy(&patch.live).total();
+                    if level < 1e-20 {
                         continue;
                     }
                     if let Some(guide) = &self.guide {
                         self.windows.analyse(guide, &patch.cuts, &mut patch.guide, &mut buffers);
                     }
                     self.doubt(live, &mut patch.doubts);
-                    let power = self.estimate(tile, &mut patch, path.coherence);
+                    let matters = level > FAINT.0 * usual || path.coherence > FAINT.1;
+                    let power = self.estimate(tile, &mut patch, path.coherence, matters);
 
                     let targets = &patch.cuts[tile.live.len()..];
                     self.windows.synthesise(
@@ -95,8 +101,10 @@ impl Predictor<'_> {
                                 &self.windows.taper,
                                 weight,
                             );
-                            sums.powers[0] += f64::from(taper * missed);
-                            sums.powers[1] += f64::from(taper * power);
+                            sums.add_powers(
+                                [power, missed, power * path.slope.abs()]
+                                    .map(|p| f64::from(taper * p)),
+                            );
                         },
                     );
                 }
@@ -135,11 +143,11 @@ impl Predictor<'_> {
 
     /// Writes the patch's predictions and what they miss, and returns the power of a trace.
     #[inline(always)]
-    fn estimate(&self, tile: &Tile, patch: &mut Patch, coherence: f32) -> f32 {
+    fn estimate(&self, tile: &Tile, patch: &mut Patch, coherence: f32, matters: bool) -> f32 {
         let Patch { doubts, live, guide, predicted, missed, spectrum, comparison, row, .. } = patch;
         let (count, targets) = (tile.live.len(), tile.targets.len());
         let mut observed = Observed { tile, atoms: &self.atoms, values: live, doubts };
-        spectrum.fit(&mut observed, coherence);
+        spectrum.fit(&mut observed, coherence, matters);
         reset(predicted, self.windows.slices() * targets, Complexes::default());
         reset(missed, targets, 0.0);
         for slice in 0..spectrum.power.len() {
@@ -202,56 +210,4 @@ fn covariances(
 #[inline(always)]
 fn weighted(row: &[Complexes], alpha: &[Complexes]) -> Complexes {
     row.iter().zip(alpha).fold(Complexes::default(), |sum, (&a, &b)| sum + a * b)
-}
-
-/// Weighted sums of windows, for some traces.
-pub(super) struct Sums {
-    samples: usize,
-    /// Per sample, of the windows' values, their squared tapers, and their weights alone.
-    values: Vec<[f32; 3]>,
-    /// Of the power that is missed, and of all power.
-    powers: [f64; 2],
-}
-
-impl Sums {
-    pub(super) fn new(traces: usize, samples: usize) -> Self {
-        Self { samples, values: vec![[0.0; 3]; traces * samples], powers: [0.0; 2] }
-    }
-
-    #[inline(always)]
-    fn add_window(
-        &mut self,
-        trace: usize,
-        start: isize,
-        values: &[Reals],
-        taper: &[f32],
-        weight: f32,
-    ) {
-        let sums = self.values[trace * self.samples..][..self.samples].iter_mut();
-        let window = values.iter().zip(taper).skip((-start).max(0) as usize);
-        for (sum, (value, &taper)) in sums.skip(start.max(0) as usize).zip(window) {
-            sum[0] += weight * taper * value.0[trace % LANES];
-            sum[1] += weight * taper * taper;
-            sum[2] += weight;
-        }
-    }
-
-    /// Adds the traces of `other` to these `traces`.
-    pub(super) fn add(&mut self, other: &Self, traces: impl Iterator<Item = usize>) {
-        for (trace, values) in traces.zip(other.values.chunks_exact(self.samples)) {
-            let sums = self.values[trace * self.samples..].as_flattened_mut();
-            sums.iter_mut().zip(values.as_flattened()).for_each(|(sum, value)| *sum += value);
-        }
-        self.powers = [self.powers[0] + other.powers[0], self.powers[1] + other.powers[1]];
-    }
-
-    pub(super) fn means(&self) -> Vec<f32> {
-        let mean =
-            |&[sum, cover, weight]: &[f32; 3]| sum / (cover.max(LEAST_COVER * weight) + 1e-20);
-        self.values.iter().map(mean).collect()
-    }
-
-    pub(super) fn misfit(&self) -> f32 {
-        (self.powers[0] / (self.powers[1] + f64::MIN_POSITIVE)) as f32
-    }
 }

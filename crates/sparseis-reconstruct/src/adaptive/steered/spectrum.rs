@@ -70,11 +70,13 @@ pub(super) struct Observed<'a> {
 }
 
 impl Spectrum {
+    /// Unless the window `matters`, one round will do.
     #[inline(always)]
-    pub(super) fn fit(&mut self, observed: &mut Observed, coherence: f32) {
+    pub(super) fn fit(&mut self, observed: &mut Observed, coherence: f32, matters: bool) {
         self.begin(observed, (1.0 - coherence).clamp(0.0, 1.0));
         let total: f32 = self.power.iter().map(|power| power.total()).sum();
-        for round in 0..ROUNDS + observed.doubts.len().saturating_sub(LIVE) / TRACES_PER_ROUND {
+        let added = observed.doubts.len().saturating_sub(LIVE) / TRACES_PER_ROUND;
+        for round in 0..if matters { ROUNDS + added } else { 1 } {
             for slice in 0..self.power.len() {
                 self.solve(observed, slice, &observed.tile.lags[0]);
                 self.weigh(observed, slice, (self.power[slice] * (1.0 / total)).map(f32::sqrt));
@@ -178,10 +180,11 @@ impl Spectrum {
         }
         self.for_noise[slice] = for_noise;
 
+        let (table, lags) = atoms.among(slice, lags);
         for atom in 0..atoms.len() {
             let mut sums = [Complexes::default(); 2];
             for &lag in lags {
-                let Some(value) = atoms.at(slice, lag).get(atom) else { break };
+                let value = table[lag * atoms.len() + atom];
                 for (sum, term) in sums.iter_mut().zip(&self.by_lag[lag]) {
                     *sum += Complexes { re: value.re * term.re, im: value.im * term.im };
                 }

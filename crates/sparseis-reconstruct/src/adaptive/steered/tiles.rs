@@ -9,6 +9,7 @@ pub(super) const LIVE: usize = 10;
 const ORDINARY_GAP: usize = 3;
 /// A wider gap adds up to this many live traces on each side, to fix the dips that must cross it.
 const MOST_ADDED: usize = 6;
+pub(super) const MOST_LIVE: usize = LIVE + 2 * MOST_ADDED;
 
 pub(super) struct Tile {
     /// Its part of the line's live cells.
