@@ -1,6 +1,7 @@
 //! Project tasks, run as `cargo xtask`.
 
 mod bench;
+mod compat;
 mod consumers;
 mod manual;
 mod reproduce;
@@ -15,6 +16,8 @@ use clap::Parser;
 enum Task {
     /// Time our kernels beside their Python peers, on one thread and two
     Bench(bench::Args),
+    /// Fail if a public Rust item, flag, Python name or report field of the release is gone or changed
+    Compat(compat::Args),
     /// Use each crate from a project of its own, and install the command from git and from its package
     Consumers,
     /// Run the shell and Python examples of the manual
@@ -28,6 +31,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(args),
+        Task::Compat(args) => compat::run(&args),
         Task::Consumers => consumers::run(),
         Task::Manual => manual::run(),
         Task::Survey(args) => survey::run(&args),
