@@ -10,7 +10,7 @@ use plotters_backend::{
     BackendColor, BackendCoord, BackendTextStyle, DrawingBackend, DrawingErrorKind,
 };
 
-use crate::text;
+use crate::glyphs;
 
 pub(crate) type Area<'a> = DrawingArea<Canvas<'a>, Shift>;
 pub(crate) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<Infallible>>;
@@ -55,7 +55,7 @@ impl DrawingBackend for Canvas<'_> {
     }
 
     fn estimate_text_size<S: BackendTextStyle>(&self, line: &str, style: &S) -> Step<(u32, u32)> {
-        Ok((text::width(line, style.size()), style.size() as u32))
+        Ok((glyphs::width(line, style.size()), style.size() as u32))
     }
 
     fn draw_text<S: BackendTextStyle>(&mut self, line: &str, style: &S, at: BackendCoord) -> Step {
@@ -71,7 +71,7 @@ impl DrawingBackend for Canvas<'_> {
             VPos::Bottom => height as i32,
         };
         let (turn, rgb) = (style.transform(), style.color().rgb);
-        text::rasterise(line, style.size(), |x, y, share| {
+        glyphs::rasterise(line, style.size(), |x, y, share| {
             let (x, y) = turn.transform(x - left, y - top);
             self.blend((at.0 + x, at.1 + y), BackendColor { alpha: share.min(1.0).into(), rgb });
         });

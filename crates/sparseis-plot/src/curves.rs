@@ -4,7 +4,8 @@ use plotters::prelude::*;
 
 use crate::axes::{self, Axis};
 use crate::canvas::{Area, Drawn};
-use crate::text::{INK, LABEL_SIZE, fitted, font, heading, width};
+use crate::glyphs::width;
+use crate::text::{INK, LABEL_SIZE, fitted, font, heading};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 7] = [

@@ -8,6 +8,7 @@ mod error;
 mod figure;
 mod fk;
 mod gain;
+mod glyphs;
 mod image;
 mod percentile;
 mod resample;

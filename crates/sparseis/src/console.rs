@@ -1,28 +1,15 @@
-//! Messages, results and progress on the terminal. Nothing here panics when a stream is closed.
+//! A job's progress and notes on the terminal.
 
-use std::fmt::Display;
-use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use sparseis_io::{Format, Survey};
 use sparseis_jobs::Observer;
 
 use crate::interrupt;
+use crate::messages::say;
 
 const STEPS: u64 = 1000;
-
-/// Prints a command's result on standard output.
-pub(crate) fn answer(text: impl Display) -> Result<()> {
-    writeln!(io::stdout().lock(), "{text}").context("cannot write to standard output")
-}
-
-/// Prints a line on standard error.
-pub(crate) fn say(text: impl Display) {
-    // With standard error closed there is nobody left to tell.
-    let _ = writeln!(io::stderr().lock(), "{text}");
-}
 
 /// "1 trace", "2 traces".
 pub(crate) fn counted(count: usize, noun: &str) -> String {

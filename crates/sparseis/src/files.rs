@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use sparseis_io::{ByteOrder, Format, ReadOptions, Reader, SampleType, TextEncoding};
 
-use crate::console::say;
+use crate::messages::say;
 use crate::values::{named, seconds};
 
 /// The name of standard input.

@@ -4,7 +4,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::console::say;
+use crate::messages::say;
 
 /// How long work may take to notice, for instance while it waits on a pipe.
 const PATIENCE: Duration = Duration::from_secs(2);

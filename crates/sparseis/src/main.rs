@@ -5,6 +5,7 @@ mod console;
 mod files;
 mod interrupt;
 mod job;
+mod messages;
 mod picture;
 mod values;
 
@@ -23,7 +24,7 @@ fn main() -> ExitCode {
         // The reader of a pipe, such as `head`, has all that it wants.
         Err(error) if error.chain().any(is_broken_pipe) => ExitCode::SUCCESS,
         Err(error) => {
-            console::say(format_args!("error: {error:#}"));
+            messages::say(format_args!("error: {error:#}"));
             if is_wrong_call(&error) { WRONG_CALL.into() } else { ExitCode::FAILURE }
         }
     }

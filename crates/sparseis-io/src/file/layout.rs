@@ -1,10 +1,10 @@
-//! What a file holds and where, and how that is detected.
+//! What a file holds and where, and the probe with which each format finds that out.
 
 use serde::Serialize;
 
 use super::{
-    ByteOrder, Format, Key, SampleType, TextEncoding, TraceHeader, header::HEADER_BYTES, npy, segy,
-    store::Store, su,
+    ByteOrder, Format, Key, SampleType, TextEncoding, TraceHeader, header::HEADER_BYTES,
+    store::Store,
 };
 use crate::error::{Error, Result};
 
@@ -138,32 +138,6 @@ pub(crate) struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    pub(crate) fn detect(&self) -> Result<Layout> {
-        if self.len == 0 {
-            return Err(self.malformed("the file is empty"));
-        }
-        let unknown = || {
-            self.malformed(match self.options.format {
-                Some(format) => format!("it cannot be read as {format}"),
-                None => "not a SEG-Y, SU or NPY file, or cut off within its first trace".into(),
-            })
-        };
-        let found = match self.options.format {
-            Some(Format::Npy) => npy::detect(self)?,
-            Some(Format::Segy) => segy::detect(self)?,
-            Some(Format::Su) => su::detect(self)?,
-            None if npy::has_magic(self)? => npy::detect(self)?,
-            // Neither has a signature: take the reading that accounts for every byte.
-            None => match (segy::detect(self), su::detect(self)) {
-                (Ok(Some(segy)), _) if segy.partial.is_none() => Some(segy),
-                (_, Ok(Some(su))) if su.partial.is_none() => Some(su),
-                (Ok(None), su) => su?,
-                (segy, _) => segy?,
-            },
-        };
-        found.ok_or_else(unknown)
-    }
-
     pub(crate) fn malformed(&self, reason: impl Into<String>) -> Error {
         Error::malformed(self.name, reason)
     }

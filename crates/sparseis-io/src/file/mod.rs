@@ -1,6 +1,7 @@
 //! Traces in files: detection, reading and writing.
 
 mod convert;
+mod detect;
 mod header;
 mod key;
 mod kinds;

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::{
     FileInfo, Format, Key, ReadOptions, TraceHeader,
+    detect::detect,
     layout::{Layout, MOST_SAMPLES, Probe},
     npy,
     store::{CHUNK_BYTES, Store},
@@ -89,7 +90,7 @@ impl Reader {
         if options.samples.is_some_and(|samples| !(1..=MOST_SAMPLES).contains(&samples)) {
             return Err(Error::invalid("samples", format!("it must be from 1 to {MOST_SAMPLES}")));
         }
-        let mut layout = Probe { store: &store, len, name: &name, options }.detect()?;
+        let mut layout = detect(&Probe { store: &store, len, name: &name, options })?;
         let info = &mut layout.info;
         info.dt = options.dt.or(info.dt);
         if let Some(found) = layout.partial {

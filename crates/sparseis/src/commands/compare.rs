@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use sparseis_io::{compare, compare_missing};
 
-use crate::console::{answer, counted, say};
+use crate::console::counted;
 use crate::files::ReadArgs;
+use crate::messages::{answer, say};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -5,7 +5,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::commands::Command;
-use crate::console::answer;
+use crate::messages::answer;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

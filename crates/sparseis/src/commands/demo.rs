@@ -14,7 +14,8 @@ use sparseis_synth::{
     regular_axis,
 };
 
-use crate::console::{Console, answer};
+use crate::console::Console;
+use crate::messages::answer;
 
 const TRACES: usize = 160;
 const SAMPLES: usize = 400;

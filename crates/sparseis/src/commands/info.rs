@@ -6,9 +6,10 @@ use anyhow::{Context, Result};
 use serde_json::json;
 use sparseis_io::{FileInfo, Format, Survey, Task};
 
-use crate::console::{answer, counted, say};
+use crate::console::counted;
 use crate::files::ReadArgs;
 use crate::job::GeometryArgs;
+use crate::messages::{answer, say};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use sparseis_io::Outputs;
 use sparseis_plot::{Curves, Figure, GainMethod, Image};
 
-use crate::console::say;
 use crate::files::ReadArgs;
+use crate::messages::say;
 use crate::picture::{Look, PictureArgs, TimeAxis};
 use crate::values::{png_path, trace_range};
 
