@@ -9,7 +9,7 @@ use crate::{Iterate, Problem, Report, Solution, Stop};
 
 /// A solver's buffers, made before the loop.
 pub(crate) trait State<X: Scalar, Y: Scalar<Real = X::Real>> {
-    /// Improves `x` by iteration `index`, counted from 0, and allocates nothing.
+    /// Improves `x` by iteration `index`, counted from 0. Only group OMP allocates here.
     fn step(&mut self, system: &mut System<X, Y>, x: &mut [X], index: usize) -> Outcome;
 
     /// The largest `‖Ax − b‖` that may be called converged, relative to `‖b‖`.

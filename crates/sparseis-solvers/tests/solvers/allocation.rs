@@ -1,8 +1,8 @@
 use std::ops::ControlFlow;
 
-use sparseis_solvers::cgls;
+use sparseis_solvers::{GroupOmpOptions, Misfit, cgls, group_omp};
 
-use crate::fixtures::{Case, solvers};
+use crate::fixtures::{Case, options, solvers};
 
 #[test]
 fn further_iterations_allocate_nothing() {
@@ -20,5 +20,23 @@ fn further_iterations_allocate_nothing() {
         };
         assert!(allocations(1) > 0, "the counter is not installed");
         assert_eq!(allocations(1), allocations(40), "{name}");
+    }
+}
+
+#[test]
+fn the_inner_iterations_of_group_omp_allocate_nothing() {
+    let case = Case::<f64>::new(0, 1.0);
+    for misfit in [Misfit::L1, Misfit::L2] {
+        let allocations = |inner_iterations: usize| {
+            let options = options!(GroupOmpOptions {
+                misfit: misfit,
+                group_len: Some(4),
+                iterations: 1,
+                inner_iterations: inner_iterations,
+            });
+            let solve = || drop(group_omp(case.problem(), &options).unwrap());
+            allocation_counter::measure(solve).count_total
+        };
+        assert_eq!(allocations(1), allocations(40), "{misfit:?}");
     }
 }
