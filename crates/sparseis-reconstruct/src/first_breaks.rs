@@ -63,7 +63,7 @@ fn expected(grid: &[usize], found: &[Option<Onsets>], cell: usize) -> Option<(On
     let along = (0..grid.len()).filter_map(|axis| expected_along(grid, found, cell, axis));
     along.reduce(|(a, near), (b, far)| {
         let times = std::array::from_fn(|level| a.times[level].min(b.times[level]));
-        (Onsets { peak: a.peak.max(b.peak), times }, near.max(far))
+        (Onsets { peak: a.peak.min(b.peak), times }, near.max(far))
     })
 }
 
@@ -91,7 +91,7 @@ fn expected_along(
         let between = nearest().map(|(steps, own)| own.times[level] / steps).sum::<f32>() / weights;
         continued.fold(between, f32::min)
     };
-    let peak = nearest().map(|(_, own)| own.peak).reduce(f32::max)?;
+    let peak = nearest().map(|(_, own)| own.peak).reduce(f32::min)?;
     let distance = nearest().map(|(steps, _)| steps).fold(f32::MAX, f32::min);
     Some((Onsets { peak, times: std::array::from_fn(time) }, distance))
 }

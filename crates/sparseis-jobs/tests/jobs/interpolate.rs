@@ -3,6 +3,7 @@
 use std::fs;
 
 use serde_json::json;
+use sparseis_jobs::io::{ReadOptions, Reader};
 use sparseis_jobs::ndarray::{Array3, Axis, s};
 use sparseis_jobs::{BlockResult, Error, Interpolate, Silent};
 use sparseis_synth::gaussian_noise;
@@ -84,5 +85,32 @@ fn noise_is_called_barely_predictable_where_it_is() {
     };
     assert_eq!(warnings(0), "");
     assert!(warnings(1).contains("barely predictable in 1 of 3 gathers"));
-    assert!(warnings(3).contains("barely predictable: "));
+    assert!(warnings(3).contains("barely predictable, so"));
+}
+
+#[test]
+fn neighbours_restore_what_shots_share_and_give_the_same_bytes_on_a_cluster() {
+    let mut truth = shots();
+    truth += &gaussian_noise(&truth.index_axis(Axis(0), 0), 0.0, 1).unwrap();
+    let mut data = truth.clone();
+    for (shot, channel) in (0..3).flat_map(|shot| GAPS.map(|channel| (shot, channel + shot))) {
+        data.slice_mut(s![shot, channel, ..]).fill(0.0);
+    }
+    let job = |neighbours| {
+        let mut job = Interpolate::default();
+        job.neighbours = neighbours;
+        job
+    };
+    let line = Line::new(&data);
+    let [alone, helped] = [0, 2].map(|neighbours| {
+        line.complete(job(neighbours));
+        let output = Reader::open(line.path("out.sgy"), &ReadOptions::default()).unwrap();
+        let result = output.read(0..3 * CHANNELS).unwrap();
+        truth.iter().zip(&result).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
+    });
+    assert!(helped < 0.25 * alone, "an error of {helped} beside {alone}");
+
+    let bytes = fs::read(line.path("out.sgy")).unwrap();
+    line.assemble(job(2));
+    assert!(bytes == fs::read(line.path("out.sgy")).unwrap());
 }

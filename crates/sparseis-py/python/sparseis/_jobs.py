@@ -71,7 +71,7 @@ def interpolate(
         method, transform: the command's choices; the defaults tune themselves to the data.
         upsample: from 1 to 4; an axis of n traces becomes one of (n - 1) * upsample + 1.
         full_amplitude: do not shrink the fills; it suits migration, and costs SNR.
-        validate: also hide live traces, to refine the expected SNR and give its range.
+        validate: also hide live traces, to find the expected SNR of the filled ones.
         confidence: a CSV file for the expected SNR of each filled trace; it implies ``validate``.
         force: replace that file if it exists.
         kill: traces to treat as missing, counted from 1 in row-major order: ``[5, 9]`` or

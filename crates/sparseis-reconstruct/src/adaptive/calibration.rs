@@ -24,6 +24,8 @@ const QUIET: f32 = 0.05;
 const OUTLIER: f32 = 2.0;
 /// A live trace's level is compared with that of this many, itself included.
 const LEVEL_NEIGHBOURS: usize = 5;
+/// Channels that scatter also fail now and then: each level's cube counts with this weight.
+const TAIL: f32 = 0.15;
 /// A few hidden traces can ask for this much shrinkage or blending by chance, so it is left out.
 /// Those of a wide gap's copy share one chance.
 const CHANCE: [f32; 2] = [0.15, 0.5];
@@ -228,7 +230,7 @@ fn levels(observed: &Volume) -> Vec<f32> {
     let norms: Vec<f32> =
         cells_with(&whole).into_iter().map(|cell| norm(observed.trace(cell)) as f32).collect();
     let level = |near: &[f32]| near[LEVEL_NEIGHBOURS / 2] / (median(&mut near.to_vec()) + 1e-30);
-    norms.windows(LEVEL_NEIGHBOURS).map(level).map(|level| level.max(1e-3)).collect()
+    norms.windows(LEVEL_NEIGHBOURS).map(level).map(|level| level.clamp(1e-3, 1e3)).collect()
 }
 
 /// A missing trace may have been as weak as some live ones are, and a fill at the usual level would
@@ -243,7 +245,7 @@ fn level_factor(holdout: &Holdout, estimate: &Volume, cells: &[usize], levels: &
     let share = median(&mut cells.iter().map(explained).collect::<Vec<f32>>()).clamp(0.01, 0.99);
     let loss = |factor: f32| -> f32 {
         let error = |level: &f32| 1.0 - share + share * (1.0 - factor / level).powi(2);
-        levels.iter().map(|level| error(level).ln()).sum()
+        levels.iter().map(|level| error(level).ln() + TAIL * error(&level.powi(3)).ln()).sum()
     };
     let factors =
         (0..=20).rev().map(|step| 0.05 * step as f32).map(|factor| (factor, loss(factor)));

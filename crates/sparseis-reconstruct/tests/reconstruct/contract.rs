@@ -8,7 +8,7 @@ use sparseis_core::strategies;
 use sparseis_reconstruct::ndarray::{Array1, Array2, ArrayD, ShapeBuilder};
 use sparseis_reconstruct::*;
 
-use crate::fixtures::{assert_snr, planes, thinned, without};
+use crate::fixtures::{assert_snr, planes, restored_with, thinned, without};
 
 fn both_jobs(data: &ArrayD<f32>) -> [ArrayD<f32>; 2] {
     let interpolated = interpolate(data, &InterpolateOptions::default()).unwrap();
@@ -39,6 +39,23 @@ proptest! {
         prop_assert_eq!(interpolated.shape(), data.shape());
         prop_assert!(interpolated.iter().chain(&denoised).all(|value| value.abs() < 10.0));
         prop_assert!(data.iter().zip(&interpolated).all(|(&before, &after)| before == 0.0 || before == after));
+    }
+
+    #[test]
+    fn validation_and_neighbours_take_any_line_or_plane(
+        data in (strategies::shape(1..=2, 14), strategies::length(40))
+            .prop_flat_map(|(grid, samples)| strategies::array::<f32>([grid, vec![samples]].concat())),
+        share in 0.0..0.9,
+        (seed, upsample, full_amplitude) in (any::<u64>(), 1..3usize, any::<bool>()),
+    ) {
+        let result = restored_with(&thinned(&data, share, seed), |options| {
+            (options.validate, options.upsample, options.full_amplitude) = (true, upsample, full_amplitude);
+            options.neighbours = vec![(-1, thinned(&data, share, !seed)), (3, data.clone())];
+        });
+        prop_assert!(result.data.iter().all(|value| value.abs() < 10.0));
+        prop_assert!(result.confidence.iter().all(|trace| (-10.0..=40.0).contains(&trace.snr_db)));
+        let estimated = if result.report.validation.is_some() { result.report.filled_traces } else { 0 };
+        prop_assert_eq!(result.confidence.len(), estimated);
     }
 }
 

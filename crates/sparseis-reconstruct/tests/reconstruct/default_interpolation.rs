@@ -1,14 +1,10 @@
 //! The quality of the default interpolation.
 
-use sparseis_reconstruct::ndarray::{ArrayD, Axis, AxisDescription, IxDyn, Slice};
-use sparseis_reconstruct::{InterpolateOptions, Interpolation, interpolate, snr};
+use sparseis_reconstruct::ndarray::{ArrayD, Axis, AxisDescription, Slice};
+use sparseis_reconstruct::{InterpolateOptions, interpolate, snr};
 use sparseis_synth::{Event, Wavelet, gather, gaussian_noise};
 
-use crate::fixtures::{assert_snr, planes, planes_at, shot, thinned, without};
-
-fn restored(data: &ArrayD<f32>) -> Interpolation<IxDyn> {
-    interpolate(data, &InterpolateOptions::default()).unwrap()
-}
+use crate::fixtures::{assert_snr, planes, planes_at, restored, shot, thinned, without};
 
 #[test]
 fn random_gaps_with_one_to_four_spatial_axes() {
@@ -101,22 +97,4 @@ fn weak_late_arrivals_are_restored_as_well_as_strong_ones() {
     truth.slice_axis_mut(Axis(1), Slice::from(240..)).mapv_inplace(|value| 1e-3 * value);
     let late = |data: &ArrayD<f32>| data.slice_axis(Axis(1), Slice::from(260..)).to_owned();
     assert_snr(&late(&truth), &late(&restored(&thinned(&truth, 0.4, 3)).data), 20.0);
-}
-
-#[test]
-fn validation_tells_the_error_on_missing_traces() {
-    // No method can predict the noise, so missing traces come back at just under its 10 dB.
-    let signal = planes(&[100], 150);
-    let data = thinned(&(&signal + &gaussian_noise(&signal, 10.0, 1).unwrap()), 0.3, 4);
-    let mut options = InterpolateOptions::default();
-    options.validate = true;
-    let result = interpolate(&data, &options).unwrap();
-
-    let validation = result.report.validation.unwrap();
-    assert_eq!(validation.hidden_traces, 7);
-    assert!((8.0..11.0).contains(&validation.snr_db), "{validation:?}");
-    assert_eq!(result.data, restored(&data).data);
-
-    let too_few = without(&planes(&[6], 50), |x| x == 2);
-    assert_eq!(interpolate(&too_few, &options).unwrap().report.validation, None);
 }

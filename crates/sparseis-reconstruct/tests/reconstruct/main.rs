@@ -5,5 +5,8 @@ mod default_denoising;
 mod default_interpolation;
 mod fixtures;
 mod group_radon;
+mod neighbours;
+mod raw_records;
 mod safe_denoising;
 mod sparse_methods;
+mod validation;

@@ -6,33 +6,7 @@ use sparseis_reconstruct::ChangeReason::{self, Burst, Noisy, Reversed, Spike, We
 use sparseis_reconstruct::ndarray::{Array2, ArrayD, Axis, s};
 use sparseis_reconstruct::{DenoiseMethod, DenoiseOptions, denoise, residual};
 
-use crate::fixtures::{assert_snr, planes, shot, thinned, without};
-
-const SAMPLES: usize = 600;
-
-/// An ungained land record of 60 traces at 4 ms, with the source at `source` traces from the first.
-/// Its first arrivals, ground roll and air blast alias, and fall by up to 70 dB along the spread.
-fn raw(source: f32, metres: f32) -> Array2<f32> {
-    let mut random = ChaCha8Rng::seed_from_u64(1);
-    let coupling: Vec<f32> = (0..60).map(|_| random.random_range(0.7..1.4)).collect();
-    Array2::from_shape_fn((60, SAMPLES), |(trace, sample)| {
-        let (offset, time) = (metres * (trace as f32 - source).abs(), 0.004 * sample as f32);
-        let ricker = |arrival: f32, hertz: f32| {
-            let phase = (std::f32::consts::PI * hertz * (time - arrival)).powi(2);
-            (1.0 - 2.0 * phase) * (-phase).exp()
-        };
-        let direct = [(1600.0, 30.0, 300.0), (450.0, 12.0, 200.0), (340.0, 55.0, 60.0)];
-        let direct = direct.map(|(speed, hertz, size)| size * ricker(0.04 + offset / speed, hertz));
-        let reflection = |index: u8| {
-            let apex = 0.3 + 0.09 * f32::from(index) + 0.03 * f32::from(index).powi(2).sin();
-            let arrival = apex.hypot(offset / (1800.0 + 600.0 * apex));
-            (2.4 * f32::from(index)).cos() * ricker(arrival, 28.0) / (10.0 * arrival.powi(3))
-        };
-        let signal = direct.iter().sum::<f32>() * (1.0 + offset / 10.0).powf(-1.6)
-            + (0..23).map(reflection).sum::<f32>();
-        coupling[trace] * signal + random.random_range(-1e-3..1e-3)
-    })
-}
+use crate::fixtures::{RAW_SAMPLES, assert_snr, planes, raw, shot, thinned, without};
 
 fn add_noise(data: &mut Array2<f32>, trace: usize, times: std::ops::Range<usize>, size: f32) {
     let mut random = ChaCha8Rng::seed_from_u64(trace as u64);
@@ -90,7 +64,7 @@ fn loud_arrivals_stay_wherever_the_source_is() {
 fn each_bad_channel_is_repaired_and_named() {
     let truth = raw(29.5, 12.5);
     let mut data = truth.clone();
-    add_noise(&mut data, 4, 0..SAMPLES, 3.0);
+    add_noise(&mut data, 4, 0..RAW_SAMPLES, 3.0);
     // Over 80 dB under the record's peak.
     add_noise(&mut data, 12, 520..580, 0.15);
     data[[55, 400]] = 20.0;

@@ -37,11 +37,7 @@ fn filled(report: &Report) -> Option<String> {
 }
 
 fn trust(fills: &Fills) -> Option<String> {
-    let Some([low, high]) = fills.expected_trace_snr_range_db else {
-        let rough =
-            |snr| format!("expect an SNR of roughly {snr:.0} dB in a filled trace, after gain");
-        return fills.expected_trace_snr_db.map(rough);
-    };
+    let [low, high] = fills.expected_trace_snr_range_db?;
     let hidden = counted(fills.hidden_traces, "hidden live trace");
     Some(format!(
         "validation: expect an SNR of {low:.1} to {high:.1} dB in a filled trace, after gain ({hidden})"
