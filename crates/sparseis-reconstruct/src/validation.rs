@@ -23,8 +23,15 @@ const GAIN_MEDIAN: (usize, f32) = (5, 0.01);
 const NEARBY: f32 = 5.0;
 /// Damps the trend of the SNR with remoteness, per hidden trace.
 const TREND_RIDGE: f32 = 0.01;
-/// Halving the distance to live traces divides the odds of error by no more than this.
-const MOST_GAIN: f32 = 10.0;
+/// Halving the distance to live traces scales the odds of error by this power of what the last
+/// halving did, since errors fall faster once they no longer alias.
+const QUICKENING: f32 = 1.2;
+/// It scales them by no less than this, or more where the error's share is under [`CLEAN`]: some
+/// noise is always left.
+const STEEPEST_FALL: f32 = 0.05;
+const CLEAN: f32 = 0.04;
+/// A larger share of error says only that the estimate failed, not how badly.
+const SATURATED: f32 = 0.8;
 /// No range is narrower than this to each side, in decibels.
 const LEAST_DOUBT: f64 = 0.3;
 
@@ -228,9 +235,11 @@ fn at_half_the_distance(truth: &Volume, estimates: [&Volume; 2]) -> Vec<f32> {
     let snr = |trace: usize| {
         let error = |(at, [error]): (usize, &[f32; 1])| {
             let [signal, near, far] = [&signal, &near, &far].map(|powers| powers.trace(trace)[at]);
-            let [share, far_share] = [near, far].map(|error| (error / signal).clamp(1e-5, 0.95));
+            let share = (near / signal).clamp(1e-5, 0.95);
+            let far_share = (far / signal).clamp(1e-5, SATURATED);
             let [odds, far_odds] = [share, far_share].map(|share| share / (1.0 - share));
-            let odds = odds * (odds / far_odds).clamp(1.0 / MOST_GAIN, 1.0);
+            let least = (STEEPEST_FALL * (CLEAN / share).cbrt().max(1.0)).min(0.25);
+            let odds = odds * (odds / far_odds).powf(QUICKENING).clamp(least, 1.0);
             error * (signal / near).min(1.0) * odds / (1.0 + odds) / share
         };
         let error: f32 = powers[1][trace].iter().enumerate().map(error).sum();
