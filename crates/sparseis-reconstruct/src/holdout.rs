@@ -1,7 +1,7 @@
 //! Hiding live traces, to judge a method without knowing the truth.
 
 use crate::difference::decibels;
-use crate::smoothing::median;
+use crate::robust::lower_median;
 use crate::volume::Volume;
 
 /// A trace's SNR counts between these limits, in decibels, so that no one trace sets a mean.
@@ -51,7 +51,6 @@ impl<'a> Holdout<'a> {
             }
             (along / apart).clamp(0.0, 1.0) as f32
         };
-        let mut shares: Vec<f32> = cells.iter().map(share).collect();
-        if shares.is_empty() { 0.0 } else { median(&mut shares) }
+        lower_median(cells.iter().map(share)).unwrap_or(0.0)
     }
 }

@@ -258,11 +258,12 @@ fn fill_among(
             at_unit_scale(volume, |volume| sparse::fill(volume, method, transform, progress))
         }
     };
+    let peak = observed.peak();
     let (model, choices) = at_unit_scale(observed, |scaled| {
         let period = adaptive::dominant_period(scaled);
         let envelope = balance::envelope(scaled, period);
         let balanced = |volume: &Volume| volume.zip(&envelope, |value, envelope| value / envelope);
-        let like_ours = |volume: &Volume| balanced(&unit_scaled(volume, observed.peak()));
+        let like_ours = |volume: &Volume| balanced(&unit_scaled(volume, peak));
         let neighbours: Vec<_> = neighbours.iter().map(|other| other.map(like_ours)).collect();
         let even = balanced(scaled);
         let (mut model, choices) = match options.transform {

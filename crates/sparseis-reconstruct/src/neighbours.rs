@@ -5,7 +5,7 @@ use sparseis_core::vector::{dot, norm};
 
 use crate::Error;
 use crate::input::Input;
-use crate::smoothing::median;
+use crate::robust::lower_median;
 use crate::volume::{Volume, cells_with};
 
 /// A gather whose traces correlate less than this with ours, in the median, is not worth a trial.
@@ -100,9 +100,9 @@ fn scale(own: &Volume, live: &[bool], other: &Volume, cells: &[usize]) -> Option
         let (ours, theirs) = (norm(a) + f64::MIN_POSITIVE, norm(b));
         ((ours / theirs) as f32, (dot(a, b) / ours / theirs).abs() as f32)
     };
-    let (mut ratios, mut likeness): (Vec<_>, Vec<_>) = shared.map(compare).unzip();
+    let (ratios, likeness): (Vec<_>, Vec<_>) = shared.map(compare).unzip();
     // Gathers whose offsets alternate share no trace, and only hidden traces can judge them.
-    let scale = if ratios.is_empty() { 1.0 } else { median(&mut ratios) };
-    (scale.is_normal() && (likeness.is_empty() || median(&mut likeness) >= LEAST_LIKENESS))
+    let scale = lower_median(ratios).unwrap_or(1.0);
+    (scale.is_normal() && lower_median(likeness).is_none_or(|usual| usual >= LEAST_LIKENESS))
         .then_some(scale)
 }

@@ -11,10 +11,10 @@ const ABSURD: f64 = 1e8;
 const ORDINARY: f32 = 3.0;
 
 /// The middle value, or the lower of the two in the middle.
-pub(crate) fn lower_median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
+pub(crate) fn lower_median<T: Copy + Into<f64>>(values: impl IntoIterator<Item = T>) -> Option<T> {
+    let mut values: Vec<T> = values.into_iter().collect();
     let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+    Some(*values.select_nth_unstable_by(middle, |&a, &b| a.into().total_cmp(&b.into())).1)
 }
 
 /// The volume in units of the median RMS amplitude of its traces.

@@ -107,8 +107,3 @@ pub(crate) fn per_sample(blocks: &Volume, block: usize, like: &Volume) -> Volume
         }
     })
 }
-
-/// The lower middle one of values that are not empty.
-pub(crate) fn median(values: &mut [f32]) -> f32 {
-    *values.select_nth_unstable_by((values.len() - 1) / 2, f32::total_cmp).1
-}

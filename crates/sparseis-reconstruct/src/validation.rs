@@ -7,7 +7,8 @@ use crate::difference::decibels;
 use crate::gaps::Gaps;
 use crate::holdout::{Holdout, SNR_LIMITS};
 use crate::progress::Progress;
-use crate::smoothing::{across, local_power, median, per_sample};
+use crate::robust::lower_median;
+use crate::smoothing::{across, local_power, per_sample};
 use crate::volume::{Volume, cells_with};
 use crate::{Error, pattern};
 
@@ -198,14 +199,12 @@ fn gain(observed: &Volume) -> Volume {
         (cells_with(&observed.live()), local_power(observed, GAIN_BLOCK, GAIN_BLOCK as f32));
     let mut gains = Volume::zeros(&powers.grid, powers.samples);
     let (count, least) = (GAIN_MEDIAN.0.min(live.len()), 1e-12 * powers.peak() + 1e-30);
-    let mut values = Vec::new();
     for (index, &cell) in live.iter().enumerate() {
         let near = &live[index.saturating_sub(count / 2).min(live.len() - count)..][..count];
         let gains = gains.trace_mut(cell);
         for (block, power) in gains.iter_mut().enumerate() {
-            values.clear();
-            values.extend(near.iter().map(|&cell| powers.trace(cell)[block]));
-            *power = median(&mut values);
+            *power =
+                lower_median(near.iter().map(|&cell| powers.trace(cell)[block])).unwrap_or(0.0);
         }
         let floor = GAIN_MEDIAN.1 * mean(gains.iter().copied()) + least;
         gains.iter_mut().for_each(|power| *power = 1.0 / (*power + floor).sqrt());

@@ -9,7 +9,8 @@ use super::window::Side;
 use crate::gaps::Gaps;
 use crate::holdout::Holdout;
 use crate::linear;
-use crate::smoothing::{across, gaussian, median, weighted_sum};
+use crate::robust::lower_median;
+use crate::smoothing::{across, gaussian, weighted_sum};
 use crate::volume::{Volume, cells_with};
 
 /// The length of a time window, in periods.
@@ -182,7 +183,7 @@ fn gains(full: &Volume, estimate: &Volume, cells: &[usize], side: Side) -> Volum
     };
     let (evidence, misfits): (Vec<_>, Vec<_>) =
         truth.par_iter().zip(&estimate).map(evidence).unzip();
-    let usual = median(&mut misfits.clone()).max(1e-4);
+    let usual = lower_median(misfits.iter().copied()).unwrap_or(0.0).max(1e-4);
 
     let len = evidence[0].len();
     let [shared, own] = [0, 1].map(|which| {
@@ -229,7 +230,9 @@ fn levels(observed: &Volume) -> Vec<f32> {
     let whole = observed.wanted().iter().map(|wanted| !wanted).collect::<Vec<_>>();
     let norms: Vec<f32> =
         cells_with(&whole).into_iter().map(|cell| norm(observed.trace(cell)) as f32).collect();
-    let level = |near: &[f32]| near[LEVEL_NEIGHBOURS / 2] / (median(&mut near.to_vec()) + 1e-30);
+    let level = |near: &[f32]| {
+        near[LEVEL_NEIGHBOURS / 2] / (lower_median(near.iter().copied()).unwrap_or(0.0) + 1e-30)
+    };
     norms.windows(LEVEL_NEIGHBOURS).map(level).map(|level| level.clamp(1e-3, 1e3)).collect()
 }
 
@@ -242,7 +245,7 @@ fn level_factor(holdout: &Holdout, estimate: &Volume, cells: &[usize], levels: &
             .fold([0.0, 1e-15, 1e-15], |[ya, yy, aa], (y, a)| [ya + y * a, yy + y * y, aa + a * a]);
         (ya / yy) * (ya.max(0.0) / aa)
     };
-    let share = median(&mut cells.iter().map(explained).collect::<Vec<f32>>()).clamp(0.01, 0.99);
+    let share = lower_median(cells.iter().map(explained)).unwrap_or(0.0f32).clamp(0.01, 0.99);
     let loss = |factor: f32| -> f32 {
         let error = |level: &f32| 1.0 - share + share * (1.0 - factor / level).powi(2);
         levels.iter().map(|level| error(level).ln() + TAIL * error(&level.powi(3)).ln()).sum()

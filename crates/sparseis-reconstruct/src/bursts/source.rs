@@ -30,7 +30,7 @@ pub(super) fn arrivals(data: &Volume, cell: usize) -> Option<Range<f32>> {
     (0..data.grid.len()).find_map(|axis| {
         let mut peaks: Vec<f32> = outwards(data, cell, axis).take(TOP + FOOT).map(peak).collect();
         let (top, foot) = peaks.split_at_mut_checked(TOP)?;
-        let foot = lower_median(foot.iter().copied().map(f64::from))? as f32;
+        let foot = lower_median(foot.iter().copied())?;
         top.sort_unstable_by(|a, b| b.total_cmp(a));
         let is_hill = top[1] > STEPS[0] * foot && top[2] > STEPS[1] * foot;
         is_hill.then_some(ARRIVALS.start * top[1]..ARRIVALS.end * top[1])
