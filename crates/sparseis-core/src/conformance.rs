@@ -40,10 +40,16 @@ pub enum Violation {
         /// The size of the mismatch.
         error: f64,
     },
+    /// [`project_onto`](LinearOperator::project_onto) misses the nearest solution, or the misfit.
+    #[error("the projection is wrong: relative error {error:.1e}")]
+    WrongProjection {
+        /// The size of the mismatch.
+        error: f64,
+    },
 }
 
 /// Tests an operator on seeded random vectors: no use of stale output or scratch (both are filled
-/// with NaN), linearity, the adjoint identity, and every hint.
+/// with NaN), linearity, the adjoint identity, every hint, and any projection.
 ///
 /// The tolerance is relative: 2·10⁻⁵ in `f32` and 10⁻¹¹ in `f64`.
 ///
@@ -71,7 +77,8 @@ pub fn check<A: LinearOperator + ?Sized>(operator: &A, seed: u64) -> Result<(), 
     check_adjoint(operator, &mut probes)?;
     check_gram(operator, "domain_gram", &mut probes)?;
     check_gram(&adjoint, "range_gram", &mut probes)?;
-    check_norm_bound(operator, &mut probes)
+    check_norm_bound(operator, &mut probes)?;
+    check_projection(operator, &mut probes)
 }
 
 fn check_kernel<A: LinearOperator + ?Sized>(
@@ -138,6 +145,28 @@ fn check_norm_bound<A: LinearOperator + ?Sized>(
     }
     let violation = |error| Violation::WrongHint { hint: "norm_bound", error };
     within::<A>(vector::norm(&x) - bound, bound, violation)
+}
+
+fn check_projection<A: LinearOperator + ?Sized>(
+    operator: &A,
+    probes: &mut Probes,
+) -> Result<(), Violation> {
+    let [solution, start] = [(); 2].map(|()| probes.vector(operator.domain_len()));
+    let (y, mut x) = (apply(operator, &solution), start.clone());
+    let scratch = &mut vec![Float::nan(); operator.scratch_len()];
+    let Some(misfit) = operator.project_onto(&y, &mut x, scratch) else { return Ok(()) };
+    let misfit_of = |x: &[A::Domain]| vector::norm(&minus(apply(operator, x), &y));
+    let violation = |error| Violation::WrongProjection { error };
+    let before = misfit_of(&start);
+    within::<A>(misfit_of(&x) + (misfit - before).abs(), before + vector::norm(&y), violation)?;
+    // The way to the nearest solution is at right angles to the way on to any other.
+    let size = vector::norm(&start).powi(2) + vector::norm(&solution).powi(2);
+    within::<A>(vector::dot(&minus(start, &x), &minus(solution, &x)).abs(), size, violation)
+}
+
+fn minus<T: Scalar>(mut a: Vec<T>, b: &[T]) -> Vec<T> {
+    vector::add_scaled(&mut a, Real::of(-1.0), b);
+    a
 }
 
 fn within<A: LinearOperator + ?Sized>(

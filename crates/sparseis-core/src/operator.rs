@@ -70,6 +70,19 @@ pub trait LinearOperator: Send + Sync {
         Hints::default()
     }
 
+    /// Moves `x` to the nearest solution of `Ax = y`, and returns `‖y − Ax‖` from before.
+    ///
+    /// It is for operators that can do so in one pass, as masks can. The default returns `None` and
+    /// leaves `x`; solvers then go by the hints, or iterate.
+    fn project_onto(
+        &self,
+        _y: &[Self::Range],
+        _x: &mut [Self::Domain],
+        _scratch: &mut [RealOf<Self>],
+    ) -> Option<f64> {
+        None
+    }
+
     /// The number of entries of `x`.
     fn domain_len(&self) -> usize {
         self.domain_shape().iter().product()
@@ -104,6 +117,14 @@ macro_rules! impl_for_pointer {
             }
             fn hints(&self) -> Hints {
                 (**self).hints()
+            }
+            fn project_onto(
+                &self,
+                y: &[A::Range],
+                x: &mut [A::Domain],
+                scratch: &mut [RealOf<A>],
+            ) -> Option<f64> {
+                (**self).project_onto(y, x, scratch)
             }
         }
     )*};

@@ -7,6 +7,7 @@ use crate::{Real, Scalar};
 ///
 /// # Panics
 /// If the lengths differ.
+#[inline]
 pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> f64 {
     // Independent partial sums let the compiler use vector registers.
     const SUMS: usize = 16;

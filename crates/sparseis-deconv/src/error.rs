@@ -1,5 +1,7 @@
 //! Why a deconvolution failed.
 
+use sparseis_core::progress::Cancelled;
+
 /// Why data could not be deconvolved.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -29,6 +31,12 @@ pub enum Error {
     /// An operator or a solver within the job refused the data.
     #[error(transparent)]
     Solver(#[from] sparseis_core::Error),
+}
+
+impl From<Cancelled> for Error {
+    fn from(Cancelled: Cancelled) -> Self {
+        Self::Cancelled
+    }
 }
 
 impl Error {

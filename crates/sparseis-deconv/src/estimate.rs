@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 
 use ndarray::{ArrayRef, Dimension};
 use serde::{Deserialize, Serialize};
+use sparseis_core::progress::Progress;
 use sparseis_core::vector;
 
 use crate::blind::{Blocks, Problem};
-use crate::progress::Progress;
 use crate::reflectivity::{Model, choose_weight};
 use crate::statistics::Statistics;
 use crate::traces::Traces;

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use ndarray::{Array, ArrayRef, Dimension};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use sparseis_core::progress::Progress;
 use sparseis_core::vector;
 
-use crate::progress::Progress;
 use crate::reflectivity::{Effort, Model, Sparsity};
 use crate::traces::Traces;
 use crate::{DeconvolveOptions, Error, Estimate};

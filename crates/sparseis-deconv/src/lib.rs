@@ -5,7 +5,6 @@ mod error;
 mod estimate;
 mod job;
 mod options;
-mod progress;
 mod reflectivity;
 mod signal;
 mod statistics;

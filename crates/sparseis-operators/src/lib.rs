@@ -1,13 +1,14 @@
 #![doc = include_str!("../README.md")]
 
+mod aligned;
 mod convolution;
 mod curvelet;
+pub mod fft;
 mod fourier;
-mod lanes;
+mod local_fourier;
 mod mask;
-mod panel;
-mod plans;
 mod radon;
+mod restriction;
 mod sampling;
 mod windows;
 mod workers;
@@ -15,8 +16,10 @@ mod workers;
 pub use convolution::{Convolution, WaveletConvolution};
 pub use curvelet::{Curvelet, CurveletOptions, Finest, Wedge};
 pub use fourier::Fourier;
-pub use mask::{Restriction, TraceMask};
+pub use local_fourier::LocalFourier;
+pub use mask::TraceMask;
 pub use radon::{FrequencyRadon, HyperbolicRadon, RadonTime, TauPRadon};
+pub use restriction::Restriction;
 pub use sampling::{Sampling, SamplingOptions, largest_gap, sampling_mask};
 pub use sparseis_core::Error;
 pub use windows::Windows;

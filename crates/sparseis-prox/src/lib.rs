@@ -9,6 +9,7 @@ mod prox;
 mod simd;
 mod smooth;
 mod threshold;
+mod wiener;
 
 pub use ball::L1Ball;
 pub use fused::FusedLasso;
@@ -18,3 +19,4 @@ pub use prox::Prox;
 pub use smooth::Smooth;
 pub use sparseis_core::{self, Error, num_complex};
 pub use threshold::Threshold;
+pub use wiener::PooledWiener;

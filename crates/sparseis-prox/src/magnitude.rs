@@ -8,9 +8,10 @@
 //! assert_eq!((magnitude::largest(&x), magnitude::sum(&x)), (5.0, 6.0));
 //! ```
 
+use sparseis_core::simd::vectorised;
 use sparseis_core::{Real, Scalar};
 
-use crate::simd::{reduce, vectorised};
+use crate::simd::reduce;
 
 /// The ℓ∞ norm `max |xᵢ|`. NaN entries are passed over.
 pub fn largest<T: Scalar>(x: &[T]) -> f64 {

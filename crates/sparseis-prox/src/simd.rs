@@ -2,13 +2,8 @@
 //! so every processor gives the same bits.
 
 use num_traits::Float;
+use sparseis_core::simd::vectorised;
 use sparseis_core::{Real, Scalar};
-
-/// Runs `kernel`, which must be `#[inline(always)]`, with the processor's widest vectors.
-#[inline(always)]
-pub(crate) fn vectorised<O>(kernel: impl FnOnce() -> O) -> O {
-    pulp::Arch::new().dispatch(kernel)
-}
 
 /// Folds `term` over `x` from zero, in independent lanes.
 #[inline(always)]

@@ -1,9 +1,10 @@
 //! Differentiable stand-ins for the ℓ0 and ℓ1 norms.
 
+use sparseis_core::simd::vectorised;
 use sparseis_core::{Real, Scalar};
 
 use crate::magnitude;
-use crate::simd::{apply_gain, is_single, polynomial, vectorised};
+use crate::simd::{apply_gain, is_single, polynomial};
 
 /// A smooth penalty `Σ f(|xᵢ|)` that tends to the ℓ0 count or the ℓ1 norm as its width `σ > 0` falls.
 ///

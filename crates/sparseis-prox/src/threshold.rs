@@ -1,10 +1,11 @@
 //! Soft, hard and half thresholding.
 
 use rayon::prelude::*;
-use sparseis_core::{Real, Scalar};
+use sparseis_core::simd::vectorised;
+use sparseis_core::{Real, Scalar, Shrinkage};
 
 use crate::Prox;
-use crate::simd::{apply_gain, is_single, reciprocal, vectorised};
+use crate::simd::{apply_gain, is_single, reciprocal};
 
 /// With `p = r^−1.5`, half thresholding's `1 − gain` is `(n₀ + n₁p + n₂p²)/(p(d₀ + d₁p + p²))` within
 /// 5·10⁻⁷. The coefficients are a least-squares fit to the exact formula.
@@ -89,6 +90,24 @@ impl<T: Scalar> Prox<T> for Threshold {
             Self::Hard => 0.5 * cutoff * cutoff,
             Self::Half => (cutoff / 1.5).powf(1.5),
         }
+    }
+}
+
+impl<R: Real> Shrinkage<R> for Threshold {
+    fn gains(&self, powers: &[R], _: usize, gains: &mut [R]) {
+        let pairs = gains.iter_mut().zip(powers);
+        vectorised(
+            #[inline(always)]
+            || match self {
+                Self::Soft => pairs.for_each(|(gain, &power)| *gain = soft_gain(power)),
+                Self::Hard => pairs.for_each(|(gain, &power)| *gain = hard_gain(power)),
+                Self::Half => pairs.for_each(|(gain, &power)| *gain = half_gain(half_power(power))),
+            },
+        );
+    }
+
+    fn negligible(&self) -> f64 {
+        1.0
     }
 }
 

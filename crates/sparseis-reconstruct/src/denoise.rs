@@ -4,14 +4,13 @@ use std::ops::ControlFlow;
 
 use serde::Serialize;
 use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
+use sparseis_core::progress::{Progress, rising};
 use strum::{Display, EnumString, VariantNames};
 
+use crate::change::{TraceChange, kind_of_noise};
+use crate::fill::Filling;
 use crate::input::{Input, in_pool};
-use crate::progress::{Progress, rising};
-use crate::{Error, InterpolateOptions, bursts, channels, group_radon, interpolate};
-
-/// A spike is at most this many samples long, with the ringing of a recording filter.
-const LONGEST_SPIKE: usize = 3;
+use crate::{Error, bursts, channels, group_radon};
 
 /// The algorithm that removes the noise.
 #[derive(
@@ -36,38 +35,8 @@ pub enum DenoiseMethod {
 pub struct DenoiseOptions {
     /// The algorithm.
     pub method: DenoiseMethod,
-    /// The positions of the cells, as in [`InterpolateOptions::positions`].
+    /// The positions of the cells, as in [`InterpolateOptions`](crate::InterpolateOptions::positions).
     pub positions: Vec<Vec<f64>>,
-}
-
-/// Why [`denoise`] changed a trace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, Serialize)]
-#[strum(serialize_all = "kebab-case")]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum ChangeReason {
-    /// Single samples were noise, and were replaced.
-    Spike,
-    /// Runs of samples were noise, and were replaced.
-    Burst,
-    /// Most of the trace was noise, and was replaced.
-    Noisy,
-    /// The trace was nearly dead, and was replaced.
-    Weak,
-    /// The trace had the wrong polarity, and was negated.
-    Reversed,
-}
-
-/// A live trace that [`denoise`] changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct TraceChange {
-    /// The trace's row-major index over the spatial axes, from 0.
-    pub cell: usize,
-    /// Why it was changed.
-    pub reason: ChangeReason,
-    /// How many of its samples were changed.
-    pub samples: usize,
 }
 
 /// What [`denoise`] found and chose.
@@ -148,8 +117,7 @@ fn run<D: Dimension>(
     let (cleaned, choices) = match options.method {
         DenoiseMethod::Auto => {
             let trusted = bursts::remove(&repaired, progress.part(0.0, 0.4))?;
-            let defaults = InterpolateOptions::default();
-            interpolate::fill(&trusted, &input.positions, &defaults, progress.part(0.4, 1.0))?
+            Filling::by_default(&input.positions).fill(&trusted, progress.part(0.4, 1.0))?
         }
         DenoiseMethod::GroupRadon => group_radon::denoise(&repaired, &input.positions, progress)?,
     };
@@ -174,14 +142,4 @@ fn run<D: Dimension>(
         window: choices.window,
     };
     Ok(Denoising { data: input.to_array(cleaned), report })
-}
-
-fn kind_of_noise(changed: &[bool], count: usize) -> ChangeReason {
-    if 2 * count > changed.len() {
-        ChangeReason::Noisy
-    } else if changed.split(|changed| !changed).all(|run| run.len() <= LONGEST_SPIKE) {
-        ChangeReason::Spike
-    } else {
-        ChangeReason::Burst
-    }
 }

@@ -60,9 +60,26 @@ fn same_shape(expected: &[usize], found: &[usize]) -> Result<(), Error> {
 
 /// The SNR of pairs of a true and an estimated sample.
 pub(crate) fn decibels(pairs: impl Iterator<Item = (f32, f32)>) -> f64 {
-    let (signal, error) = pairs.fold((0.0, 0.0), |(signal, error), (truth, result)| {
-        let (truth, result) = (f64::from(truth), f64::from(result));
-        (signal + truth * truth, error + (truth - result).powi(2))
-    });
-    if error == 0.0 { f64::INFINITY } else { 10.0 * (signal / error).log10() }
+    Energies::default().with(pairs).decibels()
+}
+
+/// The sums behind an SNR.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Energies {
+    signal: f64,
+    error: f64,
+}
+
+impl Energies {
+    /// Adds pairs of a true and an estimated sample.
+    pub(crate) fn with(self, pairs: impl Iterator<Item = (f32, f32)>) -> Self {
+        pairs.fold(self, |Self { signal, error }, (truth, result)| {
+            let (truth, result) = (f64::from(truth), f64::from(result));
+            Self { signal: signal + truth * truth, error: error + (truth - result).powi(2) }
+        })
+    }
+
+    pub(crate) fn decibels(self) -> f64 {
+        if self.error == 0.0 { f64::INFINITY } else { 10.0 * (self.signal / self.error).log10() }
+    }
 }

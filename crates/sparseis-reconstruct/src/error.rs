@@ -1,5 +1,7 @@
 //! Why a job failed.
 
+use sparseis_core::progress::Cancelled;
+
 /// Why a job gave no result. Traces and samples count from 1, traces in row-major order.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -37,6 +39,12 @@ pub enum Error {
     /// An operator or a solver within the job refused the data.
     #[error(transparent)]
     Solver(#[from] sparseis_core::Error),
+}
+
+impl From<Cancelled> for Error {
+    fn from(Cancelled: Cancelled) -> Self {
+        Self::Cancelled
+    }
 }
 
 impl Error {

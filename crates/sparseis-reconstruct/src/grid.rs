@@ -1,31 +1,16 @@
 //! Index arithmetic on row-major grids.
 
-/// Replaces `table` with `combine(entry, i)` for every entry and every `i < len`, so that one call
-/// per axis builds a row-major N-D table. It allocates only if the table lacks the capacity.
-pub(crate) fn extend_by_axis<T: Copy + Default>(
-    table: &mut Vec<T>,
-    len: usize,
-    combine: impl Fn(T, usize) -> T,
-) {
-    let rows = table.len();
-    table.resize(rows * len, T::default());
-    for row in (0..rows).rev() {
-        let entry = table[row];
-        for i in 0..len {
-            table[row * len + i] = combine(entry, i);
-        }
-    }
-}
-
 /// The row-major table of `combine(entry, axis, index)` folded over the axes of `shape`.
-pub(crate) fn table<T: Copy + Default>(
+pub(crate) fn table<T: Copy>(
     shape: &[usize],
     start: T,
     combine: impl Fn(T, usize, usize) -> T,
 ) -> Vec<T> {
     let mut table = vec![start];
     for (axis, &len) in shape.iter().enumerate() {
-        extend_by_axis(&mut table, len, |entry, i| combine(entry, axis, i));
+        let mut longer = Vec::with_capacity(table.len() * len);
+        table.iter().for_each(|&entry| longer.extend((0..len).map(|i| combine(entry, axis, i))));
+        table = longer;
     }
     table
 }

@@ -4,15 +4,16 @@ use std::ops::ControlFlow;
 
 use serde::Serialize;
 use sparseis_core::ndarray::{Array, ArrayD, ArrayRef, Dimension};
+use sparseis_core::progress::{Progress, rising};
+use sparseis_solvers::sparseis_prox::{Smooth, Threshold};
 use strum::{Display, EnumString, VariantNames};
 
-use crate::choices::Choices;
-use crate::input::{Input, at_unit_scale, in_pool, unit_scaled};
-use crate::neighbours::Neighbour;
-use crate::progress::{Progress, rising};
+use crate::fill::{Filling, Method};
+use crate::input::{Input, in_pool};
+use crate::sparse::{Domain, Solver, Synthesis};
 use crate::validation::{TraceConfidence, Validation, validate};
 use crate::volume::Volume;
-use crate::{Error, adaptive, balance, first_breaks, group_radon, neighbours, regrid, sparse};
+use crate::{Error, neighbours, pattern};
 
 const MOST_UPSAMPLING: usize = 4;
 /// Fills with a lower SNR after gain, in decibels, hold less than about a third of the truth.
@@ -152,7 +153,36 @@ pub struct Interpolation<D: Dimension> {
 
 /// Fills the all-zero traces of an array with one to four spatial axes and time last.
 ///
-/// The [crate's front page](crate) has an example.
+/// The [crate's front page](crate) has an example. The engine is public, so a job of your own can
+/// be put together in the same way. This one comes within 1 dB of the default:
+///
+/// ```
+/// use sparseis_core::{OperatorExt, ndarray::s};
+/// use sparseis_operators::{LocalFourier, Restriction, TraceMask, sampling_mask};
+/// use sparseis_reconstruct::{interpolate, snr};
+/// use sparseis_solvers::{CooledOptions, Problem, cooled, sparseis_prox::PooledWiener};
+/// use sparseis_synth::{Event, Wavelet, gather, regular_axis};
+///
+/// let events = [(0.3, 1800.0), (0.5, 2100.0), (0.7, 1700.0)].map(|(t, v)| Event::hyperbolic(t, v));
+/// let traces = LocalFourier::len_with_margin(96, 64);
+/// let axes = [regular_axis(traces, 100.0, 20.0)];
+/// let shot = gather(&axes, 400, &Wavelet::ricker(20.0, 0.004)?, &events)?;
+/// let mut live = sampling_mask(&[traces], traces / 2, &Default::default())?;
+/// live.slice_mut(s![96..]).fill(false);
+///
+/// let mask = Restriction::new(&live, 400)?;
+/// let mut frame = LocalFourier::new(shot.shape(), &[64, 128])?.with_bends(12.0)?;
+/// let mut options = CooledOptions::default();
+/// (options.iterations, options.last) = (100, 0.01);
+/// let problem = Problem::new(&mask, &mask.forward(&shot)?)?;
+/// let ours = cooled(problem, &mut frame, &PooledWiener::default(), &options)?.x;
+///
+/// let (gaps, spread) = (TraceMask::new(&live, 400)?.forward(&shot)?, s![..96, ..]);
+/// let default = interpolate(&gaps.slice(spread), &Default::default())?.data;
+/// let [ours, default] = [snr(&shot.slice(spread), &ours.slice(spread))?, snr(&shot.slice(spread), &default)?];
+/// assert!(ours > default - 1.0, "{ours:.1} dB against {default:.1}");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// If the array is empty, has more than 2²⁸ samples, a sample that is not finite or no live trace,
@@ -190,16 +220,20 @@ fn run<D: Dimension>(
     input.upsample(options.upsample)?;
     let neighbours = neighbours::read(&options.neighbours, shape, options.upsample)?;
     let neighbours = neighbours::alike(&input.volume, neighbours);
-    let fill = |volume: &Volume, progress: Progress| {
-        fill_among(volume, &neighbours, &input.positions, options, progress)
+    let filled_traces = input.volume.live().iter().filter(|&&live| !live).count();
+    let filling = Filling {
+        method: method(options, filled_traces > 0 || options.validate)?,
+        positions: &input.positions,
+        neighbours: &neighbours,
+        full_amplitude: options.full_amplitude,
     };
 
     let main_start = if options.validate { VALIDATION_TIME } else { 0.0 };
-    let method = |volume: &Volume, progress: Progress| Ok(fill(volume, progress)?.0);
+    let method = |volume: &Volume, progress: Progress| Ok(filling.fill(volume, progress)?.0);
     let findings =
         options.validate.then(|| validate(&input.volume, &method, progress.part(0.0, main_start)));
     let findings = findings.transpose()?.flatten();
-    let (filled, choices) = fill(&input.volume, progress.part(main_start, 1.0))?;
+    let (filled, choices) = filling.fill(&input.volume, progress.part(main_start, 1.0))?;
     progress.finish()?;
 
     let expected_trace_snr_db = findings.as_ref().map(|findings| findings.mean_snr_db);
@@ -209,9 +243,9 @@ fn run<D: Dimension>(
         method: options.method,
         transform: options.transform,
         traces: filled.cells(),
-        filled_traces: input.volume.live().iter().filter(|&&live| !live).count(),
+        filled_traces,
         window: choices.window,
-        regular_gaps: adaptive::has_regular_gaps(&input.volume),
+        regular_gaps: pattern::has_regular_gaps(&input.volume),
         validation,
         expected_trace_snr_db,
         barely_predictable: expected_trace_snr_db
@@ -226,58 +260,33 @@ fn run<D: Dimension>(
     })
 }
 
-/// Fills the unknown samples, and keeps the known ones exactly.
-pub(crate) fn fill(
-    observed: &Volume,
-    positions: &[Vec<f64>],
-    options: &InterpolateOptions,
-    progress: Progress,
-) -> Result<(Volume, Choices), Error> {
-    fill_among(observed, &[], positions, options, progress)
-}
-
-/// [`fill`], with similar gathers to go by.
-fn fill_among(
-    observed: &Volume,
-    neighbours: &[Neighbour],
-    positions: &[Vec<f64>],
-    options: &InterpolateOptions,
-    progress: Progress,
-) -> Result<(Volume, Choices), Error> {
-    if !observed.wanted().contains(&true) {
-        return Ok((observed.clone(), Choices::default()));
-    }
-    let on_even_grid = |volume: &Volume, neighbours: &[Neighbour], progress: Progress| match (
-        options.method,
-        options.transform,
-    ) {
-        (InterpolateMethod::Auto, Transform::WindowedFourier) => {
-            adaptive::fill(volume, neighbours, !options.full_amplitude, progress)
+/// The method that the options name. A senseless pairing is refused only if it has work to do.
+fn method(options: &InterpolateOptions, has_work: bool) -> Result<Method, Error> {
+    let domain = match (options.transform, options.method) {
+        (Transform::WindowedFourier, _) => Domain::WindowedFourier,
+        (Transform::Fourier, _) => Domain::Fourier,
+        (Transform::Curvelet, _) => Domain::Curvelet,
+        (Transform::Radon, method) if has_work && method != InterpolateMethod::Auto => {
+            let reason = format!("{method} needs a tight frame, and radon is none; use auto");
+            return Err(Error::invalid("method", reason));
         }
-        (method, transform) => {
-            at_unit_scale(volume, |volume| sparse::fill(volume, method, transform, progress))
-        }
+        (Transform::Radon, _) => return Ok(Method::GroupRadon),
     };
-    let peak = observed.peak();
-    let (model, choices) = at_unit_scale(observed, |scaled| {
-        let period = adaptive::dominant_period(scaled);
-        let envelope = balance::envelope(scaled, period);
-        let balanced = |volume: &Volume| volume.zip(&envelope, |value, envelope| value / envelope);
-        let like_ours = |volume: &Volume| balanced(&unit_scaled(volume, peak));
-        let neighbours: Vec<_> = neighbours.iter().map(|other| other.map(like_ours)).collect();
-        let even = balanced(scaled);
-        let (mut model, choices) = match options.transform {
-            Transform::Radon => {
-                group_radon::interpolate(&even, positions, options.method, progress)?
-            }
-            _ => regrid::fill(&even, &neighbours, positions, &on_even_grid, progress)?,
-        };
-        if options.full_amplitude {
-            model = balance::at_full_amplitude(&even, &model, period);
+    let synthesis = match (options.method, domain) {
+        (InterpolateMethod::Auto, Domain::WindowedFourier) => return Ok(Method::Adaptive),
+        (InterpolateMethod::Auto, Domain::Curvelet) | (InterpolateMethod::Pocs, _) => {
+            return Ok(Method::Sparse(Solver::Pocs, domain));
         }
-        model = model.zip(&envelope, |value, envelope| value * envelope);
-        first_breaks::quieten(scaled, &mut model, period);
-        Ok((model, choices))
-    })?;
-    Ok((observed.filled_from(&model), choices))
+        (InterpolateMethod::Auto, Domain::Fourier) | (InterpolateMethod::Spgl1, _) => {
+            Synthesis::Spgl1
+        }
+        (InterpolateMethod::Soft, _) => Synthesis::Ist(Threshold::Soft),
+        (InterpolateMethod::Hard, _) => Synthesis::Ist(Threshold::Hard),
+        (InterpolateMethod::Half, _) => Synthesis::Ist(Threshold::Half),
+        (InterpolateMethod::Fista, _) => Synthesis::Fista,
+        (InterpolateMethod::SmoothL0, _) => Synthesis::Smooth(Smooth::Rational),
+        (InterpolateMethod::SmoothL1, _) => Synthesis::Smooth(Smooth::Root),
+        (InterpolateMethod::Irls, _) => Synthesis::Irls,
+    };
+    Ok(Method::Sparse(Solver::Synthesis(synthesis), domain))
 }

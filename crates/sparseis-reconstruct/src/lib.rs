@@ -3,11 +3,14 @@
 mod adaptive;
 mod balance;
 mod bursts;
+mod change;
 mod channels;
 mod choices;
 mod denoise;
 mod difference;
+mod embedding;
 mod error;
+mod fill;
 mod first_breaks;
 mod gaps;
 mod grid;
@@ -18,17 +21,19 @@ mod interpolate;
 mod linear;
 mod neighbours;
 mod pattern;
-mod progress;
+mod period;
 mod regrid;
 mod robust;
+mod short_time;
 mod smoothing;
+mod solving;
 mod sparse;
 mod validation;
 mod volume;
 
+pub use change::{ChangeReason, TraceChange};
 pub use denoise::{
-    ChangeReason, DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, TraceChange, denoise,
-    denoise_with_progress,
+    DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, denoise, denoise_with_progress,
 };
 pub use difference::{residual, snr};
 pub use error::Error;

@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use sparseis_core::num_complex::Complex32;
 
 use crate::grid;
+use crate::volume::Volume;
 
 const LONGEST_PERIOD: usize = 8;
 /// Gaps are regular when they give an event an alias with this share of its amplitude.
@@ -91,4 +92,8 @@ pub(crate) fn remoteness(grid: &[usize], live: &[bool]) -> Vec<f32> {
         -(steps.map(|steps| 1.0 / steps as f32).sum::<f32>() + 0.05).ln()
     };
     (0..live.len()).map(of_cell).collect()
+}
+
+pub(crate) fn has_regular_gaps(volume: &Volume) -> bool {
+    is_regular(&volume.grid, &volume.live())
 }

@@ -6,11 +6,12 @@
 
 use std::f64::consts::PI;
 
+use sparseis_core::progress::Progress;
+
 use crate::Error;
 use crate::choices::Choices;
 use crate::grid;
 use crate::neighbours::Neighbour;
-use crate::progress::Progress;
 use crate::volume::Volume;
 
 const ROUNDS: usize = 4;

@@ -2,7 +2,7 @@
 
 use sparseis_core::vector::norm;
 
-use crate::adaptive;
+use crate::period::dominant_period;
 use crate::volume::Volume;
 
 /// Larger amplitudes are clipped, so that sums of squares stay finite.
@@ -26,5 +26,5 @@ pub(crate) fn scaled(volume: &Volume) -> Volume {
 
 /// The dominant period, in samples, of a [`scaled`] volume.
 pub(crate) fn period(scaled: &Volume) -> f64 {
-    adaptive::dominant_period(&scaled.map(|value| value.clamp(-ORDINARY, ORDINARY)))
+    dominant_period(&scaled.map(|value| value.clamp(-ORDINARY, ORDINARY)))
 }

@@ -3,6 +3,7 @@
 mod admm;
 mod arithmetic;
 mod cgls;
+mod cooled;
 #[cfg(feature = "lapack")]
 mod dense;
 mod driver;
@@ -22,6 +23,7 @@ mod weight;
 
 pub use admm::{AdmmOptions, admm};
 pub use cgls::{CglsOptions, cgls};
+pub use cooled::{CooledOptions, cooled};
 #[cfg(feature = "lapack")]
 pub use dense::{pseudo_inverse, tikhonov};
 pub use greedy::{GreedyOptions, mp, omp};

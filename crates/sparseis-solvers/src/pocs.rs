@@ -1,6 +1,6 @@
 //! Projection onto convex sets.
 
-use sparseis_core::require::{non_negative, same_shape};
+use sparseis_core::require::non_negative;
 use sparseis_core::{LinearOperator, Real, Scalar, vector};
 use sparseis_prox::Prox;
 
@@ -63,10 +63,8 @@ pub fn pocs<X: Scalar, Y: Scalar<Real = X::Real>, C: Scalar<Real = X::Real>>(
 ) -> Result<Solution<X>, Error> {
     non_negative("tolerance", options.tolerance)?;
     let Problem { system, x, .. } = &mut problem;
-    same_shape("the frame's domain", system.operator.domain_shape(), frame.domain_shape())?;
+    let gram = system.tight_gram(frame)?;
     prox.check_len(frame.range_len())?;
-    let not_tight = || Error::invalid("frame", "its hints do not say that it is tight");
-    let gram = frame.hints().domain_gram().filter(|&gram| gram > 0.0).ok_or_else(not_tight)?;
 
     let mut projection = Projection::new(system, options.inner_iterations, options.tolerance);
     projection.apply(system, x);

@@ -78,7 +78,8 @@ fn checked<T: Scalar, D: Dimension>(
     shape: &[usize],
 ) -> Result<Vec<T>, Error> {
     same_shape(what, shape, array.shape())?;
-    let entries: Vec<T> = array.iter().copied().collect();
+    let entries: Vec<T> =
+        array.as_slice().map_or_else(|| array.iter().copied().collect(), <[T]>::to_vec);
     if !vector::norm(&entries).is_finite() {
         return Err(Error::invalid(what, "an entry is not finite, or too large to square"));
     }

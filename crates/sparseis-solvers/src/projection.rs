@@ -6,7 +6,7 @@ use sparseis_core::{Real, Scalar, vector};
 use crate::cgls::Cgls;
 use crate::system::System;
 
-/// `x ← x + Aᴴ(AAᴴ)⁻¹(b − Ax)`.
+/// `x ← x + Aᴴ(AAᴴ)⁻¹(b − Ax)`, for operators without a projection of their own.
 pub(crate) enum Projection<X: Scalar, Y> {
     /// For `AAᴴ = gram·I`.
     Direct {
@@ -38,6 +38,9 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> Projection<X, Y> {
 
     /// Returns `‖b − Ax‖` from before.
     pub(crate) fn apply(&mut self, system: &mut System<X, Y>, x: &mut [X]) -> f64 {
+        if let Some(before) = system.project(x) {
+            return before;
+        }
         match self {
             Self::Direct { gram, residual, correction } => {
                 let before = system.residual(x, residual);

@@ -2,7 +2,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use sparseis_core::{LinearOperator, OperatorExt, Scalar, vector};
+use sparseis_core::require::same_shape;
+use sparseis_core::{Error, LinearOperator, OperatorExt, Scalar, vector};
 
 use crate::arithmetic::{subtract_from, zeros};
 
@@ -42,6 +43,13 @@ impl<'a, X: Scalar, Y: Scalar<Real = X::Real>> System<'a, X, Y> {
         self.operator.adjoint_into(y, x, &mut self.scratch);
     }
 
+    /// The operator's own projection on `Ax = b`, if it has one. It counts as two applications.
+    pub(crate) fn project(&mut self, x: &mut [X]) -> Option<f64> {
+        let before = self.operator.project_onto(&self.data, x, &mut self.scratch)?;
+        self.applications += 2;
+        Some(before)
+    }
+
     /// Writes `b − Ax` and returns its norm.
     pub(crate) fn residual(&mut self, x: &[X], residual: &mut [Y]) -> f64 {
         self.forward(x, residual);
@@ -56,6 +64,16 @@ impl<'a, X: Scalar, Y: Scalar<Real = X::Real>> System<'a, X, Y> {
             self.residual(x, &mut residual);
         }
         residual
+    }
+
+    /// The `c` of `SᴴS = cI`, for the analysis `S` of a tight frame on the operator's domain.
+    pub(crate) fn tight_gram<C: Scalar<Real = X::Real>>(
+        &self,
+        frame: &dyn LinearOperator<Domain = X, Range = C>,
+    ) -> Result<f64, Error> {
+        same_shape("the frame's domain", self.operator.domain_shape(), frame.domain_shape())?;
+        let not_tight = || Error::invalid("frame", "its hints do not say that it is tight");
+        frame.hints().domain_gram().filter(|&gram| gram > 0.0).ok_or_else(not_tight)
     }
 
     /// A bound on `‖A‖₂`: the operator's own, or an estimate with a margin. A zero operator gives 1.

@@ -75,3 +75,34 @@ fn each_untrue_hint() {
         );
     }
 }
+
+#[test]
+fn a_projection_that_is_not_the_nearest_or_not_a_solution() {
+    /// `x₀ + x₁`, whose projection moves the two by these shares of the misfit.
+    struct Adding([f64; 2]);
+    impl LinearOperator for Adding {
+        type Domain = f64;
+        type Range = f64;
+        fn domain_shape(&self) -> &[usize] {
+            &[2]
+        }
+        fn range_shape(&self) -> &[usize] {
+            &[1]
+        }
+        fn forward_into(&self, x: &[f64], y: &mut [f64], _: &mut [f64]) {
+            y[0] = x[0] + x[1];
+        }
+        fn adjoint_into(&self, y: &[f64], x: &mut [f64], _: &mut [f64]) {
+            x.fill(y[0]);
+        }
+        fn project_onto(&self, y: &[f64], x: &mut [f64], _: &mut [f64]) -> Option<f64> {
+            let misfit = y[0] - x[0] - x[1];
+            x.iter_mut().zip(self.0).for_each(|(x, share)| *x += share * misfit);
+            Some(misfit.abs())
+        }
+    }
+    assert_eq!(check(&Adding([0.5, 0.5]), 0), Ok(()));
+    for shares in [[1.0, 0.0], [0.4, 0.4]] {
+        assert!(matches!(check(&Adding(shares), 0), Err(Violation::WrongProjection { .. })));
+    }
+}

@@ -6,9 +6,9 @@ mod normal;
 mod start;
 mod wavelet_step;
 
+use sparseis_core::progress::Progress;
 use sparseis_core::vector;
 
-use crate::progress::Progress;
 use crate::reflectivity::{Model, Sparsity, choose_weight};
 use crate::signal::{Fourier, extreme, unit};
 use crate::statistics::Statistics;

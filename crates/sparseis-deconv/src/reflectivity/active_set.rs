@@ -5,6 +5,8 @@
 //! small and banded, and its cost does not depend on how alike neighbouring wavelets are, which is
 //! what makes gradient methods crawl.
 
+use sparseis_core::simd::vectorised;
+
 use super::Spike;
 use super::gram::Gram;
 
@@ -37,7 +39,7 @@ impl<'a> ActiveSet<'a> {
         let mut gain = self.settle(spikes);
         let (mut gradient, mut grown) = (Vec::new(), Vec::new());
         for _ in 0..MOST_ROUNDS {
-            self.gradient(pulp::Arch::new(), spikes, &mut gradient);
+            self.gradient(spikes, &mut gradient);
             self.grow(spikes, &gradient[self.gram.reach..], &mut grown);
             if grown.len() == spikes.len() {
                 break;
@@ -96,11 +98,11 @@ impl<'a> ActiveSet<'a> {
     }
 
     /// Writes `Aᵀy − Gr`, zeroed at the spikes and padded by at least the reach at both ends.
-    fn gradient(&self, arch: pulp::Arch, spikes: &[Spike], padded: &mut Vec<f64>) {
+    fn gradient(&self, spikes: &[Spike], padded: &mut Vec<f64>) {
         let (reach, len) = (self.gram.reach, self.target.len());
         padded.resize(len + 2 * reach + 1, 0.0);
         padded[reach..][..len].copy_from_slice(self.target);
-        arch.dispatch(
+        vectorised(
             #[inline(always)]
             || self.gram.subtract(spikes, padded),
         );
@@ -215,11 +217,11 @@ mod tests {
     fn the_vector_gradient_equals_the_scalar_one() {
         let (gram, target) = (Gram::new(&scattered(21, 1), 6, 90), scattered(90, 2));
         let spikes = [0, 3, 44, 89].map(|at| Spike { at, value: 1.5 - at as f64 });
-        let [vector, scalar] = [pulp::Arch::new(), pulp::Arch::Scalar].map(|arch| {
+        let gradient = || {
             let mut gradient = Vec::new();
-            ActiveSet::new(&gram, &target, &[], 0.0).gradient(arch, &spikes, &mut gradient);
+            ActiveSet::new(&gram, &target, &[], 0.0).gradient(&spikes, &mut gradient);
             gradient
-        });
-        assert_eq!(vector, scalar);
+        };
+        assert_eq!(gradient(), sparseis_core::simd::without_vectors(gradient));
     }
 }

@@ -1,9 +1,11 @@
 //! One trace through a wavelet or its mirror image, by the sum itself or by FFT.
 
 use num_complex::Complex;
+use sparseis_core::simd::vectorised;
 use sparseis_core::{Real, scratch};
 
-use crate::plans::{RealPlan, smooth_len};
+use crate::fft::fast_len;
+use crate::fft::plans::RealPlan;
 
 /// From this many taps on, the FFT is faster than the sum.
 const FEWEST_FFT_TAPS: usize = 24;
@@ -28,7 +30,7 @@ impl<R: Real> Filter<R> {
             return Self::Direct(taps);
         }
         let reach = taps.iter().map(|(delay, _)| delay.unsigned_abs()).max().unwrap_or(0);
-        let size = 16 * smooth_len((len + reach).div_ceil(16));
+        let size = 16 * fast_len((len + reach).div_ceil(16));
         let plan = RealPlan::new(size);
         let (mut wrapped, mut spectrum) = (vec![R::zero(); size], plan.forward.make_output_vec());
         for (delay, tap) in taps {
@@ -61,7 +63,7 @@ impl<R: Real> Filter<R> {
     /// Convolves one trace, or correlates it if `mirrored`.
     pub(super) fn apply(&self, input: &[R], output: &mut [R], scratch: &mut [R], mirrored: bool) {
         match self {
-            Self::Direct(taps) => sum(pulp::Arch::new(), taps, input, output, mirrored),
+            Self::Direct(taps) => sum(taps, input, output, mirrored),
             Self::Fourier { plan, spectrum } => {
                 let (padded, rest) = scratch.split_at_mut(plan.forward.len());
                 let (bins, rest) = scratch::split::<Complex<R>>(rest, spectrum.len());
@@ -82,9 +84,9 @@ impl<R: Real> Filter<R> {
     }
 }
 
-fn sum<R: Real>(arch: pulp::Arch, taps: &[(isize, R)], input: &[R], out: &mut [R], mirrored: bool) {
+fn sum<R: Real>(taps: &[(isize, R)], input: &[R], out: &mut [R], mirrored: bool) {
     out.fill(R::zero());
-    arch.dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for &(delay, tap) in taps {
@@ -96,18 +98,4 @@ fn sum<R: Real>(arch: pulp::Arch, taps: &[(isize, R)], input: &[R], out: &mut [R
             }
         },
     );
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_vector_sum_equals_the_scalar_one() {
-        let input: Vec<_> = (0..77u8).map(|index| f32::from(index).sin()).collect();
-        let [vector, scalar] = [pulp::Arch::new(), pulp::Arch::Scalar].map(|arch| {
-            let mut output = [0.0; 77];
-            super::sum(arch, &[(-3, 0.3), (0, 1.0), (9, -0.7)], &input, &mut output, false);
-            output
-        });
-        assert_eq!(vector, scalar);
-    }
 }

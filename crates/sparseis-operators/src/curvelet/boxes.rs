@@ -10,8 +10,8 @@ use num_complex::Complex;
 use sparseis_core::{Real, scratch};
 
 use super::wrapping::Wrapping;
-use crate::panel::{self, PanelFft};
-use crate::plans::ComplexPlan;
+use crate::fft::panel::{self, PanelFft};
+use crate::fft::plans::ComplexPlan;
 
 /// The transforms of one shape, whose lengths have no prime factor above 5.
 pub(super) struct BoxFft<R> {

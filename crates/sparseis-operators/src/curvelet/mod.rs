@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
-use sparseis_core::{Error, Hints, LinearOperator, Scalar, scratch};
+use sparseis_core::{Error, Frame, Hints, LinearOperator, Scalar, scratch};
 
 use self::boxes::BoxFft;
 pub use self::options::{CurveletOptions, Finest};
@@ -133,6 +133,8 @@ fn lay_out(tiling: &Tiling, layout: &Layout) -> (Vec<Wedge>, Vec<Wrapping<f64>>)
     });
     wedges.unzip()
 }
+
+impl<T: Scalar> Frame for Curvelet<T> {}
 
 impl<T: Scalar> LinearOperator for Curvelet<T> {
     type Domain = T;

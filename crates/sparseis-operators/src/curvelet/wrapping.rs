@@ -6,7 +6,7 @@ use num_complex::Complex;
 use sparseis_core::Real;
 
 use super::tiling::{Bin, Tile};
-use crate::plans::smooth_len;
+use crate::fft::fast_len;
 
 /// The map from the spectrum to one wedge's box. No two bins share a cell.
 #[derive(Clone)]
@@ -79,7 +79,7 @@ pub(super) fn box_shape(tile: Tile, support: &[(Bin, f64)], axes: usize) -> Vec<
         }
         slices.values().map(|(low, high)| high.abs_diff(*low) + 1).max().unwrap_or(1)
     };
-    let leading = (0..axes - 1).map(|axis| smooth_len(extent(axis)));
+    let leading = (0..axes - 1).map(|axis| fast_len(extent(axis)));
     leading.chain([line_len(extent(axes - 1))]).collect()
 }
 
@@ -88,9 +88,9 @@ pub(super) fn box_shape(tile: Tile, support: &[(Bin, f64)], axes: usize) -> Vec<
 fn line_len(least: usize) -> usize {
     let is_fast = |&len: &usize| {
         let multiple = if len.is_multiple_of(5) { 4 } else { 2 };
-        smooth_len(len) == len && len.is_multiple_of(multiple) && !len.is_multiple_of(25)
+        fast_len(len) == len && len.is_multiple_of(multiple) && !len.is_multiple_of(25)
     };
-    let smooth = smooth_len(least);
+    let smooth = fast_len(least);
     (smooth..=smooth * 108 / 100).find(is_fast).unwrap_or(smooth)
 }
 

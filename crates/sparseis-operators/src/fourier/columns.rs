@@ -5,8 +5,8 @@ use num_complex::Complex;
 use rustfft::FftDirection;
 use sparseis_core::Real;
 
-use crate::panel::{self, CACHED, PanelFft, REGISTER};
-use crate::plans::ComplexPlan;
+use crate::fft::panel::{self, CACHED, PanelFft, REGISTER};
+use crate::fft::plans::ComplexPlan;
 use crate::workers;
 
 /// The transforms of one length.

@@ -2,14 +2,13 @@
 
 mod axes;
 mod columns;
-mod packed;
 mod rows;
 
 use std::fmt;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
-use sparseis_core::{Error, Hints, LinearOperator, Scalar, require, scratch};
+use sparseis_core::{Error, Frame, Hints, LinearOperator, Scalar, require, scratch};
 
 pub(crate) use self::axes::Axes;
 use crate::workers;
@@ -92,6 +91,8 @@ impl<T: Scalar> Fourier<T> {
         (self.domain_len() / self.batch * arrays, self.range_len() / self.batch * arrays)
     }
 }
+
+impl<T: Scalar> Frame for Fourier<T> {}
 
 impl<T: Scalar> LinearOperator for Fourier<T> {
     type Domain = T;

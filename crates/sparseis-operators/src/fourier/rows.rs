@@ -4,8 +4,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use sparseis_core::{Real, Scalar, scratch};
 
-use super::packed::Packed;
-use crate::plans::{ComplexPlan, RealPlan};
+use crate::fft::packed::Packed;
+use crate::fft::plans::{ComplexPlan, RealPlan};
 
 /// The transform of each row of real or complex samples, both given as real numbers.
 #[derive(Clone)]

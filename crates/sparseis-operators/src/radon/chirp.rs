@@ -7,13 +7,13 @@
 use std::f64::consts::TAU;
 
 use ndarray::{ArrayView2, ArrayViewMut2, Axis};
-use pulp::Arch;
 use sparseis_core::Real;
 use sparseis_core::num_complex::{Complex, Complex64};
+use sparseis_core::simd::vectorised;
 
 use super::spectra::{Block, LANES, Spectra};
-use crate::panel::{self, PanelFft};
-use crate::plans::smooth_len;
+use crate::fft::fast_len;
+use crate::fft::panel::{self, PanelFft};
 use crate::workers;
 
 /// With fewer positions or slownesses, the plain sums are about as fast.
@@ -40,7 +40,7 @@ impl<T: Real> Chirp<T> {
     /// `None` unless both axes are long, and regular to the precision of `T`.
     pub(super) fn new(positions: &[f64], slownesses: &[f64], spectra: &Spectra<T>) -> Option<Self> {
         let ([x0, dx], [p0, dp]) = (regular::<T>(positions)?, regular::<T>(slownesses)?);
-        let len = smooth_len(positions.len() + slownesses.len() - 1);
+        let len = fast_len(positions.len() + slownesses.len() - 1);
         let (fft, half) = (PanelFft::new(len)?, 0.5 * dx * dp);
         let indices = |count: usize| (0..count).map(|index| index as f64);
         let lag = |k: f64| if k < positions.len() as f64 { k } else { k - len as f64 };
@@ -86,7 +86,7 @@ impl<T: Real> Chirp<T> {
                 if ADJOINT { (of_positions, of_slownesses) } else { (of_slownesses, of_positions) };
             let rows = panel::split(scratch, 2 * fft.len() * LANES).0.as_chunks_mut::<LANES>().0;
             let (first, second) = rows.split_at_mut(fft.len());
-            Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     for (i, (row, factors)) in first.iter_mut().zip(before).enumerate() {

@@ -7,9 +7,10 @@
 
 use std::f64::consts::TAU;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use sparseis_core::num_complex::{Complex, Complex64};
+use sparseis_core::simd::dispatch;
 use sparseis_core::{Error, Real};
 
 use super::spectra::{Block, LANES, Spectra};
@@ -78,10 +79,9 @@ pub(super) fn sum_shifted<'a, const ADVANCE: bool, T: Real, I>(
 ) where
     I: ExactSizeIterator<Item = (usize, &'a Shift<T>)>,
 {
-    let arch = Arch::new();
     let parallel = output.len() * terms(0).len() >= PARALLEL_WORK;
     let sum =
-        |(row, output)| arch.dispatch(RowSum::<ADVANCE, T, I> { input, output, terms: terms(row) });
+        |(row, output)| dispatch(RowSum::<ADVANCE, T, I> { input, output, terms: terms(row) });
     if parallel {
         output.par_chunks_exact_mut(blocks).enumerate().for_each(sum);
     } else {
@@ -140,24 +140,4 @@ fn add_shifted<const ADVANCE: bool, T: Real, S: Simd>(
 #[inline(always)]
 fn fused<T: Real, S: Simd>(a: T, b: T, c: T) -> T {
     if S::IS_SCALAR { a * b + c } else { a.mul_add(b, c) }
-}
-
-#[cfg(test)]
-mod tests {
-    use approx::assert_abs_diff_eq;
-
-    use super::*;
-
-    #[test]
-    fn vector_and_scalar_sums_agree() {
-        let block = |b| [0.0, 1.0].map(|c| std::array::from_fn(|l| (c + (b * l) as f32).sin()));
-        let input: Vec<Block<f32>> = (0..5).map(block).collect();
-        let shift = Shift { first: block(7), step: Complex::cis(0.9) };
-        let [vector, scalar] = [Arch::new(), Arch::Scalar].map(|arch| {
-            let (mut output, terms) = (input.clone(), [(0, &shift)].into_iter());
-            arch.dispatch(RowSum::<false, _, _> { input: &input, output: &mut output, terms });
-            output.concat().concat()
-        });
-        assert_abs_diff_eq!(vector[..], scalar[..], epsilon = 1e-6);
-    }
 }

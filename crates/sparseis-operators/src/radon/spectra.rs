@@ -7,7 +7,8 @@ use sparseis_core::num_complex::Complex;
 use sparseis_core::{Error, Real, Scalar, scratch};
 
 use super::RadonTime;
-use crate::plans::{RealPlan, smooth_len};
+use crate::fft::fast_len;
+use crate::fft::plans::RealPlan;
 use crate::workers;
 
 /// The frequencies in a block.
@@ -32,7 +33,7 @@ impl<T: Real> Spectra<T> {
     /// Pads by at least `moveout` seconds.
     pub(super) fn new(time: RadonTime, moveout: f64) -> Result<Self, Error> {
         // Multiples of 16 are even, and have the fastest FFTs.
-        let padded = 16 * smooth_len((time.samples_with(moveout)? + GUARD).div_ceil(16));
+        let padded = 16 * fast_len((time.samples_with(moveout)? + GUARD).div_ceil(16));
         let (low, high) = time.band.unwrap_or((0.0, f64::INFINITY));
         let period = padded as f64 * time.dt;
         // A limit that is a bin's frequency but for rounding includes that bin.

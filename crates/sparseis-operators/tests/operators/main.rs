@@ -2,8 +2,11 @@
 
 mod convolution;
 mod curvelet;
+mod fft;
 mod fourier;
+mod local_fourier;
 mod mask;
 mod radon;
 mod sampling;
 mod threads;
+mod vectors;

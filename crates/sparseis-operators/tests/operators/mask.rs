@@ -22,6 +22,14 @@ proptest! {
             }
             Err(_) => prop_assert!(live.iter().all(|live| !live)),
         }
+        match Restriction::of_samples(&live) {
+            Ok(restriction) => {
+                conformance::check(&restriction, seed)?;
+                let picked = restriction.forward(&draws)?;
+                prop_assert!(picked.iter().eq(draws.iter().filter(|&&draw| draw > -0.3)));
+            }
+            Err(_) => prop_assert!(live.iter().all(|live| !live)),
+        }
     }
 }
 

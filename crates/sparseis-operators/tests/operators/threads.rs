@@ -1,9 +1,12 @@
 //! Operators large enough to share their work.
 
-use ndarray::ArrayD;
+use ndarray::{Array1, ArrayD};
 use num_complex::Complex32;
 use sparseis_core::{LinearOperator, OperatorExt, Scalar, conformance};
-use sparseis_operators::{Curvelet, CurveletOptions, Fourier, FrequencyRadon, RadonTime, Windows};
+use sparseis_operators::{
+    Curvelet, CurveletOptions, Fourier, FrequencyRadon, LocalFourier, RadonTime, Restriction,
+    Windows,
+};
 
 fn assert_same_on_any_pool<Y: Scalar<Real = f32>>(
     operator: &dyn LinearOperator<Domain = f32, Range = Y>,
@@ -27,6 +30,9 @@ fn results_do_not_depend_on_the_thread_count() {
     same(&Fourier::new(&[49, 50, 55]).unwrap());
     same(&Fourier::padded(&[131, 16, 32], &[32, 32]).unwrap());
     same(&Curvelet::new(&[350, 400], &CurveletOptions::default()).unwrap());
+    same(&LocalFourier::new(&[60, 300], &[16, 32]).unwrap());
+    let live = Array1::from_shape_fn(400, |trace| trace % 7 != 0);
+    assert_same_on_any_pool(&Restriction::new(&live, 400).unwrap());
     assert_same_on_any_pool(&Windows::new(&[150, 300], &[16, 32], &[8, 16]).unwrap());
     let axis = |step: f64| Vec::from_iter((0..70).map(|i| step * f64::from(i)));
     let radon = FrequencyRadon::linear(&axis(10.0), &axis(4e-6), RadonTime::new(1900, 0.004));

@@ -1,6 +1,6 @@
 //! Eight Hermitian positive-definite systems at once.
 
-use super::lanes::{Complexes, Reals};
+use sparseis_core::simd::{Complexes, Reals};
 
 #[derive(Clone, Default)]
 pub(crate) struct Cholesky {

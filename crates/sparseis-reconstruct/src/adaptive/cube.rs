@@ -5,18 +5,18 @@
 //!   last cutoff that [`tuning`](super::tuning) finds.
 //! - With more axes, [`slicewise`](super::slicewise) inversion takes the place of that.
 
+use sparseis_core::progress::Progress;
+
 use super::calibration::{Hidden, Trial};
 use super::kriging::{first_estimate, krige, kriging_window};
-use super::line::SURE;
 use super::slicewise::Slicewise;
-use super::steered::{self, Steering};
+use super::steered::{self, SURE, Steering};
 use super::tuning::{Tuning, loudest_part, tune};
 use super::window::Window;
 use crate::choices::Choices;
 use crate::gaps::Gaps;
 use crate::holdout::Holdout;
 use crate::neighbours::{Neighbour, merge};
-use crate::progress::Progress;
 use crate::volume::Volume;
 use crate::{Error, grid, pattern};
 
@@ -28,6 +28,8 @@ const DOUBTFUL: f32 = 0.25;
 const GLANCE: usize = 3;
 /// The neighbouring gathers count as a help from this share of the blend.
 const HELPFUL: f32 = 0.05;
+/// Each costs as much as the first pass, and they gain less and less.
+const REFINEMENTS: usize = 2;
 
 enum Route {
     Kriging(Window),
@@ -43,7 +45,7 @@ pub(super) fn fill(
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
     let (route, doubtful) = Route::choose(observed, period, progress.part(0.0, 0.3))?;
-    let mut choices = Choices::of_window(Some(route.window(observed, period).shape()));
+    let mut choices = Choices::of_window(Some(route.window(observed, period).shape(observed)));
     let worth_a_trial = |hidden: &Hidden| doubtful || hidden.wide || !neighbours.is_empty();
     let Some(hidden) = Hidden::of(observed).filter(worth_a_trial) else {
         return Ok((route.fill(observed, period, progress.part(0.3, 1.0))?, choices));
@@ -120,7 +122,7 @@ impl Route {
 
     fn fill(&self, observed: &Volume, period: f64, progress: Progress) -> Result<Volume, Error> {
         match self {
-            Self::Kriging(window) => krige(observed, window, period, 2, progress),
+            Self::Kriging(window) => krige(observed, window, period, REFINEMENTS, progress),
             Self::Thresholding(tuning) => {
                 let start = first_estimate(observed, period, progress.part(0.0, 0.2))?;
                 tuning.fill(observed, &start, period, progress.part(0.2, 1.0))

@@ -3,11 +3,23 @@
 //! An event has one dip at all frequencies, while the dip of its alias changes with frequency. So
 //! the geometric mean of the spectrum along the line of a dip is large only for a true one.
 
-use super::fft::frequencies;
-use super::lanes::{LANES, Reals};
+use sparseis_core::simd::{LANES, Reals};
+use sparseis_operators::fft::SmallFft;
+
 use crate::grid;
 
+/// Bounds the time that a tile takes.
 const MOST_DIPS: f64 = 6000.0;
+/// Dips are tried this much finer than wavenumbers, which high frequencies resolve.
+const DIPS_PER_WAVENUMBER: usize = 3;
+/// In periods per trace, for up to two axes and for more, where [`MOST_DIPS`] leaves few on each.
+const STEEPEST: [f64; 2] = [0.75, 0.4];
+/// A frequency with less than this share of the mean amplitude has no say.
+const NEARLY_EMPTY: f32 = 0.1;
+/// The power at every wavenumber, beside the likeliest dip's, which keeps the covariance invertible.
+const FLOOR: f32 = 1e-4;
+/// The logarithm of a likelihood that is as small.
+const UNLIKELY: f32 = -9.0;
 /// Dips up to about this many periods per trace are preferred.
 const GENTLE: f64 = 0.6;
 /// Added to the relative power, so that one empty frequency cannot rule a dip out.
@@ -24,16 +36,16 @@ pub(crate) struct Dips {
 }
 
 impl Dips {
-    /// For spectra of shape `padded` at `bins` frequencies, of data with this dominant period.
+    /// For the spectra of `fft`, of shape `padded`, at `bins` frequencies, of data with this dominant period.
     /// Dips are counted in periods per trace.
-    pub(crate) fn new(padded: &[usize], bins: usize, period: f64) -> Self {
+    pub(crate) fn new(padded: &[usize], fft: &SmallFft, bins: usize, period: f64) -> Self {
         let most_per_axis = MOST_DIPS.powf(1.0 / padded.len() as f64) as usize;
-        let steepest = if padded.len() <= 2 { 0.75 } else { 0.4 };
+        let steepest = STEEPEST[usize::from(padded.len() > 2)];
         let counts: Vec<usize> =
-            padded.iter().map(|&len| (3 * len).min(most_per_axis) | 1).collect();
+            padded.iter().map(|&len| (DIPS_PER_WAVENUMBER * len).min(most_per_axis) | 1).collect();
         let dip =
             |axis: usize, i: usize| steepest * (2.0 * i as f64 / (counts[axis] - 1) as f64 - 1.0);
-        let order: Vec<Vec<usize>> = padded.iter().map(|&len| frequencies(len)).collect();
+        let order: Vec<_> = (0..padded.len()).map(|axis| fft.frequencies(axis)).collect();
         let places_at = |bin: usize| {
             let relative_frequency = period * (bin as f64 + 0.5) / (2 * bins) as f64;
             let along = |axis: usize| -> Vec<u32> {
@@ -72,8 +84,7 @@ impl Dips {
 
         for (bin, (&mean, places)) in means.iter().zip(&self.places).enumerate() {
             let weight = mean.sqrt() / total;
-            let is_nearly_empty = weight * (means.len() as f32) < 0.1;
-            if is_nearly_empty {
+            if weight * (means.len() as f32) < NEARLY_EMPTY {
                 continue;
             }
             for (log, power) in spectrum.iter_mut().zip(&power[bin / LANES * len..]) {
@@ -85,10 +96,10 @@ impl Dips {
         }
 
         let best = scores.iter().fold(f32::MIN, |best, &score| score.max(best));
-        power.fill(Reals::splat(1e-4));
+        power.fill(Reals::splat(FLOOR));
         for (dip, score) in scores.iter().enumerate() {
             let exponent = CONTRAST * (score - best);
-            if exponent < -9.0 {
+            if exponent < UNLIKELY {
                 continue;
             }
             let likelihood = exponent.exp();

@@ -3,17 +3,18 @@
 //! The spatial covariance is the transform of a power spectrum, which comes from an earlier estimate
 //! or, without one, from the dips that the known traces show.
 
+use bytemuck::zeroed_vec;
 use rayon::prelude::*;
+use sparseis_core::progress::Progress;
+use sparseis_core::simd::{Complexes, LANES, Reals, vectorised};
+use sparseis_operators::fft::{ShortTime, SmallFft, side_from, side_near};
 
 use super::cholesky::Cholesky;
 use super::dips::Dips;
-use super::fft::{Fft, fast_len, frequencies, nearest_fast_len};
-use super::lanes::{Complexes, LANES, Reals, vectorised};
-use super::scratch::{PerThread, filled};
-use super::stft::Stft;
+use super::per_thread::PerThread;
 use super::tiles::{self, Tile};
-use super::window::{Side, Window};
-use crate::progress::Progress;
+use super::window::Window;
+use crate::short_time::{Span, unknown_shares};
 use crate::volume::Volume;
 use crate::{Error, grid, pattern};
 
@@ -21,6 +22,13 @@ use crate::{Error, grid, pattern};
 const POOLING: f32 = 0.5;
 /// The share of a trace's power that is taken to be its own noise.
 const NUGGET: f32 = 0.005;
+/// For one, two and more axes: a tile's side in cells, what each cell between live traces adds to
+/// it, and its limit. So it holds a few live traces along each axis, and fewer the more axes there are.
+const SIDES: [(f64, f64, usize); 3] = [(8.0, 3.0, 64), (4.0, 2.5, 24), (1.0, 2.25, 12)];
+/// The tiles over a cell along each axis, on a line and in a cube, where they cost far more.
+const OVERLAPS: [usize; 2] = [4, 2];
+/// The length of a time window, in periods: a wavelet and its moveout over a tile.
+const PERIODS: f64 = 7.0;
 
 /// A start for thresholding that already bridges locally regular gaps, where it would fail alone.
 pub(super) fn first_estimate(
@@ -58,30 +66,25 @@ pub(super) fn krige(
     Ok(estimate)
 }
 
-/// Tiles that hold a few live traces along each axis, and fewer the more axes there are.
 pub(super) fn kriging_window(observed: &Volume, period: f64) -> Window {
-    let (base, per_spacing, longest) = match observed.grid.len() {
-        1 => (8.0, 3.0, 64),
-        2 => (4.0, 2.5, 24),
-        _ => (1.0, 2.25, 12),
-    };
+    let (base, per_spacing, longest) = SIDES[observed.grid.len().min(SIDES.len()) - 1];
     let live = observed.live();
     let side = |(axis, &len): (usize, &usize)| {
         let spacing = pattern::spacing(&observed.grid, &live, axis);
-        nearest_fast_len(base + per_spacing * spacing).min(longest).min(len)
+        side_near(base + per_spacing * spacing).min(longest).min(len)
     };
     Window {
         space: observed.grid.iter().enumerate().map(side).collect(),
-        time: Side::in_time(7.0 * period, observed.samples),
+        time: Span::near(PERIODS * period, observed.samples),
     }
 }
 
 struct Kriging<'a> {
     observed: &'a Volume,
-    stft: Stft,
+    stft: ShortTime,
     tiles: Vec<Tile>,
     padded: Vec<usize>,
-    fft: Fft,
+    fft: SmallFft,
     /// Signs that move lag zero to `centre`, so that a lag's place is a difference of places.
     centring: Vec<f32>,
     centre: usize,
@@ -101,19 +104,20 @@ impl<'a> Kriging<'a> {
     /// The window's spatial sides must fit in the grid.
     fn new(observed: &'a Volume, window: &Window) -> Self {
         let sides = &window.space;
-        let padded: Vec<usize> = sides.iter().map(|&side| fast_len(2 * side)).collect();
-        let overlap = if sides.len() == 1 { 4 } else { 2 };
+        let padded: Vec<usize> = sides.iter().map(|&side| side_from(2 * side)).collect();
+        let overlap = OVERLAPS[usize::from(sides.len() > 1)];
         let hops: Vec<usize> = sides.iter().map(|side| side.div_ceil(overlap)).collect();
         let (live, wanted) = (observed.live(), observed.wanted());
-        let order: Vec<Vec<usize>> = padded.iter().map(|&len| frequencies(len)).collect();
+        let fft = SmallFft::new(&padded).expect("the sides of windows");
+        let order: Vec<_> = (0..padded.len()).map(|axis| fft.frequencies(axis)).collect();
         let sign = |sign: f32, axis: usize, i: usize| {
             if order[axis][i].is_multiple_of(2) { sign } else { -sign }
         };
         Self {
             observed,
-            stft: Stft::new(window.time, observed.samples, observed.cells()),
+            stft: window.time.transform(observed),
             tiles: tiles::cover(&observed.grid, sides, &hops, &padded, &live, &wanted),
-            fft: Fft::new(&padded),
+            fft,
             centring: grid::table(&padded, 1.0, sign),
             centre: padded.iter().fold(0, |row, len| row * len + len / 2),
             padded,
@@ -123,7 +127,7 @@ impl<'a> Kriging<'a> {
 
     /// Fills the volume along its dips. `period` is the dominant one, in samples.
     fn along_dips(&self, period: f64, progress: Progress) -> Result<Volume, Error> {
-        let dips = Dips::new(&self.padded, self.stft.slices_per_window() * LANES, period);
+        let dips = Dips::new(&self.padded, &self.fft, self.stft.slices() * LANES, period);
         self.pass(&self.observed.zero_filled(), Some(&dips), progress)
     }
 
@@ -144,10 +148,10 @@ impl<'a> Kriging<'a> {
         dips: Option<&Dips>,
         progress: Progress,
     ) -> Result<Volume, Error> {
-        let spectra = self.stft.spectra_of(estimate);
-        let unknown = self.stft.unknown_shares(self.observed);
-        let mut model = filled(Complexes::default(), spectra.len());
-        let window_len = self.stft.slice_len() * self.stft.slices_per_window();
+        let spectra = self.stft.spectra(&estimate.values);
+        let unknown = unknown_shares(&self.stft, self.observed);
+        let mut model = zeroed_vec::<Complexes>(spectra.len());
+        let window_len = self.stft.slice_len() * self.stft.slices();
         let windows = (
             spectra.par_chunks(window_len),
             unknown.par_chunks(self.observed.cells()),
@@ -174,7 +178,7 @@ impl<'a> Kriging<'a> {
             );
         });
         progress.finish()?;
-        Ok(self.observed.filled_from(&self.stft.volume_of(&model, self.observed)))
+        Ok(self.observed.filled_from(&self.observed.with_values(self.stft.traces(&model))))
     }
 
     /// Writes the tile's power spectrum for each slice of a time window.

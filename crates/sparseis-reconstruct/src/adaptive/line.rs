@@ -2,21 +2,18 @@
 //! that trusts the spectrum more, as far as hidden traces show that this adds to it.
 
 use rayon::prelude::*;
+use sparseis_core::progress::Progress;
 
 use super::calibration::{Hidden, Trial};
 use super::kriging::refined;
-use super::steered::{self, Steering};
+use super::steered::{self, SURE, Steering};
 use super::tuning::{loudest_part, tune};
 use crate::Error;
 use crate::choices::Choices;
 use crate::holdout::Holdout;
 use crate::neighbours::{Neighbour, merge};
-use crate::progress::Progress;
 use crate::volume::{Volume, cells_with};
 
-/// Regular gaps that the fitted spectra expect to miss less than this share of are not shrunk: hidden
-/// traces lie twice as far from live ones, and would only cast doubt on a good result.
-pub(super) const SURE: f32 = 0.1;
 /// Windows that do not follow the slopes lose events steeper than this many periods per trace.
 const GENTLE: f32 = 0.15;
 /// Thresholding is tried if hidden traces come back with this SNR, in decibels.
@@ -50,7 +47,7 @@ pub(super) fn fill(
     let start = if trial.is_some() { 0.3 } else { 0.0 };
     let main = run(observed, guide.as_ref(), false, progress.part(start, 0.6))?;
     let mut choices =
-        Choices { guided: guide.is_some(), ..Choices::of_window(Some(main.window.shape())) };
+        Choices { guided: guide.is_some(), ..Choices::of_window(Some(main.window.clone())) };
     let Some(hidden) = hidden else { return Ok((main.filled, choices)) };
     let sure = hidden.regular && !choices.guided && main.misfit <= SURE;
     if sure && main.steepness > GENTLE {

@@ -7,16 +7,16 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use bytemuck::zeroed_vec;
 use rayon::prelude::*;
+use sparseis_core::progress::Progress;
+use sparseis_core::simd::{Complexes, Reals, energy, vectorised};
+use sparseis_operators::fft::{FirstAxisFft, SmallFft, side_from};
 
-use super::fft::{Fft, FirstAxis, fast_len, frequencies};
-use super::lanes::{Complexes, Reals, energy, vectorised};
-use super::scratch::filled;
-use super::stft::Stft;
 use super::tiles::{self, Member};
-use super::window::{Side, Window};
+use super::window::Window;
 use crate::Error;
-use crate::progress::Progress;
+use crate::short_time::{Span, unknown_shares};
 use crate::volume::Volume;
 
 /// The time window, in periods. It is long, as events cross a tile's axes.
@@ -31,14 +31,22 @@ const STEP_SHARE: f32 = 0.2;
 const EMPTY: f32 = 1e-6;
 /// A trace does not count in a time window of which more than this share is unknown.
 const MOST_UNKNOWN: f32 = 0.1;
+/// The steps and the last threshold.
+const THOROUGH: (usize, f32) = (30, 3e-4);
+/// These find the stronger events only, in half the time.
+const QUICK: (usize, f32) = (15, 3e-3);
+/// A tile's longest side and its overlap, for three axes and for four. Padded, it stays near the cache.
+const TILES: [(usize, usize); 2] = [(16, 5), (11, 3)];
+/// A tile is padded by at least this ratio, so that events need not wrap around it.
+const PADDING: (usize, usize) = (7, 5);
 
 pub(crate) struct Slicewise {
     sides: Vec<usize>,
     hops: Vec<usize>,
     padded: Vec<usize>,
-    first_axis: FirstAxis,
+    first_axis: FirstAxisFft,
     /// The transform of one slab, over the other axes.
-    fft: Fft,
+    fft: SmallFft,
     /// Per axis and place, the places of the next wavenumbers up and down.
     neighbours: Vec<Vec<[usize; 2]>>,
     steps: usize,
@@ -54,36 +62,36 @@ struct Buffers {
 
 impl Slicewise {
     pub(crate) fn thorough(grid: &[usize]) -> Self {
-        Self::new(grid, 30, 3e-4)
+        Self::new(grid, THOROUGH)
     }
 
-    /// Finds the stronger events only, in half the time.
     pub(crate) fn quick(grid: &[usize]) -> Self {
-        Self::new(grid, 15, 3e-3)
+        Self::new(grid, QUICK)
     }
 
     pub(crate) fn window(&self, period: f64, samples: usize) -> Window {
-        Window { space: self.sides.clone(), time: Side::in_time(PERIODS * period, samples) }
+        Window { space: self.sides.clone(), time: Span::near(PERIODS * period, samples) }
     }
 
-    fn new(grid: &[usize], steps: usize, last_level: f32) -> Self {
-        let (longest, overlap) = if grid.len() == 3 { (16, 5) } else { (11, 3) };
+    fn new(grid: &[usize], (steps, last_level): (usize, f32)) -> Self {
+        let (longest, overlap) = TILES[usize::from(grid.len() > 3)];
         let side = |&len: &usize| {
             let count = len.saturating_sub(overlap).div_ceil(longest - overlap).max(1);
             (len + (count - 1) * overlap).div_ceil(count)
         };
         let sides: Vec<usize> = grid.iter().map(side).collect();
         let padded: Vec<usize> =
-            sides.iter().map(|side| fast_len((7 * side).div_ceil(5))).collect();
+            sides.iter().map(|side| side_from((PADDING.0 * side).div_ceil(PADDING.1))).collect();
+        let fits = "the sides of windows";
         let beside = |&len: &usize| {
-            let order = frequencies(len);
+            let order = SmallFft::new(&[len]).expect(fits).frequencies(0);
             let place = |k: usize| order.iter().position(|&f| f == k % len).expect("every bin");
             order.iter().map(|k| [place(k + 1), place(k + len - 1)]).collect()
         };
         Self {
             hops: sides.iter().map(|side| side.saturating_sub(overlap).max(1)).collect(),
-            first_axis: FirstAxis::new(padded[0]),
-            fft: Fft::new(&padded[1..]),
+            first_axis: FirstAxisFft::new(padded[0]).expect(fits),
+            fft: SmallFft::new(&padded[1..]).expect(fits),
             neighbours: padded.iter().map(beside).collect(),
             sides,
             padded,
@@ -102,18 +110,14 @@ impl Slicewise {
         let (live, all) = (observed.live(), vec![true; observed.cells()]);
         let tiles =
             tiles::cover(&observed.grid, &self.sides, &self.hops, &self.padded, &live, &all);
-        let stft = Stft::new(
-            self.window(period, observed.samples).time,
-            observed.samples,
-            observed.cells(),
-        );
-        let unknown = stft.unknown_shares(observed);
-        let spectra = stft.spectra_of(&observed.zero_filled());
-        let (slice_len, per_window) = (stft.slice_len(), stft.slices_per_window());
+        let stft = self.window(period, observed.samples).time.transform(observed);
+        let unknown = unknown_shares(&stft, observed);
+        let spectra = stft.spectra(&observed.zero_filled().values);
+        let (slice_len, per_window) = (stft.slice_len(), stft.slices());
         let energies: Vec<f32> = spectra.chunks(slice_len).map(|s| energy(s).total()).collect();
         let len = self.padded.iter().product();
 
-        let mut model = filled(Complexes::default(), spectra.len());
+        let mut model = zeroed_vec::<Complexes>(spectra.len());
         let done = AtomicUsize::new(0);
         let queue =
             Mutex::new(spectra.chunks(slice_len).zip(model.chunks_mut(slice_len)).enumerate());
@@ -128,9 +132,9 @@ impl Slicewise {
                 for tile in &tiles {
                     if energies[index] > EMPTY * window_energy {
                         let buffers = buffers.get_or_insert_with(|| Buffers {
-                            model: filled(Complexes::default(), len),
-                            ahead: filled(Complexes::default(), len),
-                            power: filled(Reals::default(), len),
+                            model: zeroed_vec(len),
+                            ahead: zeroed_vec(len),
+                            power: zeroed_vec(len),
                             trusted: Vec::new(),
                         });
                         buffers.trusted.clear();
@@ -148,7 +152,7 @@ impl Slicewise {
             }
             Ok::<_, Error>(())
         })?;
-        Ok(stft.volume_of(&model, observed))
+        Ok(observed.with_values(stft.traces(&model)))
     }
 
     /// Leaves the model of the trusted cells, on the padded tile, in `buffers.model`.
@@ -188,7 +192,7 @@ impl Slicewise {
     /// Multiplies each coefficient by the garrote `max(0, 1 − cutoff / p)` of its pooled power `p`.
     fn shrink(&self, tile: &mut [Complexes], cutoff: Reals, power: &mut [Reals]) {
         let (len, normalisation) = (tile.len() / self.padded[0], 1.0 / tile.len() as f32);
-        self.first_axis.apply(tile, Fft::forward);
+        self.first_axis.forward(tile);
         tile.par_chunks_mut(len).zip(power.par_chunks_mut(len)).for_each(|(slab, power)| {
             self.fft.forward(slab);
             vectorised(
@@ -209,7 +213,7 @@ impl Slicewise {
             );
             self.fft.inverse(slab);
         });
-        self.first_axis.apply(tile, Fft::inverse);
+        self.first_axis.inverse(tile);
     }
 
     /// Writes the power of one slab, pooled with that of the next wavenumbers along every axis.

@@ -1,6 +1,7 @@
 //! Overlapping boxes that stay inside the grid, and whose estimates are blended.
 
-use super::window::sine;
+use sparseis_operators::fft::sine_taper;
+
 use crate::grid;
 
 /// A cell of a tile.
@@ -36,7 +37,7 @@ pub(crate) fn cover(
     let origins = grid::places(&counts, grid, |a, i| i * slack(a) / (counts[a] - 1).max(1));
     let offsets = grid::places(sides, grid, |_, i| i);
     let places = grid::places(sides, padded, |_, i| i);
-    let tapers = grid::table(sides, 1.0, |taper, axis, i| taper * sine(i, sides[axis]));
+    let tapers = grid::table(sides, 1.0, |taper, axis, i| taper * sine_taper(i, sides[axis]));
 
     let holds = |origin: usize, flags: &[bool]| offsets.iter().any(|offset| flags[origin + offset]);
     let useful = |&&origin: &&usize| holds(origin, live) && holds(origin, wanted);

@@ -2,10 +2,11 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::pocs::{self, Cooling};
+use sparseis_core::progress::Progress;
+
+use super::thresholding::{self, Cooling};
 use super::window::Window;
 use crate::holdout::Holdout;
-use crate::progress::Progress;
 use crate::volume::Volume;
 use crate::{Error, grid};
 
@@ -15,6 +16,20 @@ const USUAL_PERIODS: f64 = 6.0;
 const CLEAR: f64 = 1.0;
 /// The last cutoff, over the share of the energy that cannot be restored.
 const FITTED: f32 = 0.3;
+/// The sides that are tried, in traces: the middle two, and then the next if the trend is clear.
+const SIDES: [f64; 4] = [8.0, 16.0, 32.0, 64.0];
+/// Without a trial: a side between those two, and a misfit that is usual for field data.
+const USUAL_TRACES: f64 = 24.0;
+const USUAL_MISFIT: f32 = 0.1;
+/// On a line and on a plane. A line has fewer traces around a gap, and takes longer to bridge it.
+const STEPS: [usize; 2] = [40, 30];
+/// The first cutoff is low, as the start already has the strong events.
+const FIRST: f32 = 0.0025;
+/// The traces along an axis and the periods that are tuned on, for a line and for a cube.
+const PART: [(usize, f64); 2] = [(256, 48.0), (48, 12.0)];
+/// A higher SNR, in decibels, tells only of rounding.
+const EXACT_DB: f64 = 80.0;
+/// Enough to rank the windows, at a third of the cost.
 const TRIAL: Cooling = Cooling { steps: 14, first: 0.01, last: 0.03, model_everywhere: false };
 
 pub(crate) struct Tuning {
@@ -28,8 +43,8 @@ pub(crate) struct Tuning {
 impl Tuning {
     /// For data with too few traces to hide any.
     pub(crate) fn usual(observed: &Volume, period: f64) -> Self {
-        let window = Window::near(24.0, USUAL_PERIODS * period, &observed.grid, observed.samples);
-        Self { window, misfit: 0.1, share: 1.0 }
+        let window = Window::near(USUAL_TRACES, USUAL_PERIODS * period, observed);
+        Self { window, misfit: USUAL_MISFIT, share: 1.0 }
     }
 
     /// Fills the volume by thresholding from `start`.
@@ -40,12 +55,11 @@ impl Tuning {
         period: f64,
         progress: Progress,
     ) -> Result<Volume, Error> {
-        // A line has fewer traces around a gap than a cube, and takes longer to bridge it.
-        let steps = if observed.grid.len() == 1 { 40 } else { 30 };
+        let steps = STEPS[observed.grid.len() - 1];
         // What hidden traces could not be told from the others is noise, and is not fitted.
         let cooling =
-            Cooling { steps, first: 0.0025, last: FITTED * self.misfit, model_everywhere: false };
-        pocs::fill(observed, start, &self.window, period, cooling, progress)
+            Cooling { steps, first: FIRST, last: FITTED * self.misfit, model_everywhere: false };
+        thresholding::fill(observed, start, &self.window, period, cooling, progress)
     }
 }
 
@@ -57,10 +71,9 @@ pub(crate) fn tune(
     progress: Progress,
 ) -> Result<Tuning, Error> {
     let usual_time = USUAL_PERIODS * period;
-    let window_of =
-        |traces, samples| Window::near(traces, samples, &observed.grid, observed.samples);
+    let window_of = |traces, samples| Window::near(traces, samples, observed);
     // A trial must be able to do better than a good start.
-    let missed = 10f32.powf(-0.1 * holdout.snr(start).min(80.0) as f32);
+    let missed = 10f32.powf(-0.1 * holdout.snr(start).min(EXACT_DB) as f32);
     let cooling = Cooling { last: TRIAL.last.min(FITTED * missed), ..TRIAL };
     let tried = Mutex::new(Vec::<(Window, f64, f32)>::new());
     let tried = || tried.lock().unwrap_or_else(PoisonError::into_inner);
@@ -72,19 +85,20 @@ pub(crate) fn tune(
         let share_after = |trials: usize| 1.0 - 0.6f64.powi(trials as i32);
         let done = tried().len();
         let progress = progress.part(share_after(done), share_after(done + 1));
-        let result = pocs::fill(&holdout.rest, start, &window, period, cooling, progress)?;
-        let snr = holdout.snr(&result).clamp(0.0, 80.0);
+        let result = thresholding::fill(&holdout.rest, start, &window, period, cooling, progress)?;
+        let snr = holdout.snr(&result).clamp(0.0, EXACT_DB);
         let share = holdout.share_of(&holdout.hidden, start, &result);
         tried().push((window, snr, share));
         Ok(snr)
     };
 
-    let (small, large) = rayon::join(|| score(16.0, usual_time), || score(32.0, usual_time));
-    let mut sizes = vec![(16.0, small?), (32.0, large?)];
+    let (small, large) =
+        rayon::join(|| score(SIDES[1], usual_time), || score(SIDES[2], usual_time));
+    let mut sizes = vec![(SIDES[1], small?), (SIDES[2], large?)];
     if sizes[1].1 > sizes[0].1 + CLEAR {
-        sizes.push((64.0, score(64.0, usual_time)?));
+        sizes.push((SIDES[3], score(SIDES[3], usual_time)?));
     } else if sizes[0].1 > sizes[1].1 + 2.0 * CLEAR {
-        sizes.push((8.0, score(8.0, usual_time)?));
+        sizes.push((SIDES[0], score(SIDES[0], usual_time)?));
     }
     let (best_size, best) =
         sizes.iter().copied().fold((0.0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
@@ -113,7 +127,7 @@ fn consensus(scored: &[(f64, f64)]) -> f64 {
 /// Cuts a box of bounded size around most of the energy of `observed` from any volume like it, so
 /// that tuning costs little on a large one.
 pub(crate) fn loudest_part(observed: &Volume, period: f64) -> impl Fn(&Volume) -> Volume + use<> {
-    let (most_traces, periods) = if observed.grid.len() == 1 { (256, 48.0) } else { (48, 12.0) };
+    let (most_traces, periods) = PART[usize::from(observed.grid.len() > 1)];
     let mut by_time = vec![0.0; observed.samples];
     let mut by_axis: Vec<Vec<f64>> = observed.grid.iter().map(|&len| vec![0.0; len]).collect();
     for (cell, trace) in observed.traces().enumerate() {

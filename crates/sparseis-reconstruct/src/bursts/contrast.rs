@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
-use super::{Detector, peak, source};
+use super::detector::Detector;
+use super::running::peak;
+use super::source;
 
 /// Noise exceeds an even, quiet neighbourhood by this much: about 2.5 times in amplitude.
 const CONTRAST: f32 = 6.0;

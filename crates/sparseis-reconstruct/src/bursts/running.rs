@@ -36,3 +36,21 @@ fn combined(volume: &Volume, reach: usize, combine: impl Fn(f32, f32) -> f32 + S
     });
     result
 }
+
+/// The longest parts of `times` in which `holds` is true.
+pub(super) fn runs(
+    times: Range<usize>,
+    holds: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = Range<usize>> {
+    let (mut end, len) = (times.start, times.end);
+    std::iter::from_fn(move || {
+        let start = (end..len).find(|&t| holds(t))?;
+        end = (start..len).find(|&t| !holds(t)).unwrap_or(len);
+        Some(start..end)
+    })
+}
+
+/// The largest square.
+pub(super) fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, value| peak.max(value * value))
+}

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::peak;
+use super::running::peak;
 use crate::grid;
 use crate::robust::lower_median;
 use crate::volume::Volume;

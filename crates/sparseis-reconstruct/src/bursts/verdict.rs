@@ -1,7 +1,8 @@
 //! Which of a trace's suspected samples are replaced.
 
 use super::contrast::Contrast;
-use super::{Detector, runs};
+use super::detector::Detector;
+use super::running::runs;
 
 /// The power of a run of noise varies by less than this factor. A misfit beyond it is an arrival.
 const STEADY: f32 = 4.0;

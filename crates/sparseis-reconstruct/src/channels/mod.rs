@@ -1,10 +1,12 @@
 //! Faults of whole channels that are not loud: nearly dead ones, and reversed ones.
 
+mod lines;
 mod polarity;
 mod weak;
 
+use self::lines::live_lines;
+use crate::change::ChangeReason;
 use crate::volume::Volume;
-use crate::{ChangeReason, grid};
 
 /// A copy of the volume with its weak traces unknown and its reversed ones negated, and the fault
 /// of each cell.
@@ -21,24 +23,4 @@ pub(crate) fn repair(observed: &Volume) -> (Volume, Vec<Option<ChangeReason>>) {
         }
     }
     (repaired, faults)
-}
-
-/// The live cells of a line along one axis.
-struct Line {
-    cells: Vec<usize>,
-    stride: usize,
-    /// Whether its end traces are judged from their one side. In a cube, another axis sees two.
-    judges_ends: bool,
-}
-
-fn live_lines(volume: &Volume) -> Vec<Line> {
-    let (shape, live) = (&volume.grid, &volume.live());
-    let along = |axis: usize| {
-        let stride = grid::stride(shape, axis);
-        grid::line_starts(shape, axis).into_iter().map(move |start| {
-            let cells = (start..).step_by(stride).take(shape[axis]).filter(|&cell| live[cell]);
-            Line { cells: cells.collect(), stride, judges_ends: shape.len() == 1 }
-        })
-    };
-    (0..shape.len()).flat_map(along).collect()
 }

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 use sparseis_core::vector::{add_scaled, dot, norm};
 
-use super::Line;
+use super::lines::Line;
 use crate::robust;
 use crate::volume::Volume;
 

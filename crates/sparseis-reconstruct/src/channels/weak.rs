@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Line;
+use super::lines::Line;
 use crate::robust::lower_median;
 use crate::volume::Volume;
 

@@ -9,6 +9,7 @@ mod windows;
 
 use rayon::prelude::*;
 use sparseis_core::ndarray::ArrayD;
+use sparseis_core::progress::Progress;
 use sparseis_core::{Diagonal, LinearOperator, OperatorExt};
 use sparseis_operators::{FrequencyRadon, RadonTime};
 use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, Weight, group_omp_restricted};
@@ -16,9 +17,9 @@ use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, Weight, group_omp_restr
 use self::windows::Windows;
 use crate::choices::Choices;
 use crate::input::at_unit_scale;
-use crate::progress::Progress;
+use crate::period::dominant_period;
 use crate::volume::Volume;
-use crate::{Error, InterpolateMethod, adaptive, bursts};
+use crate::{Error, bursts};
 
 /// Windows fitted side by side between two reports of progress.
 const BATCH: usize = 32;
@@ -47,13 +48,8 @@ pub(crate) fn denoise(
 pub(crate) fn interpolate(
     observed: &Volume,
     positions: &[Vec<f64>],
-    method: InterpolateMethod,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    if method != InterpolateMethod::Auto {
-        let reason = format!("{method} needs a tight frame, and radon is none; use auto");
-        return Err(Error::invalid("method", reason));
-    }
     fill(observed, positions, Misfit::L2, progress)
 }
 
@@ -89,7 +85,7 @@ fn model(
     wanted: fn(&Volume) -> bool,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    let period = adaptive::dominant_period(volume);
+    let period = dominant_period(volume);
     let windows = Windows::new(volume, positions, period);
     let slownesses = slownesses::find(volume, &windows, period)?;
     let mut blend = windows.blend();

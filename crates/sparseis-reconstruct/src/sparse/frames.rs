@@ -2,14 +2,32 @@
 
 use sparseis_core::num_complex::Complex32;
 use sparseis_core::{Error as OperatorError, LinearOperator, OperatorExt};
+use sparseis_operators::fft::fast_len;
 use sparseis_operators::{Curvelet, CurveletOptions, Fourier, Windows};
+use strum::Display;
 
-use crate::adaptive::dominant_period;
+use crate::Error;
+use crate::period::dominant_period;
 use crate::volume::Volume;
-use crate::{Error, Transform};
 
 /// Solvers hold a few vectors of this many complex numbers.
 const MOST_COEFFICIENTS: usize = 1 << 26;
+/// For one, two and more axes: a window's side, the part of it that overlaps, and its padding. Those
+/// multiply the coefficients along every axis, so more axes get less of them.
+const WINDOWS: [(usize, usize, usize); 3] = [(32, 2, 2), (16, 2, 1), (12, 4, 1)];
+/// The length of a window, in periods.
+const PERIODS: f64 = 6.0;
+/// The unknown traces around a line of windows. Several axes share them.
+const MARGIN: usize = 8;
+
+/// Where the data is taken to be sparse.
+#[derive(Clone, Copy, PartialEq, Display)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Domain {
+    WindowedFourier,
+    Fourier,
+    Curvelet,
+}
 
 /// The analysis of a transform. Its domain is the data's shape with a margin, which stays unknown, so
 /// that events need not end at the edge or wrap around it.
@@ -19,14 +37,13 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(transform: Transform, observed: &Volume) -> Result<Self, Error> {
+    pub(super) fn new(domain: Domain, observed: &Volume) -> Result<Self, Error> {
         let (axes, period) = (observed.grid.len(), dominant_period(observed));
-        let frame = match transform {
-            Transform::WindowedFourier => windowed_fourier(observed, period),
-            Transform::Fourier => fourier(observed, period),
-            Transform::Curvelet if (1..=2).contains(&axes) => curvelet(observed, period),
-            Transform::Radon => unreachable!("`group_radon` fills with this transform"),
-            Transform::Curvelet => {
+        let frame = match domain {
+            Domain::WindowedFourier => windowed_fourier(observed, period),
+            Domain::Fourier => fourier(observed, period),
+            Domain::Curvelet if (1..=2).contains(&axes) => curvelet(observed, period),
+            Domain::Curvelet => {
                 let reason = format!("curvelet takes 1 or 2 spatial axes, and the data has {axes}");
                 return Err(Error::invalid("transform", reason));
             }
@@ -35,7 +52,7 @@ impl Frame {
         let count = frame.analysis.range_len();
         if count > MOST_COEFFICIENTS {
             let reason = format!(
-                "{transform} needs {count} coefficients for this data, and the limit is 2^26; \
+                "{domain} needs {count} coefficients for this data, and the limit is 2^26; \
                  use smaller gathers or the default method and transform"
             );
             return Err(Error::invalid("transform", reason));
@@ -45,18 +62,13 @@ impl Frame {
 }
 
 fn windowed_fourier(observed: &Volume, period: f64) -> Result<Frame, OperatorError> {
-    // Overlap and padding multiply the coefficients along every axis, so more axes get less of them.
-    let (traces, overlap_divisor, padding) = match observed.grid.len() {
-        0 | 1 => (32, 2, 2),
-        2 => (16, 2, 1),
-        _ => (12, 4, 1),
-    };
-    let shape = with_margin(observed, |len| len + 8 / observed.grid.len(), 0);
+    let (traces, overlap_divisor, padding) = WINDOWS[observed.grid.len().min(WINDOWS.len()) - 1];
+    let shape = with_margin(observed, |len| len + MARGIN / observed.grid.len(), 0);
     let (time, space) = shape.split_last().expect("a time axis");
     let is_short = |len: usize| space.len() > 1 && len < 2 * traces;
     let space: Vec<_> =
         space.iter().map(|&len| if is_short(len) { len } else { len.min(traces) }).collect();
-    let samples = fast_len((6.0 * period) as usize).min(*time);
+    let samples = fast_len((PERIODS * period) as usize).min(*time);
     let window = [&space[..], &[samples]].concat();
     let overlap: Vec<_> = window
         .iter()
@@ -89,9 +101,4 @@ fn curvelet(observed: &Volume, period: f64) -> Result<Frame, OperatorError> {
 fn with_margin(observed: &Volume, widen: impl Fn(usize) -> usize, samples: usize) -> Vec<usize> {
     let lengths = observed.grid.iter().map(|&len| widen(len)).chain([observed.samples + samples]);
     lengths.map(fast_len).collect()
-}
-
-/// The next length of the form 5, 6, 7 or 8 times a power of two.
-fn fast_len(len: usize) -> usize {
-    len.next_multiple_of((len.next_power_of_two() / 8).max(1))
 }

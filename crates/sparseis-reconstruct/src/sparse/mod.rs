@@ -1,124 +1,106 @@
 //! Interpolation by a general sparse solver in a chosen transform, as the literature has it.
 
 mod frames;
-mod known;
 
-use std::ops::ControlFlow;
-
+use sparseis_core::OperatorExt;
 use sparseis_core::ndarray::ArrayD;
 use sparseis_core::num_complex::Complex32;
-use sparseis_core::{OperatorExt, Scalar};
+use sparseis_core::progress::Progress;
 use sparseis_solvers::sparseis_prox::{Smooth, Threshold};
 use sparseis_solvers::{
-    IrlsOptions, PocsOptions, Problem, SmoothOptions, Solution, Spgl1Options, Stop,
-    ThresholdingOptions, Weight,
+    IrlsOptions, PocsOptions, Problem, SmoothOptions, Spgl1Options, ThresholdingOptions, Weight,
+    fista, irls, ist, pocs, smooth_descent, spgl1,
 };
 
+pub(crate) use self::frames::Domain;
+use self::frames::Frame;
+use crate::Error;
 use crate::choices::Choices;
-use crate::progress::Progress;
+use crate::embedding::Embedding;
+use crate::solving::solve;
 use crate::volume::Volume;
-use crate::{Error, InterpolateMethod, Transform};
-use frames::Frame;
-use known::Known;
 
+/// Every solver gets about this many applications of the transform each way.
 const ITERATIONS: usize = 90;
 /// The first and last cut-off, as shares of the largest coefficient.
 const FIRST: f64 = 0.5;
 const LAST: f64 = 0.002;
 const COOLING: Weight = Weight::Geometric { first: FIRST, last: LAST };
+/// IRLS spends its iterations on this many weightings.
+const REWEIGHTINGS: usize = 6;
+/// SPGL1 widens its ball once a step gains less than this share, as its iterations are few.
+const STALL: f64 = 0.03;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Solver {
+    /// The unknown is the signal.
+    Pocs,
+    /// The unknowns are its coefficients.
+    Synthesis(Synthesis),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Synthesis {
+    Ist(Threshold),
+    Fista,
+    Spgl1,
+    Smooth(Smooth),
+    Irls,
+}
 
 /// Returns a model of the whole volume.
 pub(crate) fn fill(
     observed: &Volume,
-    method: InterpolateMethod,
-    transform: Transform,
+    solver: Solver,
+    domain: Domain,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    let Frame { analysis, window } = Frame::new(transform, observed)?;
-    let (known, data) = Known::new(observed, analysis.domain_shape());
-    let method = match (method, transform) {
-        (InterpolateMethod::Auto, Transform::Fourier) => InterpolateMethod::Spgl1,
-        (InterpolateMethod::Auto, _) => InterpolateMethod::Pocs,
-        _ => method,
-    };
-    let signal = match method {
-        InterpolateMethod::Pocs => {
+    let Frame { analysis, window } = Frame::new(domain, observed)?;
+    let embedding = Embedding::new(observed, analysis.domain_shape(), 0.5);
+    let (mask, known) = embedding.measurement(observed)?;
+    let signal = match solver {
+        Solver::Pocs => {
             let mut options = PocsOptions::default();
-            (options.iterations, options.momentum) = (ITERATIONS, true);
-            options.weight = COOLING;
+            (options.iterations, options.momentum, options.weight) = (ITERATIONS, true, COOLING);
             // Few events are sparse in one large Fourier transform, and there the convex rule wins.
-            let rule =
-                if transform == Transform::Fourier { Threshold::Soft } else { Threshold::Half };
-            finished(Problem::new(&known, &data).and_then(|problem| {
-                let problem = watched(problem, ITERATIONS, progress);
-                sparseis_solvers::pocs(problem, &analysis, &rule, &options)
-            }))?
+            let rule = if domain == Domain::Fourier { Threshold::Soft } else { Threshold::Half };
+            let solver = |problem| pocs(problem, &analysis, &rule, &options);
+            solve(Problem::new(&mask, &known)?, ITERATIONS, progress, solver)?
         }
-        _ => {
-            let operator = (&analysis).into_adjoint().then(&known).expect("one shape");
-            let solution = Problem::new(&operator, &data)
-                .and_then(|problem| coefficients(problem, method, progress));
-            analysis.adjoint(&finished(solution)?).expect("the solver keeps the shape")
+        Solver::Synthesis(solver) => {
+            let operator = (&analysis).into_adjoint().then(&mask)?;
+            analysis.adjoint(&coefficients(Problem::new(&operator, &known)?, solver, progress)?)?
         }
     };
-    let model = known.crop(signal.as_slice().expect("row-major"), observed);
-    Ok((model, Choices::of_window(window)))
+    Ok((embedding.crop(&signal, observed), Choices::of_window(window)))
 }
 
 fn coefficients<'a>(
     problem: Problem<'a, Complex32, f32>,
-    method: InterpolateMethod,
+    solver: Synthesis,
     progress: Progress<'a>,
-) -> Result<Solution<Complex32>, sparseis_solvers::Error> {
-    const REWEIGHTINGS: usize = 6;
-    let iterations = if method == InterpolateMethod::Irls { REWEIGHTINGS } else { ITERATIONS };
-    let problem = watched(problem, iterations, progress);
+) -> Result<ArrayD<Complex32>, Error> {
+    let iterations = if matches!(solver, Synthesis::Irls) { REWEIGHTINGS } else { ITERATIONS };
     let mut cooled = ThresholdingOptions::default();
     (cooled.iterations, cooled.weight) = (iterations, COOLING);
-    let mut smooth = SmoothOptions::default();
-    (smooth.iterations, smooth.first_width, smooth.last_width) = (iterations, FIRST, LAST);
-    match method {
-        InterpolateMethod::Soft => sparseis_solvers::ist(problem, &Threshold::Soft, &cooled),
-        InterpolateMethod::Hard => sparseis_solvers::ist(problem, &Threshold::Hard, &cooled),
-        InterpolateMethod::Half => sparseis_solvers::ist(problem, &Threshold::Half, &cooled),
-        InterpolateMethod::SmoothL0 => {
-            sparseis_solvers::smooth_descent(problem, Smooth::Rational, &smooth)
+    solve(problem, iterations, progress, |problem| match solver {
+        Synthesis::Ist(rule) => ist(problem, &rule, &cooled),
+        Synthesis::Fista => fista(problem, &Threshold::Soft, &cooled),
+        Synthesis::Smooth(norm) => {
+            let mut options = SmoothOptions::default();
+            (options.iterations, options.first_width, options.last_width) =
+                (iterations, FIRST, LAST);
+            smooth_descent(problem, norm, &options)
         }
-        InterpolateMethod::SmoothL1 => {
-            sparseis_solvers::smooth_descent(problem, Smooth::Root, &smooth)
-        }
-        InterpolateMethod::Spgl1 => {
+        Synthesis::Spgl1 => {
             let mut options = Spgl1Options::default();
-            (options.iterations, options.stall) = (iterations, Some(0.03));
-            sparseis_solvers::spgl1(problem, &options)
+            (options.iterations, options.stall) = (iterations, Some(STALL));
+            spgl1(problem, &options)
         }
-        InterpolateMethod::Irls => {
+        Synthesis::Irls => {
             let mut options = IrlsOptions::default();
             (options.iterations, options.inner_iterations) = (iterations, ITERATIONS / iterations);
-            sparseis_solvers::irls(problem, &options)
-        }
-        _ => sparseis_solvers::fista(problem, &Threshold::Soft, &cooled),
-    }
-}
-
-fn watched<'a, X: Scalar<Real = f32>>(
-    problem: Problem<'a, X, f32>,
-    iterations: usize,
-    progress: Progress<'a>,
-) -> Problem<'a, X, f32> {
-    problem.observed_by(move |iterate| {
-        match progress.step(iterate.iterations - 1, iterations).finish() {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(_) => ControlFlow::Break(()),
+            irls(problem, &options)
         }
     })
-}
-
-fn finished<X>(solution: Result<Solution<X>, sparseis_solvers::Error>) -> Result<ArrayD<X>, Error> {
-    let solution = solution?;
-    match solution.report.stop {
-        Stop::Cancelled => Err(Error::Cancelled),
-        Stop::NotFinite => Err(Error::invalid("method", "its iteration diverged on this data")),
-        _ => Ok(solution.x),
-    }
 }

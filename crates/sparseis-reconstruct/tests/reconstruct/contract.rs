@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use proptest::prelude::*;
+use sparseis_core::simd::without_vectors;
 use sparseis_core::strategies;
 use sparseis_reconstruct::ndarray::{Array1, Array2, ArrayD, ShapeBuilder};
 use sparseis_reconstruct::*;
@@ -125,4 +126,14 @@ fn bad_input_is_named() {
     assert!(message(ones(), |o| o.positions = vec![vec![0.0, 1.0]]).contains("3 cells"));
     assert!(message(ones(), |o| o.positions = vec![vec![0.0, 2.0, 1.0]]).contains("rise or fall"));
     assert!(snr(&ones(), &Array1::ones(24)).is_err());
+}
+
+#[test]
+fn vector_code_gives_the_bits_of_plain_code() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for grid in [&[30][..], &[6, 7], &[4, 3, 5]] {
+        let data = without(&planes(grid, 50), |cell| cell * cell % 7 == 2);
+        let fill = || interpolate(&data, &InterpolateOptions::default()).unwrap().data;
+        pool.install(|| assert_eq!(without_vectors(fill), fill()));
+    }
 }

@@ -19,18 +19,35 @@ fn pairing(method: InterpolateMethod, transform: Transform) -> InterpolateOption
     options
 }
 
+/// The decibels that each method gains over zero filling in each of the [`TRANSFORMS`], less about one.
+const FLOORS: [(&str, [f64; 3]); 10] = [
+    ("auto", [21.0, 26.0, 26.0]),
+    ("soft", [17.0, 26.5, 8.5]),
+    ("hard", [19.0, 32.5, 6.5]),
+    ("half", [18.0, 33.5, 7.0]),
+    ("fista", [20.5, 29.0, 8.0]),
+    ("pocs", [22.5, 29.0, 26.0]),
+    ("spgl1", [17.5, 26.0, 8.5]),
+    ("smooth-l0", [21.5, 30.5, 8.5]),
+    ("smooth-l1", [17.0, 27.0, 8.5]),
+    ("irls", [12.0, 16.5, 7.5]),
+];
+
 #[test]
-fn every_pairing_clearly_beats_zero_filling() {
+fn every_pairing_reaches_its_floor() {
+    assert_eq!(FLOORS.map(|(method, _)| method), InterpolateMethod::VARIANTS);
     let truth = planes(&[40], 90);
     let data = thinned(&truth, 0.4, 1);
     let zero_filled = snr(&truth, &data).unwrap();
-    for method in InterpolateMethod::VARIANTS {
-        for transform in TRANSFORMS {
+    let mut short = Vec::new();
+    for (method, floors) in FLOORS {
+        for (transform, floor) in TRANSFORMS.into_iter().zip(floors) {
             let result = interpolate(&data, &pairing(method.parse().unwrap(), transform)).unwrap();
             let gain = snr(&truth, &result.data).unwrap() - zero_filled;
-            assert!(gain > 4.0, "{method} in {transform} gains {gain:.1} dB");
+            short.extend((gain < floor).then(|| format!("{method} in {transform}: {gain:.1} dB")));
         }
     }
+    assert!(short.is_empty(), "{short:?}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod allocation;
 mod contract;
 mod convex;
+mod cooled;
 #[cfg(feature = "lapack")]
 mod dense;
 mod fixtures;

@@ -3,9 +3,8 @@
 use std::f32::consts::{PI, TAU};
 
 use rayon::prelude::*;
-
-use crate::adaptive::fft::phasor;
-use crate::adaptive::lanes::{Complexes, LANES};
+use sparseis_core::simd::{Complexes, LANES};
+use sparseis_operators::fft::phasor;
 
 /// The gentlest dips differ by this share of a period over a tile.
 const FINEST: f32 = 0.4;
@@ -21,6 +20,8 @@ const LONGEST: (f32, f32) = (10.0, 1024.0);
 const NEAR_PATH: f32 = 0.1;
 /// The height and the width, in periods per trace, of its tail where the path explains nothing.
 const TAIL: (f32, f32) = (0.2, 0.5);
+/// A covariance that has decayed by this exponent would only make slow, subnormal products.
+const VANISHING: f32 = 20.0;
 
 /// Atom zero follows the path. Each other stands for a dip and, conjugated, for its opposite.
 pub(super) struct Atoms {
@@ -48,18 +49,15 @@ impl Atoms {
             // The correlation of the sine taper with itself.
             let apart = (delay / window as f32).min(1.0);
             let shared = (1.0 - apart) * (PI * apart).cos() + (PI * apart).sin() / PI;
-            let mut entry = Complexes::default();
-            for lane in 0..LANES {
+            Complexes::from_fn(|lane| {
                 let frequency = ((slice * LANES + lane) as f32 + 0.5) / window as f32;
                 let blur = 0.5 * (TAU * SPREAD * step * period * lag * frequency).powi(2);
-                // Smaller values would only make slow, subnormal products.
-                if blur < 20.0 && apart < 1.0 {
-                    let size = shared * (1.0 - lag / longest) * (-blur).exp();
-                    let value = phasor(f64::from(delay * frequency)) * size;
-                    (entry.re.0[lane], entry.im.0[lane]) = (value.re, value.im);
+                if blur >= VANISHING || apart >= 1.0 {
+                    return 0.0.into();
                 }
-            }
-            entry
+                phasor(f64::from(delay * frequency))
+                    * (shared * (1.0 - lag / longest) * (-blur).exp())
+            })
         };
         let len = window / (2 * LANES) * lags * dips.len();
         let table = (0..len).into_par_iter().with_min_len(256).map(entry).collect();

@@ -4,8 +4,9 @@
 //! What that prediction misses is likely missed in our gather too, by a factor that the live traces
 //! show when each is left out in turn.
 
+use sparseis_core::simd::{Complexes, Reals};
+
 use super::spectrum::Spectrum;
-use crate::adaptive::lanes::{Complexes, Reals};
 
 /// The weights of each next frequency and of the slice in a factor's evidence.
 const POOL: (f32, f32) = (0.7, 0.2);

@@ -1,7 +1,8 @@
 //! The inverses of eight Hermitian positive-definite matrices at once.
 
+use sparseis_core::simd::{Complexes, Reals};
+
 use super::tiles::MOST_LIVE;
-use crate::adaptive::lanes::{Complexes, Reals};
 
 /// Keeps a pivot positive that rounding would take to zero.
 const LEAST_PIVOT: f32 = 1e-6;
@@ -110,8 +111,9 @@ impl Inverse {
 
 #[cfg(test)]
 mod tests {
+    use sparseis_operators::fft::phasor;
+
     use super::*;
-    use crate::adaptive::fft::phasor;
 
     #[test]
     fn it_undoes_the_matrix() {

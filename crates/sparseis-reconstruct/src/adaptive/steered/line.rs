@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use sparseis_core::vector::dot;
 
+use crate::short_time::overlap;
 use crate::volume::Volume;
 
 /// The length of the filter that continues the traces.
@@ -50,13 +51,6 @@ impl Line {
     pub(super) fn piece(&self, cell: usize, start: isize, len: usize) -> (usize, &[f32]) {
         overlap(self.continued.trace(cell), start + self.margin as isize, len)
     }
-}
-
-/// The part of `trace` within `len` samples from `start`, and its place among those.
-#[inline(always)]
-pub(super) fn overlap(trace: &[f32], start: isize, len: usize) -> (usize, &[f32]) {
-    let [first, end] = [start, start + len as isize].map(|t| t.clamp(0, trace.len() as isize));
-    ((first - start).clamp(0, len as isize) as usize, &trace[first as usize..end as usize])
 }
 
 /// The weights of the latest samples that predict the next, by Levinson's recursion.

@@ -16,6 +16,7 @@ mod tiles;
 mod windows;
 
 use rayon::prelude::*;
+use sparseis_core::progress::Progress;
 
 use self::atoms::Atoms;
 use self::line::Line;
@@ -23,11 +24,13 @@ use self::paths::Paths;
 use self::predict::Predictor;
 use self::sums::Sums;
 use self::windows::Windows;
-use super::window::{Side, Window};
 use crate::Error;
-use crate::progress::Progress;
+use crate::short_time::window_len;
 use crate::volume::Volume;
 
+/// Regular gaps that the fitted spectra expect to miss less than this share of are not shrunk: hidden
+/// traces lie twice as far from live ones, and would only cast doubt on a good result.
+pub(super) const SURE: f32 = 0.1;
 /// The length of a window, in dominant periods.
 const PERIODS: f64 = 7.0;
 /// The live traces from one tile to the next, and that for a draft.
@@ -49,7 +52,8 @@ pub(crate) struct Steering<'a> {
 
 pub(crate) struct Steered {
     pub(crate) filled: Volume,
-    pub(crate) window: Window,
+    /// The usual width of a tile, and the length of a window.
+    pub(crate) window: Vec<usize>,
     /// The share of the missing energy that the fitted spectra do not expect to predict.
     pub(crate) misfit: f32,
     /// The mean size of the slopes, in periods per trace.
@@ -67,21 +71,21 @@ pub(crate) fn fill(
         observed.live().iter().zip(0..).filter(|live| *live.0).map(|live| live.1).collect();
     let spacing = observed.cells() as f32 / live.len() as f32;
     let width = spacing * tiles::LIVE.min(live.len()) as f32;
-    let time = Side::tapered_near((PERIODS * period).min(2.0 * samples as f64));
+    let time = window_len(PERIODS * period, samples);
     let tiles = tiles::cover(&live, &observed.wanted(), HOPS[usize::from(steering.draft)]);
     let lags = tiles.iter().map(|tile| 2.0 * tile.radius).fold(1.0, f32::max) as usize;
 
     let line = Line::new(observed, period);
     let (paths, (atoms, guide)) = rayon::join(
-        || Paths::new(&line, (&live, &tiles), (samples, time.len), (period as f32, spacing)),
+        || Paths::new(&line, (&live, &tiles), (samples, time), (period as f32, spacing)),
         || {
             (
-                Atoms::new(width, lags, time.len, period as f32),
+                Atoms::new(width, lags, time, period as f32),
                 steering.guide.map(|guide| Line::new(guide, period)),
             )
         },
     );
-    let windows = Windows::new(time.len);
+    let windows = Windows::new(time)?;
     let predictor =
         Predictor { observed, line, guide, paths, atoms, windows, cautious: steering.cautious };
 
@@ -104,7 +108,7 @@ pub(crate) fn fill(
     let [misfit, slope] = sums.misfit_and_slope();
     Ok(Steered {
         filled: observed.filled_from(&observed.with_values(sums.means())),
-        window: Window { space: vec![width.round() as usize], time },
+        window: vec![width.round() as usize, time],
         misfit,
         steepness: slope / period as f32,
     })

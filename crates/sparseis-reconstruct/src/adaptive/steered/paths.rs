@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use sparseis_core::simd::{LANES, Reals, vectorised};
 
 use super::line::Line;
 use super::tiles::Tile;
-use crate::adaptive::lanes::{LANES, Reals, vectorised};
 
 /// The steepest slope, in periods per trace. Ground roll and air blast come near it.
 const STEEPEST: f32 = 2.5;

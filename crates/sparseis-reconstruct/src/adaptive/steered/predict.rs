@@ -1,14 +1,16 @@
 //! The estimate of one tile's missing traces, window by window.
 
+use sparseis_core::simd::{Complexes, Reals, energy, vectorised};
+
 use super::atoms::Atoms;
 use super::guide::Guide;
-use super::line::{Line, overlap};
+use super::line::Line;
 use super::paths::Paths;
 use super::spectrum::{Observed, Spectrum, reset};
 use super::sums::Sums;
 use super::tiles::{Target, Tile};
 use super::windows::{Cut, Windows};
-use crate::adaptive::lanes::{Complexes, Reals, energy, vectorised};
+use crate::short_time::overlap;
 use crate::volume::{Volume, unknown_samples};
 
 /// A cautious estimate is shrunk where less than this share of the power is predictable, since dips

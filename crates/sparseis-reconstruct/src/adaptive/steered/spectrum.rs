@@ -5,10 +5,11 @@
 //! one at the greatest likelihood. Both sides are pooled over frequencies: an event keeps its dip
 //! across them and an alias does not.
 
+use sparseis_core::simd::{Complexes, Reals, energy};
+
 use super::atoms::Atoms;
 use super::inverse::Inverse;
 use super::tiles::{LIVE, Tile};
-use crate::adaptive::lanes::{Complexes, Reals, energy};
 
 /// More rounds fit the noise.
 const ROUNDS: usize = 4;

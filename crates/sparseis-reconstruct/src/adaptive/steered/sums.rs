@@ -1,6 +1,6 @@
 //! Adding up overlapping windows.
 
-use crate::adaptive::lanes::{LANES, Reals};
+use sparseis_core::simd::{LANES, Reals};
 
 /// Where only the tapered ends of windows reach, they are raised by no more than its inverse root.
 const LEAST_COVER: f32 = 0.05;

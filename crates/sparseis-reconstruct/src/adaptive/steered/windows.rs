@@ -1,10 +1,10 @@
 //! Windows that start at another time in each trace, and their spectra.
 
+use sparseis_core::simd::{Complexes, LANES, Reals};
+use sparseis_operators::fft::{WindowFft, phasor, sine_taper};
+
 use super::line::Line;
-use crate::adaptive::fft::phasor;
-use crate::adaptive::lanes::{Complexes, LANES, Reals};
-use crate::adaptive::stft::Stft;
-use crate::adaptive::window::{Side, sine};
+use crate::Error;
 
 /// A start is rounded to this share of a sample.
 const FRACTIONS: usize = 64;
@@ -29,35 +29,26 @@ impl Cut {
 
 pub(super) struct Windows {
     pub(super) taper: Vec<f32>,
-    stft: Stft,
+    fft: WindowFft,
     /// By fraction and slice, the phases that advance a trace by it.
     advances: Vec<Complexes>,
 }
 
 pub(super) struct Buffers {
     samples: Vec<Reals>,
-    slices: Vec<Complexes>,
     folded: Vec<Complexes>,
 }
 
 impl Windows {
-    /// `len` must be a fast length and a multiple of 16.
-    pub(super) fn new(len: usize) -> Self {
-        let slices = len / (2 * LANES);
+    pub(super) fn new(len: usize) -> Result<Self, Error> {
+        let fft = WindowFft::new(len)?;
         let advance = |index: usize| {
-            let mut phases = Complexes::default();
-            for lane in 0..LANES {
-                let frequency = ((index % slices * LANES + lane) as f64 + 0.5) / len as f64;
-                let phase = phasor(-frequency * (index / slices) as f64 / FRACTIONS as f64);
-                (phases.re.0[lane], phases.im.0[lane]) = (phase.re, phase.im);
-            }
-            phases
+            let (fraction, slice) = (index / fft.slices(), index % fft.slices());
+            let frequency = |lane| ((slice * LANES + lane) as f64 + 0.5) / len as f64;
+            Complexes::from_fn(|lane| phasor(-frequency(lane) * fraction as f64 / FRACTIONS as f64))
         };
-        Self {
-            taper: (0..len).map(|i| sine(i, len)).collect(),
-            stft: Stft::new(Side { len, tapered: false }, len, LANES),
-            advances: (0..(FRACTIONS + 1) * slices).map(advance).collect(),
-        }
+        let advances = (0..(FRACTIONS + 1) * fft.slices()).map(advance).collect();
+        Ok(Self { taper: (0..len).map(|i| sine_taper(i, len)).collect(), fft, advances })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -65,15 +56,13 @@ impl Windows {
     }
 
     pub(super) fn slices(&self) -> usize {
-        self.stft.slices_per_window()
+        self.fft.slices()
     }
 
     pub(super) fn buffers(&self) -> Buffers {
-        let spectrum = vec![Complexes::default(); self.len() / 2];
         Buffers {
             samples: vec![Reals::default(); self.len()],
-            slices: spectrum.clone(),
-            folded: spectrum,
+            folded: vec![Complexes::default(); self.len() / 2],
         }
     }
 
@@ -99,19 +88,17 @@ impl Windows {
                 .iter_mut()
                 .zip(&self.taper)
                 .for_each(|(value, &taper)| *value = *value * taper);
-            self.stft.analyse_window(
+            self.fft.analyse(
                 &buffers.samples,
-                0,
-                0,
-                &mut buffers.slices,
                 &mut buffers.folded,
+                #[inline(always)]
+                |slice, values| {
+                    let slots = spectra[slice * cuts.len() + group * LANES..].iter_mut();
+                    for ((slot, &value), cut) in slots.zip(&values).zip(members) {
+                        *slot = value * self.advances[cut.fraction * self.slices() + slice];
+                    }
+                },
             );
-            for (slice, values) in buffers.slices.chunks_exact(LANES).enumerate() {
-                let slots = spectra[slice * cuts.len() + group * LANES..].iter_mut();
-                for ((slot, &value), cut) in slots.zip(values).zip(members) {
-                    *slot = value * self.advances[cut.fraction * self.slices() + slice];
-                }
-            }
         }
     }
 
@@ -126,15 +113,20 @@ impl Windows {
         mut take: impl FnMut(usize, &[Reals]),
     ) {
         for (group, members) in cuts.chunks(LANES).enumerate() {
-            for (slice, slots) in buffers.slices.chunks_exact_mut(LANES).enumerate() {
-                let values = &spectra[slice * cuts.len() + group * LANES..];
-                slots.fill(Complexes::default());
-                for ((slot, &value), cut) in slots.iter_mut().zip(values).zip(members) {
-                    *slot = value.times_conj(self.advances[cut.fraction * self.slices() + slice]);
-                }
-            }
-            buffers.samples.fill(Reals::default());
-            self.stft.add_window(&buffers.slices, 0, 0, &mut buffers.samples, &mut buffers.folded);
+            self.fft.synthesise(
+                &mut buffers.samples,
+                &mut buffers.folded,
+                #[inline(always)]
+                |slice| {
+                    let values = &spectra[slice * cuts.len() + group * LANES..];
+                    let mut slots = [Complexes::default(); LANES];
+                    for ((slot, &value), cut) in slots.iter_mut().zip(values).zip(members) {
+                        *slot =
+                            value.times_conj(self.advances[cut.fraction * self.slices() + slice]);
+                    }
+                    slots
+                },
+            );
             (0..members.len()).for_each(|lane| take(group * LANES + lane, &buffers.samples));
         }
     }
