@@ -14,6 +14,7 @@ mod random;
 pub mod require;
 mod scalar;
 pub mod scratch;
+mod setters;
 pub mod simd;
 #[cfg(feature = "proptest")]
 pub mod strategies;

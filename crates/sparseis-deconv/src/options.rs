@@ -86,6 +86,21 @@ pub struct DeconvolveOptions {
     pub lateral_radius: Option<usize>,
 }
 
+sparseis_core::setters!(DeconvolveOptions {
+    with_wavelet(wavelet: Wavelet),
+    with_method(method: DeconvolveMethod),
+    with_weight(weight: f64),
+    with_spikes(spikes: usize),
+    with_as_published(as_published: bool),
+    with_wavelet_len(wavelet_len: usize),
+    with_beta(beta: f64),
+    with_beta1(beta1: f64),
+    with_polarity(polarity: Polarity),
+    with_initial_wavelet(initial_wavelet: Wavelet),
+    with_block_traces(block_traces: usize),
+    with_lateral_radius(lateral_radius: usize),
+});
+
 impl DeconvolveOptions {
     /// Checks each option against its range, as every job does first.
     ///

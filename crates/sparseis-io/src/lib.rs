@@ -3,6 +3,7 @@
 mod error;
 mod file;
 mod series;
+mod setters;
 mod survey;
 
 pub use error::Error;

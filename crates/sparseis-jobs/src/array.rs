@@ -21,6 +21,12 @@ pub struct ArrayOptions {
     pub overwrite: bool,
 }
 
+sparseis_core::setters!(ArrayOptions {
+    with_dt(dt: f64),
+    with_positions(positions: Vec<Vec<f64>>),
+    with_overwrite(overwrite: bool),
+});
+
 /// Runs a job on an array with time last, as if it were an NPY file. It gives the result, followed
 /// by a [`Residual::Array`](crate::Residual::Array) if that was asked for.
 ///

@@ -25,6 +25,12 @@ pub struct Denoise {
     pub residual: Option<Residual>,
 }
 
+sparseis_core::setters!(Denoise {
+    with_method(method: DenoiseMethod),
+    with_kill(kill: Vec<KillRule>),
+    with_residual(residual: Residual),
+});
+
 /// Where [`Denoise`] puts what it removed. Missing and killed traces are zero there.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

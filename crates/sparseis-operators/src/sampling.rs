@@ -50,6 +50,12 @@ pub struct SamplingOptions {
     pub seed: u64,
 }
 
+sparseis_core::setters!(SamplingOptions {
+    with_scheme(scheme: Sampling),
+    with_pieces(pieces: usize),
+    with_seed(seed: u64),
+});
+
 /// Marks exactly `keep` positions of a line or grid of this shape.
 ///
 /// # Errors
@@ -59,8 +65,7 @@ pub struct SamplingOptions {
 /// ```
 /// use sparseis_operators::{Sampling, SamplingOptions, largest_gap, sampling_mask};
 ///
-/// let mut options = SamplingOptions::default();
-/// options.scheme = Sampling::Jittered;
+/// let options = SamplingOptions::default().with_scheme(Sampling::Jittered);
 /// let live = sampling_mask(&[120], 40, &options)?;
 /// assert_eq!(live.iter().filter(|&&live| live).count(), 40);
 /// assert!(largest_gap(&live) <= 4);

@@ -39,6 +39,11 @@ pub struct DenoiseOptions {
     pub positions: Vec<Vec<f64>>,
 }
 
+sparseis_core::setters!(DenoiseOptions {
+    with_method(method: DenoiseMethod),
+    with_positions(positions: Vec<Vec<f64>>),
+});
+
 /// What [`denoise`] found and chose.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -111,6 +111,16 @@ impl Default for InterpolateOptions {
     }
 }
 
+sparseis_core::setters!(InterpolateOptions {
+    with_method(method: InterpolateMethod),
+    with_transform(transform: Transform),
+    with_upsample(upsample: usize),
+    with_validate(validate: bool),
+    with_positions(positions: Vec<Vec<f64>>),
+    with_full_amplitude(full_amplitude: bool),
+    with_neighbours(neighbours: Vec<(isize, ArrayD<f32>)>),
+});
+
 /// What [`interpolate`] found and chose.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

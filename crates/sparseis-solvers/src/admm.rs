@@ -36,6 +36,13 @@ impl Default for AdmmOptions {
     }
 }
 
+sparseis_core::setters!(AdmmOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_weight(weight: Weight),
+    with_misfit(misfit: Misfit),
+});
+
 /// Minimises `‖Ax − b‖₁ + λ‖x‖₁`, a sparse fit that ignores erratic noise, by linearised ADMM:
 ///
 /// `v ← shrink(Ax − b + u, 1/ρ)`, `x ← shrink(x − μAᴴ(Ax − b − v + u), λμ/ρ)`, `u ← u + Ax − b − v`.

@@ -26,6 +26,12 @@ impl Default for CglsOptions {
     }
 }
 
+sparseis_core::setters!(CglsOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_damping(damping: f64),
+});
+
 /// Minimises `‖Ax − b‖² + μ²‖x‖²` by conjugate gradients on the normal equations. Without damping
 /// and from zero, it tends to the least-squares solution of least norm.
 ///

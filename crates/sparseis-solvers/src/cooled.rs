@@ -50,6 +50,15 @@ impl Default for CooledOptions {
     }
 }
 
+sparseis_core::setters!(CooledOptions {
+    with_iterations(iterations: usize),
+    with_first(first: f64),
+    with_last(last: f64),
+    with_momentum(momentum: f64),
+    with_exact(exact: bool),
+    with_inner_iterations(inner_iterations: usize),
+});
+
 /// The cooled iteration with momentum: `xₖ₊₁ = P shrink(xₖ + β(xₖ − xₖ₋₁), γₖ)`, where `P` projects
 /// on `Ax = b` and the cut-off `γₖ` falls by a constant factor.
 ///

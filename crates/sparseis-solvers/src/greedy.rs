@@ -29,6 +29,11 @@ impl Default for GreedyOptions {
     }
 }
 
+sparseis_core::setters!(GreedyOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+});
+
 /// Matching pursuit: picks the column `a` with the largest `|⟨a, r⟩|`, and fits that one entry to the
 /// residual `r`. The choice is best when the columns have like norms.
 ///

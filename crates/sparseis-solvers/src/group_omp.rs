@@ -43,6 +43,15 @@ impl Default for GroupOmpOptions {
     }
 }
 
+sparseis_core::setters!(GroupOmpOptions {
+    with_iterations(iterations: usize),
+    with_inner_iterations(inner_iterations: usize),
+    with_group_len(group_len: usize),
+    with_weight(weight: Weight),
+    with_misfit(misfit: Misfit),
+    with_least_gain(least_gain: f64),
+});
+
 /// Group OMP: adds the group with the largest `‖A_gᴴr‖₂` to the set `T`, and refits all of `T` by
 /// minimising `‖A_T x − b‖₁ + λ‖x‖₁`, or the same with the ℓ2 misfit.
 ///
@@ -57,8 +66,7 @@ impl Default for GroupOmpOptions {
 /// let entries = Array::from_shape_fn((40, 8), |(i, j)| ((i * i * (j + 1)) as f64).cos());
 /// let mut data = 3.0 * &entries.column(4) - entries.column(5);
 /// data[7] = 100.0;
-/// let mut options = GroupOmpOptions::default();
-/// options.group_len = Some(2);
+/// let options = GroupOmpOptions::default().with_group_len(2);
 ///
 /// let x = group_omp(Problem::new(&Matrix::new(&entries)?, &data)?, &options)?.x;
 /// assert!((x[4] - 3.0).abs() < 0.01 && (x[5] + 1.0).abs() < 0.01);

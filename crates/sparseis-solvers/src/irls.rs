@@ -34,6 +34,14 @@ impl Default for IrlsOptions {
     }
 }
 
+sparseis_core::setters!(IrlsOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_power(power: f64),
+    with_smoothing(smoothing: f64),
+    with_inner_iterations(inner_iterations: usize),
+});
+
 /// Minimises `Σ(|xᵢ|² + ε²)^(p/2)` subject to `Ax = b`. Each iteration sets `x = Wu` for the `u` of
 /// least norm with `AWu = b`, where `Wᵢᵢ = (|xᵢ|² + ε²)^((2 − p)/4)`.
 ///

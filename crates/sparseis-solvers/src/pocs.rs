@@ -37,6 +37,14 @@ impl Default for PocsOptions {
     }
 }
 
+sparseis_core::setters!(PocsOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_weight(weight: Weight),
+    with_momentum(momentum: bool),
+    with_inner_iterations(inner_iterations: usize),
+});
+
 /// POCS: `x ← P(S⁺ prox(Sx, λ))`, where `S` is the analysis of a tight frame and `P` projects on
 /// `Ax = b`. When `A` picks samples, `P` puts the observed ones back.
 ///

@@ -64,6 +64,16 @@ impl Default for SmoothOptions {
     }
 }
 
+sparseis_core::setters!(SmoothOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_first_width(first_width: f64),
+    with_last_width(last_width: f64),
+    with_steps_per_width(steps_per_width: usize),
+    with_step(step: SmoothStep),
+    with_inner_iterations(inner_iterations: usize),
+});
+
 /// Minimises a smooth penalty `F` subject to `Ax = b`: `x ← P(x − μ∇F(x)/F″(0))`, where `P` projects on
 /// the constraint, while the penalty's width falls. It starts from the solution of least norm.
 ///

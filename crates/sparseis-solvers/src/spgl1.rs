@@ -52,6 +52,13 @@ impl Default for Spgl1Options {
     }
 }
 
+sparseis_core::setters!(Spgl1Options {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_form(form: Spgl1Form),
+    with_stall(stall: f64),
+});
+
 /// Basis pursuit, its denoising form and the ℓ1-ball form, by spectral projected gradients.
 ///
 /// Within the ball `‖x‖₁ ≤ τ` it takes Barzilai-Borwein steps with a non-monotone line search. Newton

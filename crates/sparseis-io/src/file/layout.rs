@@ -31,6 +31,16 @@ pub struct ReadOptions {
     pub keep_whole_traces: bool,
 }
 
+crate::setters::setters!(ReadOptions {
+    with_format(format: Format),
+    with_byte_order(byte_order: ByteOrder),
+    with_sample_type(sample_type: SampleType),
+    with_text_encoding(text_encoding: TextEncoding),
+    with_samples(samples: usize),
+    with_dt(dt: f64),
+    with_keep_whole_traces(keep_whole_traces: bool),
+});
+
 /// What a file holds.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -89,6 +89,16 @@ impl Default for SurveyOptions {
     }
 }
 
+crate::setters::setters!(SurveyOptions {
+    with_gather(gather: Vec<Key>),
+    with_axes(axes: Vec<Key>),
+    with_upsample(upsample: usize),
+    with_block_samples(block_samples: usize),
+    with_kill(kill: Vec<KillRule>),
+    with_neighbours(neighbours: usize),
+    with_positions(positions: Vec<Vec<f64>>),
+});
+
 impl SurveyOptions {
     /// The limit of [`SurveyOptions::neighbours`]. Each takes as much memory as the block.
     pub const MOST_NEIGHBOURS: usize = 8;

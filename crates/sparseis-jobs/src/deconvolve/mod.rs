@@ -37,6 +37,14 @@ pub struct Deconvolve {
     pub well: Option<Well>,
 }
 
+sparseis_core::setters!(Deconvolve {
+    with_options(options: DeconvolveOptions),
+    with_wavelet(wavelet: PathBuf),
+    with_wavelet_origin(wavelet_origin: NonZeroUsize),
+    with_wavelet_out(wavelet_out: PathBuf),
+    with_well(well: Well),
+});
+
 #[derive(Debug)]
 struct Defined {
     job: Deconvolve,

@@ -53,6 +53,17 @@ impl Default for Interpolate {
     }
 }
 
+sparseis_core::setters!(Interpolate {
+    with_method(method: InterpolateMethod),
+    with_transform(transform: Transform),
+    with_upsample(upsample: usize),
+    with_neighbours(neighbours: usize),
+    with_full_amplitude(full_amplitude: bool),
+    with_validate(validate: bool),
+    with_kill(kill: Vec<KillRule>),
+    with_confidence(confidence: PathBuf),
+});
+
 impl Interpolate {
     fn validates(&self) -> bool {
         self.validate || self.confidence.is_some()

@@ -46,6 +46,12 @@ impl Default for CurveletOptions {
     }
 }
 
+sparseis_core::setters!(CurveletOptions {
+    with_scales(scales: usize),
+    with_angles(angles: usize),
+    with_finest(finest: Finest),
+});
+
 impl CurveletOptions {
     pub(super) fn tiling<'a>(
         &self,
