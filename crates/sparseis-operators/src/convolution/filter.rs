@@ -63,7 +63,7 @@ impl<R: Real> Filter<R> {
     /// Convolves one trace, or correlates it if `mirrored`.
     pub(super) fn apply(&self, input: &[R], output: &mut [R], scratch: &mut [R], mirrored: bool) {
         match self {
-            Self::Direct(taps) => sum(taps, input, output, mirrored),
+            Self::Direct(taps) => sum_taps(taps, input, output, mirrored),
             Self::Fourier { plan, spectrum } => {
                 let (padded, rest) = scratch.split_at_mut(plan.forward.len());
                 let (bins, rest) = scratch::split::<Complex<R>>(rest, spectrum.len());
@@ -84,7 +84,8 @@ impl<R: Real> Filter<R> {
     }
 }
 
-fn sum<R: Real>(taps: &[(isize, R)], input: &[R], out: &mut [R], mirrored: bool) {
+/// Convolves one trace with taps whose delays are shorter than it, or correlates it if `mirrored`.
+pub(crate) fn sum_taps<R: Real>(taps: &[(isize, R)], input: &[R], out: &mut [R], mirrored: bool) {
     out.fill(R::zero());
     vectorised(
         #[inline(always)]

@@ -3,9 +3,12 @@
 mod filter;
 mod of_reflectivity;
 mod of_wavelet;
+mod varying;
 
+pub(crate) use filter::sum_taps;
 pub use of_reflectivity::Convolution;
 pub use of_wavelet::WaveletConvolution;
+pub use varying::VaryingConvolution;
 
 use crate::Error;
 

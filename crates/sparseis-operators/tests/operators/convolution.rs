@@ -2,7 +2,9 @@ use approx::assert_abs_diff_eq;
 use ndarray::{Array1, Array2, array};
 use proptest::prelude::*;
 use sparseis_core::{OperatorExt, conformance, strategies};
-use sparseis_operators::{Convolution, WaveletConvolution};
+use sparseis_operators::{Convolution, VaryingConvolution, WaveletConvolution};
+
+use crate::twin;
 
 fn scattered(len: usize, seed: usize) -> Array1<f64> {
     Array1::from_shape_fn(len, |index| (((index + seed) * (index + 7)) as f64).sin())
@@ -48,6 +50,31 @@ fn both_operators_equal_their_dense_matrices() {
 }
 
 #[test]
+fn each_spike_gives_the_wavelet_of_its_time() {
+    for len in [1, 2, 16, 45] {
+        for (taps, origin, times) in [(1, 0, &[9][..]), (4, 3, &[0, 1, 30]), (23, 5, &[3, 10, 70])]
+        {
+            let wavelets = scattered(times.len() * taps, 1);
+            let wavelets = wavelets.into_shape_with_order((times.len(), taps)).unwrap();
+            let share = |j: usize, s: usize| {
+                let other = if s < times[j] { j.wrapping_sub(1) } else { j + 1 };
+                let towards =
+                    |&time: &usize| s.abs_diff(times[j]) as f64 / time.abs_diff(times[j]) as f64;
+                (1.0 - times.get(other).map_or(0.0, towards)).max(0.0)
+            };
+            let operator = VaryingConvolution::new(&[3, len], &wavelets, times, origin).unwrap();
+            twin::assert_twin(&operator, &[3, len], 1e-13, &|r, index| {
+                let term = |(s, j)| {
+                    let tap = wavelets.get([j, (index[1] + origin).wrapping_sub(s)]);
+                    share(j, s) * tap.unwrap_or(&0.0) * r[[index[0], s]]
+                };
+                ndarray::indices((len, times.len())).into_iter().map(term).sum()
+            });
+        }
+    }
+}
+
+#[test]
 fn bad_arguments_are_refused() {
     assert!(Convolution::<f32>::new(&[4], &[], 0).is_err());
     assert!(Convolution::new(&[4], &[1.0, 2.0], 2).is_err());
@@ -55,6 +82,13 @@ fn bad_arguments_are_refused() {
     assert!(Convolution::new(&[], &[1.0], 0).is_err());
     assert!(WaveletConvolution::new(&array![1.0], 3, 3).is_err());
     assert!(WaveletConvolution::new(&array![f64::INFINITY], 3, 1).is_err());
+    let varying = |len, last: f64, times: &[usize], origin| {
+        VaryingConvolution::new(&[len], &array![[1.0], [last]], times, origin)
+    };
+    assert!(varying(4, 1.0, &[0, 1], 0).is_ok());
+    assert!(varying(4, 1.0, &[0], 0).is_err() && varying(4, 1.0, &[1, 1], 0).is_err());
+    assert!(varying(4, 1.0, &[0, 1], 1).is_err() && varying(4, f64::NAN, &[0, 1], 0).is_err());
+    assert!(varying(1 << 29, 1.0, &[0, 1], 0).is_err());
 }
 
 proptest! {

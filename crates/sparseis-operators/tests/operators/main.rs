@@ -2,11 +2,15 @@
 
 mod convolution;
 mod curvelet;
+mod difference;
 mod fft;
 mod fourier;
+mod layout;
 mod local_fourier;
 mod mask;
 mod radon;
 mod sampling;
+mod sinc;
 mod threads;
+mod twin;
 mod vectors;

@@ -1,0 +1,10 @@
+//! Operators that read between samples, all through one tapered sinc.
+
+mod kernel;
+mod moveout;
+mod sampling;
+mod shift;
+
+pub use moveout::{MoveoutOptions, NormalMoveout};
+pub use sampling::SincSampling;
+pub use shift::TimeShift;
