@@ -2,6 +2,7 @@
 
 use sparseis_core::{Real, Scalar, vector};
 
+use crate::parts::{check_count, check_divides};
 use crate::{Error, Prox, Threshold};
 
 /// The map of `R(x) = α‖x‖₁ + (1 − α) Σ_g ‖x_g‖₂` over consecutive groups of one length, such as
@@ -37,9 +38,7 @@ impl GroupLasso {
     /// # Errors
     /// If `group_len` is zero, or the share is not from 0 to 1.
     pub fn sparse(group_len: usize, l1_share: f64) -> Result<Self, Error> {
-        if group_len == 0 {
-            return Err(Error::invalid("group length", "a group needs an entry"));
-        }
+        check_count("group length", group_len)?;
         if !(0.0..=1.0).contains(&l1_share) {
             return Err(Error::invalid("ℓ1 share", format!("{l1_share} is not from 0 to 1")));
         }
@@ -58,11 +57,7 @@ impl<T: Scalar> Prox<T> for GroupLasso {
     }
 
     fn check_len(&self, len: usize) -> Result<(), Error> {
-        if len.is_multiple_of(self.group_len) {
-            return Ok(());
-        }
-        let reason = format!("{} does not divide {len} entries", self.group_len);
-        Err(Error::invalid("group length", reason))
+        check_divides("group length", self.group_len, len)
     }
 
     fn full_cutoff(&self, x: &[T]) -> f64 {

@@ -48,7 +48,7 @@ pub(crate) fn of<T: Scalar>(x: T) -> f64 {
 }
 
 #[inline(always)]
-fn squared<T: Scalar>(x: T) -> f64 {
+pub(crate) fn squared<T: Scalar>(x: T) -> f64 {
     let (re, im) = (x.re().as_f64(), x.im().as_f64());
     if T::IS_COMPLEX { re * re + im * im } else { re * re }
 }

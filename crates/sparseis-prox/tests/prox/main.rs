@@ -1,5 +1,6 @@
 //! Each map against its own objective or its optimality conditions.
 
+mod constraints;
 mod shrinkage;
 mod smooth;
 mod structured;
