@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use sparseis_core::require::same_shape;
 use sparseis_core::{Error, LinearOperator, OperatorExt, Scalar, vector};
+use sparseis_prox::Prox;
 
 use crate::arithmetic::{subtract_from, zeros};
 
@@ -23,6 +24,16 @@ impl<'a, X: Scalar, Y: Scalar<Real = X::Real>> System<'a, X, Y> {
     ) -> Self {
         let scratch = zeros(operator.scratch_len());
         Self { operator, data_norm: vector::norm(&data), data, applications: 0, scratch }
+    }
+
+    /// Data of zeros is answered with zero, at once. If `map` does not allow zero, the solver has to
+    /// run after all, and its residuals are then absolute.
+    pub(crate) fn allow_for<T: Scalar>(&mut self, map: &dyn Prox<T>, len: usize) {
+        if self.data_norm == 0.0 {
+            let mut origin = zeros(len);
+            map.apply_with(&mut origin, 1.0, &mut zeros(map.scratch_len(len)));
+            self.data_norm = if vector::norm(&origin) > 0.0 { 1.0 } else { 0.0 };
+        }
     }
 
     pub(crate) fn domain_zeros(&self) -> Vec<X> {

@@ -56,6 +56,14 @@ impl Default for ThresholdingOptions {
     }
 }
 
+sparseis_core::setters!(ThresholdingOptions {
+    with_iterations(iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_weight(weight: Weight),
+    with_step(step: Step),
+    with_restart(restart: bool),
+});
+
 /// Iterative thresholding for `½‖Ax − b‖² + λR(x)`: `x ← prox(x + μAᴴ(b − Ax), μλ)`.
 ///
 /// ```
@@ -104,6 +112,7 @@ fn solve<X: Scalar, Y: Scalar<Real = X::Real>>(
     non_negative("tolerance", options.tolerance)?;
     let Problem { system, x, .. } = &mut problem;
     prox.check_len(x.len())?;
+    system.allow_for(prox, x.len());
     let backtracking = match options.step {
         Step::Auto => system.operator.hints().norm_bound().is_none(),
         step => step == Step::Backtracking,

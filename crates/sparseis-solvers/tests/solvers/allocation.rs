@@ -1,6 +1,6 @@
 use std::ops::ControlFlow;
 
-use sparseis_solvers::{GroupOmpOptions, Misfit, cgls, group_omp};
+use sparseis_solvers::{GroupOmpOptions, Misfit, cgls, group_omp, lsqr};
 
 use crate::fixtures::{Case, options, solvers};
 
@@ -9,6 +9,7 @@ fn further_iterations_allocate_nothing() {
     let case = Case::<f64>::new(0, 1.0);
     let mut solvers = solvers();
     solvers.push(("cgls".into(), Box::new(|problem| cgls(problem, &Default::default()))));
+    solvers.push(("lsqr".into(), Box::new(|problem| lsqr(problem, &Default::default()))));
     for (name, solve) in solvers {
         let allocations = |iterations: usize| {
             let problem =

@@ -102,6 +102,12 @@ pub(crate) fn solvers<T: Scalar>() -> Vec<(String, Solver<T>)> {
             );
         }
     }
+    let identity = Identity::<T>::new(&[COLUMNS]).unwrap();
+    let faint = PrimalDualOptions::default().with_weight(Weight::Relative(5e-4));
+    add(
+        "primal-dual",
+        Box::new(move |problem| primal_dual(problem, &identity, &Threshold::Soft, &faint)),
+    );
     add("spgl1", Box::new(|problem| spgl1(problem, &Default::default())));
     add("irls", Box::new(|problem| irls(problem, &Default::default())));
     let robust = options!(AdmmOptions { weight: Weight::Relative(0.2), iterations: 2000 });
@@ -109,4 +115,12 @@ pub(crate) fn solvers<T: Scalar>() -> Vec<(String, Solver<T>)> {
     add("mp", Box::new(|problem| mp(problem, &Default::default())));
     add("omp", Box::new(|problem| omp(problem, &Default::default())));
     all
+}
+
+/// The problem that was given to other libraries: in NumPy, with `i = arange(len)`, the matrix is
+/// `sin((i + 1) * (i + 7))` row by row, and the data `sin((i + 2) * (i + 7))`.
+pub(crate) fn shared_with_peers(rows: usize, columns: usize) -> (Matrix<f64>, Array1<f64>) {
+    let scattered = |i: usize, seed: usize| (((i + seed) * (i + 7)) as f64).sin();
+    let entries = Array2::from_shape_fn((rows, columns), |(i, j)| scattered(i * columns + j, 1));
+    (Matrix::new(&entries).unwrap(), Array1::from_shape_fn(rows, |i| scattered(i, 2)))
 }

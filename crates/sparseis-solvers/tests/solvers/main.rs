@@ -7,5 +7,7 @@ mod cooled;
 #[cfg(feature = "lapack")]
 mod dense;
 mod fixtures;
+mod least_squares;
 mod recovery;
 mod robust;
+mod total_variation;
