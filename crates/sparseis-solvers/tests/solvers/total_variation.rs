@@ -107,6 +107,15 @@ fn a_strong_direction_that_the_data_hides_does_not_diverge() {
 }
 
 #[test]
+fn a_start_that_fits_the_data_still_yields_to_a_faint_penalty() {
+    let matrix = Matrix::new(&array![[1.0, 0.0]]).unwrap();
+    let problem = Problem::new(&matrix, &array![1.0]).unwrap().starting_at(&array![1.0, 0.0]);
+    let options = PrimalDualOptions::default().with_weight(Weight::Fixed(1e-5));
+    let found = primal_dual(problem.unwrap(), &gradient(1, 2), &Threshold::Soft, &options);
+    assert!((found.unwrap().x[1] - 1.0).abs() < 0.01);
+}
+
+#[test]
 fn rounding_does_not_unsettle_a_run_that_asks_too_much() {
     let case = Case::<Complex32>::new(1, 1.0);
     let (identity, weight) = (Identity::new(&[COLUMNS]).unwrap(), Weight::Relative(0.1));
