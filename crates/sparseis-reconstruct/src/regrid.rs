@@ -14,7 +14,11 @@ use crate::grid;
 use crate::neighbours::Neighbour;
 use crate::volume::Volume;
 
-const ROUNDS: usize = 4;
+/// The nodes of all rounds together may be this many times the cells. So a finer grid, on which the
+/// traces start nearer to their positions, gets fewer corrections.
+const BUDGET: f64 = 4.0;
+/// The finest grid has this many nodes for each cell.
+const FINEST: f64 = 3.0;
 /// Half the length of the sinc, in nodes.
 const REACH: isize = 6;
 /// Positions within this share of a step of their nodes count as even.
@@ -33,10 +37,16 @@ pub(crate) fn fill(
     method: &Method,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
+    let uneven = positions.iter().filter(|positions| !positions.is_empty()).count();
+    let most_finer = FINEST.powf(1.0 / uneven.max(1) as f64);
     let axes = positions.iter().zip(&observed.grid);
-    let axes: Vec<Axis> = axes.map(|(positions, &len)| Axis::new(positions, len)).collect();
+    let axes: Vec<Axis> =
+        axes.map(|(positions, &len)| Axis::new(positions, len, most_finer)).collect();
     let nodes: Vec<usize> = axes.iter().map(Axis::node_count).collect();
-    let rounds = if axes.iter().all(Axis::is_on_nodes) { 1 } else { ROUNDS };
+    let growth: f64 =
+        nodes.iter().zip(&observed.grid).map(|(&n, &len)| n as f64 / len as f64).product();
+    let affordable = ((BUDGET / growth) as usize).max(1);
+    let rounds = if axes.iter().all(Axis::is_on_nodes) { 1 } else { affordable };
     if rounds == 1 && nodes == observed.grid {
         return method(observed, neighbours, progress);
     }
@@ -64,7 +74,7 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(positions: &[f64], len: usize) -> Self {
+    fn new(positions: &[f64], len: usize, most_finer: f64) -> Self {
         if positions.len() < 3 {
             return Self {
                 positions: (0..len).map(|i| i as f64).collect(),
@@ -73,14 +83,17 @@ impl Axis {
         }
         let (first, span) = (positions[0], positions[len - 1] - positions[0]);
         let shares: Vec<f64> = positions.iter().map(|x| (x - first) / span).collect();
-        // One node per cell if that fits, else the coarsest grid that does, else the finest.
-        let finest = 3 * (len - 1);
+        // One node per cell if that fits, else the coarsest grid that does and leaves room for a
+        // correction, else the one that moves the traces least.
+        let finest = (most_finer * (len - 1) as f64) as usize;
         let finer =
-            (len..finest).step_by(len.div_ceil(64)).map(|steps| Self::on_grid(&shares, steps));
-        let mut grids = std::iter::once(Self::fitted(&shares, (0..len).collect())).chain(finer);
-        grids
-            .find(|axis| axis.worst() < NEAR_ENOUGH)
-            .unwrap_or_else(|| Self::on_grid(&shares, finest))
+            || (len..finest).step_by(len.div_ceil(64)).map(|steps| Self::on_grid(&shares, steps));
+        let can_correct = |axis: &Self| 2.0 * axis.node_count() as f64 <= BUDGET * len as f64;
+        let moved = |axis: &Self| axis.worst() / axis.node_count() as f64;
+        let nearer = |a: Self, b: Self| if moved(&b) < moved(&a) { b } else { a };
+        let grids = std::iter::once(Self::fitted(&shares, (0..len).collect())).chain(finer());
+        (grids.take_while(can_correct).find(|axis| axis.worst() < NEAR_ENOUGH))
+            .unwrap_or_else(|| finer().fold(Self::on_grid(&shares, finest), nearer))
     }
 
     fn on_grid(shares: &[f64], steps: usize) -> Self {
