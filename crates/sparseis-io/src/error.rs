@@ -56,8 +56,8 @@ pub enum Error {
     /// The sample interval is needed, and nothing states it.
     #[error("{0} has no sample interval: give it in seconds with --dt")]
     NoInterval(String),
-    /// Every trace is all zeros, flagged dead or killed.
-    #[error("{0} has no live trace: each is all zeros, flagged dead or killed")]
+    /// Every trace is all zeros or null values, flagged dead or killed.
+    #[error("{0} has no live trace: each is all zeros or null values, flagged dead or killed")]
     NoLiveTrace(String),
     /// The output exists, and replacing it was not allowed.
     #[error("{0} exists already: --force replaces it")]

@@ -59,7 +59,11 @@ impl Definition for Denoise {
 
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
         opening.outputs.extend(match &self.residual {
-            Some(Residual::File(path)) => Some(Some(opening.names.traces(path)?)),
+            Some(Residual::File(path)) => {
+                let mut output = opening.names.traces(path)?;
+                output.byte_order = opening.outputs[0].as_ref().and_then(|first| first.byte_order);
+                Some(Some(output))
+            }
             Some(Residual::Array) => Some(None),
             None => None,
         });

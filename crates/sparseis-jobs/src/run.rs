@@ -31,7 +31,7 @@ pub struct Run {
 
 impl Run {
     /// Scans the headers, and claims the job's side outputs from `names`. Of `arrangement`, the job
-    /// sets the upsampling and the neighbours.
+    /// sets the upsampling, the neighbours and the removal of bias.
     ///
     /// # Errors
     /// If an option is out of range or does not fit the file, the keys give no usable grid, or a
@@ -56,7 +56,7 @@ impl Run {
         observer: &dyn Observer,
     ) -> Result<Self> {
         let mut options = arrangement.clone();
-        (options.upsample, options.neighbours) = (1, 0);
+        (options.upsample, options.neighbours, options.remove_bias) = (1, 0, true);
         let task = job.0.arrange(&mut options);
         let survey = Survey::new(reader, task, &options)?;
         let (outputs, warnings) = (vec![output], survey.warnings().to_vec());

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sparseis_core::ndarray::ArrayD;
 use sparseis_deconv::Wavelet;
-use sparseis_io::{BlockPlan, KillRule};
+use sparseis_io::{BlockPlan, KillRule, Reader};
 use sparseis_jobs::{ArrayOptions, Deconvolve, Denoise, Interpolate, Residual, Worker, run_array};
 
 use crate::failure::{Failure, Result};
@@ -24,6 +24,8 @@ pub(crate) struct Job {
     pub(crate) job: sparseis_jobs::Job,
     pub(crate) threads: Option<usize>,
     worker: OnceLock<Worker>,
+    /// The file of the run's blocks. Opening it again would unpack or index it again.
+    reader: OnceLock<Reader>,
 }
 
 #[pymethods]
@@ -43,7 +45,7 @@ impl Job {
         };
         let threads = keywords.take("threads")?;
         keywords.finish()?;
-        Ok(Self { job, threads, worker: OnceLock::new() })
+        Ok(Self { job, threads, worker: OnceLock::new(), reader: OnceLock::new() })
     }
 
     /// Gives the results, and the report.
@@ -77,7 +79,7 @@ impl Job {
         Ok(())
     }
 
-    /// Reads one block of a file by its plan, and gives its results and notes.
+    /// Reads one block of the run's file by its plan, and gives its results and notes.
     fn run_plan<'py>(
         &self,
         path: PathBuf,
@@ -85,10 +87,15 @@ impl Job {
         plan: &str,
     ) -> Result<Results<'py>> {
         let worker = self.worker.get().ok_or(Failure::Value("the job is not prepared".into()))?;
-        let reader = files::open(&path, overrides)?;
+        let reader = match self.reader.get() {
+            Some(reader) => reader,
+            None => {
+                files::open(&path, overrides).map(|reader| self.reader.get_or_init(|| reader))?
+            }
+        };
         let plan: BlockPlan = serde_json::from_str(plan)?;
         let result = interruptible(overrides.py(), self.threads, |observer| {
-            Ok(worker.run(plan.read(&reader)?, observer)?)
+            Ok(worker.run(plan.read(reader)?, observer)?)
         })?;
         Ok((to_python(overrides.py(), result.arrays), serde_json::to_string(&result.notes)?))
     }

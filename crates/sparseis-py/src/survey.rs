@@ -31,14 +31,16 @@ impl Survey {
         job: &Job,
         path: PathBuf,
         overrides: &Bound<PyDict>,
-        target: PathBuf,
-        force: bool,
+        output: (PathBuf, bool, Option<String>),
         gather: Vec<String>,
         axes: Vec<String>,
     ) -> Result<Self> {
+        let (target, force, byte_order) = output;
         let (py, reader) = (overrides.py(), files::open(&path, overrides)?);
         let (mut names, mut keys) = (Outputs::new(force), SurveyOptions::default());
-        let output = names.protect(&path).traces(&target)?;
+        let mut output = names.protect(&path).traces(&target)?;
+        let unknown = |_| Failure::Value("`out_byte_order` is one of big, little".into());
+        output.byte_order = byte_order.map(|name| name.parse()).transpose().map_err(unknown)?;
         (keys.gather, keys.axes) = (files::parsed(&gather)?, files::parsed(&axes)?);
         let run = py.detach(|| Run::new(&job.job, reader, &keys, output, &mut names, &Silent))?;
         let survey = Arc::clone(run.survey());

@@ -1,5 +1,6 @@
 """Whole files, on this machine and on a real cluster of two worker processes on loopback."""
 
+import gzip
 import os
 from functools import partial
 
@@ -87,3 +88,12 @@ def test_a_task_that_keeps_failing_leaves_no_output(tmp_path, survey, client):
             client, "interpolate", survey, tmp_path / "out.sgy", **options, **KEYS
         )
     assert not list(tmp_path.iterdir())
+
+
+def test_gzip_in_and_little_endian_out_are_the_commands(tmp_path, command, survey, client):
+    packed = tmp_path / "in.sgy.gz"
+    packed.write_bytes(gzip.compress(survey.read_bytes()))
+    command("interpolate", survey, tmp_path / "a.sgy", "--out-byte-order", "little", *FLAGS)
+    options = {"out_byte_order": "little", **KEYS}
+    sparseis.dask.process(client, "interpolate", packed, tmp_path / "b.sgy", **options)
+    assert (tmp_path / "a.sgy").read_bytes() == (tmp_path / "b.sgy").read_bytes()

@@ -33,7 +33,7 @@ pub(crate) struct ReadArgs {
     /// The samples in each trace
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     samples: Option<u32>,
-    /// Read the whole traces of a truncated file instead of refusing it
+    /// Read the whole traces of a truncated or damaged file instead of refusing it
     #[arg(long)]
     keep_whole_traces: bool,
 }

@@ -18,6 +18,7 @@ use clap::Parser;
 const WRONG_CALL: u8 = 2;
 
 fn main() -> ExitCode {
+    interrupt::watch();
     match commands::Command::parse().run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(_) if interrupt::requested() => interrupt::exit(),

@@ -3,7 +3,7 @@
 use ndarray::{ArrayRef, Dimension};
 
 use super::{
-    Format, Key, Output, Reader, TraceHeader, Writer, sink::Sink, store::CHUNK_BYTES,
+    ByteOrder, Format, Key, Output, Reader, TraceHeader, Writer, sink::Sink, store::CHUNK_BYTES,
     writer::Samples,
 };
 use crate::error::Result;
@@ -17,7 +17,7 @@ pub fn convert(input: &Reader, output: &Output) -> Result<()> {
     let info = input.info();
     let mut values = vec![0.0; info.samples];
     if !is_plain_copy(input, output) {
-        let mut writer = Writer::like(input, output, &info.shape)?;
+        let mut writer = Writer::like(input, output, &info.shape, None)?;
         input.each_record(0..info.traces, &mut |record| {
             // Only 64-bit floats can take over what f32 cannot hold.
             if output.sample_type != Some(super::SampleType::F64) {
@@ -46,7 +46,10 @@ fn is_plain_copy(input: &Reader, output: &Output) -> bool {
     output.format == info.format
         && output.byte_order.is_none_or(|order| order == info.byte_order)
         && output.sample_type.is_none_or(|kind| kind == info.sample_type)
-        && input.layout.partial.is_none()
+        && info.format != Format::Seg2
+        // Asked for, little-endian SEG-Y is marked as revision 2.
+        && (output.byte_order != Some(ByteOrder::Little) || info.revision.is_none_or(|r| r == 2))
+        && input.layout.fault.is_none()
         && (options.dt.is_none() || info.format == Format::Npy)
         && options.samples.is_none()
         && options.sample_type.is_none()

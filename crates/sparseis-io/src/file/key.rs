@@ -86,9 +86,11 @@ impl Key {
     /// Crossline.
     pub const XLINE: Self = Self::at(193, I32);
     pub(crate) const SCALEL: Self = Self::at(69, I16);
+    pub(crate) const COUNIT: Self = Self::at(89, I16);
     pub(crate) const DELRT: Self = Self::at(109, I16);
     pub(crate) const NS: Self = Self::at(115, U16);
     pub(crate) const DT: Self = Self::at(117, U16);
+    pub(crate) const TRWF: Self = Self::at(169, I16);
     pub(crate) const SCTRH: Self = Self::at(215, I16);
 
     pub(crate) const fn at(byte: u16, kind: SampleType) -> Self {

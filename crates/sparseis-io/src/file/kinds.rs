@@ -19,6 +19,8 @@ pub enum Format {
     Su,
     /// A NumPy array with time on the last axis.
     Npy,
+    /// SEG-2, which is read and not written. Its samples are given descaled, as `f32`.
+    Seg2,
 }
 
 impl Format {

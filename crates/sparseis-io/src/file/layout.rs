@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 
 pub(crate) const MOST_SAMPLES: usize = 1 << 24;
 pub(crate) const MOST_TRACES: usize = i32::MAX as usize;
+/// The longest trace may be this many times as long as the mean one.
+const MOST_PADDING: usize = 100;
 
 /// Overrides of what is detected. `None` means "from the file".
 #[derive(Clone, Debug, Default)]
@@ -27,7 +29,7 @@ pub struct ReadOptions {
     pub samples: Option<usize>,
     /// The sample interval in seconds.
     pub dt: Option<f64>,
-    /// Read the whole traces of a truncated file, with a warning instead of an error.
+    /// Read the whole traces of a truncated or damaged file, with a warning instead of an error.
     pub keep_whole_traces: bool,
 }
 
@@ -49,8 +51,10 @@ pub struct FileInfo {
     pub format: Format,
     /// The number of traces.
     pub traces: usize,
-    /// The samples in each trace.
+    /// The samples in each trace. Shorter traces are read with zeros at their end.
     pub samples: usize,
+    /// The samples in the shortest trace.
+    pub least_samples: usize,
     /// The sample interval in seconds, if it is known.
     pub dt: Option<f64>,
     /// The time of the first sample of the first trace, in seconds.
@@ -71,6 +75,8 @@ pub struct FileInfo {
     pub extended_text_headers: usize,
     /// The 240-byte extensions after each trace header.
     pub trace_header_extensions: usize,
+    /// Whether gzip has compressed the file.
+    pub compressed: bool,
 }
 
 impl FileInfo {
@@ -81,6 +87,7 @@ impl FileInfo {
             format,
             traces: spatial.iter().fold(1, |count, &len| len.saturating_mul(count)),
             samples: time[0],
+            least_samples: time[0],
             dt: None,
             delay: 0.0,
             shape: shape.to_vec(),
@@ -91,6 +98,7 @@ impl FileInfo {
             text_encoding: None,
             extended_text_headers: 0,
             trace_header_extensions: 0,
+            compressed: false,
         }
     }
 
@@ -132,11 +140,84 @@ pub(crate) struct Layout {
     pub(crate) info: FileInfo,
     /// Where the first trace starts.
     pub(crate) start: u64,
-    /// The bytes of an incomplete last trace, if there is one.
-    pub(crate) partial: Option<u64>,
+    /// Where each trace is, if they do not follow each other at one distance.
+    spans: Option<Vec<Span>>,
+    /// Whether the trace headers state sizes that differ, and are right.
+    pub(crate) uneven: bool,
+    /// Why some of the file is in no trace.
+    pub(crate) fault: Option<Fault>,
     /// The bytes of SEG-Y trailers at the end.
     pub(crate) trailer: u64,
     pub(crate) warnings: Vec<String>,
+}
+
+/// Where one trace is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub(crate) start: u64,
+    pub(crate) header_bytes: usize,
+    pub(crate) samples: usize,
+}
+
+#[derive(Debug)]
+pub(crate) enum Fault {
+    /// The file ends after `found` of a trace's `expected` bytes.
+    Cut {
+        found: u64,
+        expected: u64,
+    },
+    Damage(String),
+}
+
+impl Layout {
+    pub(crate) fn new(info: FileInfo, start: u64) -> Self {
+        let warnings = Vec::new();
+        Self { info, start, spans: None, uneven: false, fault: None, trailer: 0, warnings }
+    }
+
+    /// Counts the traces in `body` bytes, and notes what is left over as a cut.
+    pub(crate) fn fill(&mut self, body: u64) {
+        let (expected, info) = (self.info.record_bytes() as u64, &mut self.info);
+        info.traces = (body / expected) as usize;
+        info.shape = vec![info.traces, info.samples];
+        let found = body % expected;
+        self.fault = (found > 0).then_some(Fault::Cut { found, expected });
+    }
+
+    pub(crate) fn set_spans(&mut self, spans: Vec<Span>, fault: Option<Fault>) {
+        let (info, lengths) = (&mut self.info, spans.iter().map(|span| span.samples));
+        info.samples = lengths.clone().max().unwrap_or(info.samples);
+        info.least_samples = lengths.min().unwrap_or(info.samples);
+        info.traces = spans.len();
+        info.shape = vec![info.traces, info.samples];
+        (self.spans, self.fault) = (Some(spans), fault);
+    }
+
+    pub(crate) fn has_spans(&self) -> bool {
+        self.spans.is_some()
+    }
+
+    pub(crate) fn span(&self, trace: usize) -> Span {
+        let even = || Span {
+            start: self.start + trace as u64 * self.info.record_bytes() as u64,
+            header_bytes: self.info.header_bytes(),
+            samples: self.info.samples,
+        };
+        self.spans.as_ref().map_or_else(even, |spans| spans[trace])
+    }
+
+    /// Refuses a file that is out of all proportion once its short traces are padded.
+    pub(crate) fn check_padding(&self, name: &str) -> Result<()> {
+        let Some(spans) = &self.spans else { return Ok(()) };
+        let (stored, longest) = (spans.iter().map(|s| s.samples).sum::<usize>(), self.info.samples);
+        if longest.saturating_mul(spans.len()) <= stored.saturating_mul(MOST_PADDING) {
+            return Ok(());
+        }
+        let reason = format!(
+            "its longest trace has {longest} samples, and the limit is {MOST_PADDING} times the mean"
+        );
+        Err(Error::malformed(name, reason))
+    }
 }
 
 /// A file under examination.
@@ -160,6 +241,11 @@ impl Probe<'_> {
         let mut bytes = vec![0; len];
         self.store.read_at(position, &mut bytes).map_err(Error::io("read", self.name))?;
         Ok(Some(bytes))
+    }
+
+    /// The first bytes, up to `most`.
+    pub(crate) fn start(&self, most: usize) -> Result<Vec<u8>> {
+        Ok(self.bytes(0, self.len.min(most as u64) as usize)?.unwrap_or_default())
     }
 
     pub(crate) fn header(&self, position: u64, order: ByteOrder) -> Result<Option<TraceHeader>> {

@@ -1,7 +1,12 @@
 //! Traces in files: detection, reading and writing.
 
+mod chain;
 mod convert;
 mod detect;
+mod extension;
+mod floats;
+mod foreign;
+mod gzip;
 mod header;
 mod key;
 mod kinds;
@@ -13,9 +18,11 @@ mod pending;
 mod reader;
 mod records;
 mod sample;
+mod seg2;
 mod segy;
 mod segy_header;
 mod sink;
+mod staging;
 mod store;
 mod su;
 mod text;
@@ -34,6 +41,7 @@ pub use sample::SampleType;
 pub use writer::Writer;
 pub(crate) use {
     records::{Record, first_not_finite},
+    segy_header::Ensembles,
     store::Store,
     writer::Samples,
 };

@@ -7,7 +7,7 @@ use ndarray_npy::npy::header::Header;
 use super::{
     ByteOrder, FileInfo, Format,
     SampleType::{self, *},
-    layout::{Layout, Probe},
+    layout::{Fault, Layout, Probe},
     store::Store,
 };
 use crate::error::{Error, Result};
@@ -58,19 +58,18 @@ pub(super) fn detect(probe: &Probe) -> Result<Option<Layout>> {
     info.check_limits(probe.name)?;
 
     let (record, body) = (info.record_bytes() as u64, probe.len - start);
-    let (needed, mut partial, mut warnings) = (record * info.traces as u64, None, Vec::new());
-    if body < needed && info.fortran_order {
+    let (needed, mut layout) = (record * info.traces as u64, Layout::new(info, start));
+    if body < needed && layout.info.fortran_order {
         return Err(
             probe.malformed(format!("it is truncated: {body} of {needed} bytes of samples"))
         );
     } else if body < needed {
-        info.traces = (body / record) as usize;
-        info.shape = vec![info.traces, info.samples];
-        partial = Some(body % record);
+        layout.fill(body);
+        layout.fault = Some(Fault::Cut { found: body % record, expected: record });
     } else if body > needed {
-        warnings.push(format!("{} bytes after the array are ignored", body - needed));
+        layout.warnings.push(format!("{} bytes after the array are ignored", body - needed));
     }
-    Ok(Some(Layout { info, start, partial, trailer: 0, warnings }))
+    Ok(Some(layout))
 }
 
 /// The header and its size, which is checked before the parser allocates for it.

@@ -4,19 +4,54 @@ use std::{
     fs::{self, File},
     io::{self, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
+    sync::{Mutex, MutexGuard, PoisonError},
 };
 
 use tempfile::{Builder, TempPath};
 
 use crate::error::{Error, Result};
 
+/// As many links in a row as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// The temporary names in use in this process.
+static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn names() -> MutexGuard<'static, Vec<PathBuf>> {
+    NAMES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a name in [`NAMES`] while it lives.
+#[derive(Debug)]
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        names().retain(|name| *name != self.0);
+    }
+}
+
+/// Makes a file of a hidden name in `folder`.
+fn hidden<T>(
+    folder: &Path,
+    make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<(T, (TempPath, Listed))> {
+    let mut names = names();
+    let named = Builder::new().prefix(".sparseis-").suffix(".part").make_in(folder, make)?;
+    let (made, path) = named.into_parts();
+    names.push(path.to_path_buf());
+    let listed = Listed(path.to_path_buf());
+    Ok((made, (path, listed)))
+}
+
 /// A file being written, which appears under its name at [`PendingFile::commit`] and vanishes if it
 /// is dropped. On Linux it has no name at all until then, so even a kill leaves nothing behind;
-/// elsewhere a kill leaves a hidden `.sparseis-*.part` file.
+/// elsewhere, and on NFS, it is a hidden `.sparseis-*.part` file. It takes the permissions of a file
+/// that it replaces, and a symbolic link leads it to the link's target.
 #[derive(Debug)]
 pub struct PendingFile {
     file: File,
-    temporary: Option<TempPath>,
+    temporary: Option<(TempPath, Listed)>,
     target: PathBuf,
     name: String,
     overwrite: bool,
@@ -28,20 +63,33 @@ impl PendingFile {
     /// # Errors
     /// If `path` exists and `overwrite` is false, is no regular file, or cannot be created.
     pub fn create(path: impl AsRef<Path>, overwrite: bool) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
+        Self::create_with(path.as_ref(), overwrite, nameless::create)
+    }
+
+    fn create_with(
+        path: &Path,
+        overwrite: bool,
+        nameless: fn(&Path) -> Option<File>,
+    ) -> Result<Self> {
+        let name = path.display().to_string();
         let target = Self::target(path, overwrite)?;
         let folder = folder_of(&target);
-        let (file, temporary) = match nameless::create(folder) {
+        let (file, temporary) = match nameless(folder) {
             Some(file) => (file, None),
-            None => {
-                let create = |path: &Path| File::create_new(path);
-                let named =
-                    builder().make_in(folder, create).map_err(Error::io("create", &name))?;
-                let (file, path) = named.into_parts();
-                (file, Some(path))
-            }
+            None => hidden(folder, |path| File::create_new(path))
+                .map(|(file, path)| (file, Some(path)))
+                .map_err(Error::io("create", &name))?,
         };
+        if let Ok(old) = fs::metadata(&target) {
+            inherit(&file, &old);
+        }
         Ok(Self { file, temporary, target, name, overwrite })
+    }
+
+    /// Removes the hidden files of all that are pending in this process. It is for a program that is
+    /// about to exit without dropping them, as after a signal.
+    pub fn discard_all() {
+        names().drain(..).for_each(|name| drop(fs::remove_file(name)));
     }
 
     /// The absolute name, with links followed, that a file created as `path` would take.
@@ -76,11 +124,9 @@ impl PendingFile {
     pub fn commit(self) -> Result<()> {
         let publish = || {
             self.file.sync_data()?;
-            let temporary = match self.temporary {
+            let (temporary, _listed) = match self.temporary {
                 Some(path) => path,
-                None => builder()
-                    .make_in(folder_of(&self.target), |path| nameless::link(&self.file, path))?
-                    .into_temp_path(),
+                None => hidden(folder_of(&self.target), |path| nameless::link(&self.file, path))?.1,
             };
             match self.overwrite {
                 true => temporary.persist(&self.target),
@@ -108,22 +154,37 @@ impl Seek for PendingFile {
     }
 }
 
-fn builder() -> Builder<'static, 'static> {
-    let mut builder = Builder::new();
-    builder.prefix(".sparseis-").suffix(".part");
-    builder
+/// Takes over who may use a file, as far as the user's rights and the file system allow.
+fn inherit(file: &File, old: &fs::Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(file, None, Some(old.gid())));
+    }
+    let _ = file.set_permissions(old.permissions());
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The file need not exist yet.
+/// The file need not exist yet, even if a link points to it.
 fn resolve(path: &Path) -> Result<PathBuf> {
-    let new_file =
-        || Ok(fs::canonicalize(folder_of(path))?.join(path.file_name().unwrap_or_default()));
-    let name = path.display().to_string();
-    fs::canonicalize(path).or_else(|_| new_file()).map_err(Error::io("create", &name))
+    let new_file = |_| {
+        let mut path = path.to_owned();
+        for _ in 0..MOST_LINKS {
+            let folder = folder_of(&path);
+            let Ok(next) = fs::read_link(&path) else {
+                return Ok(fs::canonicalize(folder)?.join(path.file_name().unwrap_or_default()));
+            };
+            path = folder.join(next);
+        }
+        Err(io::Error::other("its symbolic links form a loop"))
+    };
+    fs::canonicalize(path)
+        .or_else(new_file)
+        .map_err(Error::io("create", &path.display().to_string()))
 }
 
 #[cfg(target_os = "linux")]
@@ -158,5 +219,22 @@ mod nameless {
 
     pub(super) fn link(_: &File, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_nameless_files_an_abrupt_exit_leaves_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let files = || fs::read_dir(folder.path()).unwrap().count();
+        let create = |name| PendingFile::create_with(&folder.path().join(name), false, |_| None);
+        create("whole").unwrap().save(b"data").unwrap();
+        let _pending = create("half").unwrap();
+        assert_eq!(files(), 2);
+        PendingFile::discard_all();
+        assert_eq!((files(), fs::read(folder.path().join("whole")).unwrap()), (1, b"data".into()));
     }
 }

@@ -11,16 +11,17 @@ use ndarray::{Array2, ArrayD};
 use rayon::prelude::*;
 
 use super::{
-    FileInfo, Format, Key, ReadOptions, TraceHeader,
-    detect::detect,
-    layout::{Layout, MOST_SAMPLES, Probe},
+    FileInfo, Format, Key, ReadOptions, TraceHeader, detect,
+    layout::{Fault, Layout, MOST_SAMPLES},
     npy,
+    segy_header::{Ensembles, FILE_HEADER_BYTES, FileHeader},
     store::{CHUNK_BYTES, Store},
     text::{self, TEXT_BYTES},
 };
 use crate::error::{Error, Result};
 
-/// An open SEG-Y, SU or NPY file. It holds no traces in memory, and threads can share it.
+/// An open SEG-Y, SU, SEG-2 or NPY file, which gzip may have compressed. Its traces are read when
+/// they are asked for, and threads can share it.
 #[derive(Debug)]
 pub struct Reader {
     pub(crate) name: String,
@@ -39,7 +40,8 @@ impl Reader {
     /// Opens a file and detects its format from its content.
     ///
     /// # Errors
-    /// If the file is empty, truncated, not seismic or past a limit, or an option is out of range.
+    /// If the file is empty, truncated, damaged, not seismic or past a limit, or an option is out of
+    /// range.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         let name = path.display().to_string();
@@ -90,21 +92,35 @@ impl Reader {
         if options.samples.is_some_and(|samples| !(1..=MOST_SAMPLES).contains(&samples)) {
             return Err(Error::invalid("samples", format!("it must be from 1 to {MOST_SAMPLES}")));
         }
-        let mut layout = detect(&Probe { store: &store, len, name: &name, options })?;
+        let (store, len, mut layout) = detect::open(store, len, &name, options)?;
         let info = &mut layout.info;
         info.dt = options.dt.or(info.dt);
-        if let Some(found) = layout.partial {
-            let (trace, expected) = (info.traces + 1, info.record_bytes() as u64);
-            if !options.keep_whole_traces || trace == 1 {
+        let (trace, keeps) = (info.traces + 1, options.keep_whole_traces && info.traces > 0);
+        match &layout.fault {
+            Some(Fault::Cut { .. }) if keeps => {
+                layout.warnings.push(format!("trace {trace} is truncated and is left out"));
+            }
+            Some(Fault::Damage(reason)) if keeps => {
+                layout.warnings.push(format!("{reason}; {} whole traces are read", info.traces));
+            }
+            &Some(Fault::Cut { found, expected }) => {
                 return Err(Error::Truncated { name, trace, found, expected });
             }
-            layout.warnings.push(format!("trace {trace} is truncated and is left out"));
+            Some(Fault::Damage(reason)) => {
+                let advice = "; --keep-whole-traces reads the traces that are whole";
+                let advice = if info.traces > 0 { advice } else { "" };
+                return Err(Error::malformed(&name, format!("{reason}{advice}")));
+            }
+            None => {}
         }
+        let info = &layout.info;
         info.check_limits(&name)?;
+        layout.check_padding(&name)?;
         let transposed = (info.fortran_order.then(|| npy::transpose(&store, layout.start, info)))
             .transpose()
             .map_err(Error::io("make a temporary copy of", &name))?;
-        let check_lengths = info.format == Format::Su && options.samples.is_none();
+        let check_lengths =
+            info.format == Format::Su && options.samples.is_none() && !layout.has_spans();
         let options = options.clone();
         Ok(Self { name, path: None, store, len, transposed, layout, options, check_lengths })
     }
@@ -146,8 +162,8 @@ impl Reader {
         if info.format == Format::Npy {
             return Ok(TraceHeader::of_array(info.spatial_shape(), trace));
         }
-        let start = self.layout.start + trace as u64 * info.record_bytes() as u64;
-        let bytes = self.bytes(start..start + info.header_bytes() as u64)?;
+        let span = self.layout.span(trace);
+        let bytes = self.bytes(span.start..span.start + span.header_bytes as u64)?;
         Ok(TraceHeader { bytes, order: info.byte_order })
     }
 
@@ -192,6 +208,15 @@ impl Reader {
     pub fn read_all(&self) -> Result<ArrayD<f32>> {
         let traces = self.read(0..self.info().traces)?;
         Ok(traces.into_shape_with_order(self.info().shape.clone()).expect("the file's own shape"))
+    }
+
+    /// What a SEG-Y binary header says of the order of the traces.
+    pub(crate) fn ensembles(&self) -> Result<Ensembles> {
+        if self.info().format != Format::Segy {
+            return Ok(Ensembles::default());
+        }
+        let bytes = self.bytes(0..FILE_HEADER_BYTES as u64)?;
+        Ok(FileHeader { bytes, order: self.info().byte_order }.ensembles())
     }
 
     pub(super) fn bytes(&self, range: Range<u64>) -> Result<Vec<u8>> {

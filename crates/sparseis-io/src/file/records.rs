@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 pub(crate) struct Record<'a> {
     pub(crate) trace: usize,
     pub(crate) header: &'a TraceHeader,
+    /// The samples, of which there may be fewer than in the file's longest trace.
     pub(crate) bytes: &'a [u8],
 }
 
@@ -35,6 +36,16 @@ impl Reader {
     ) -> Result<()> {
         self.check_range(&traces)?;
         let info = self.info();
+        if self.layout.has_spans() {
+            return traces.into_iter().try_for_each(|trace| {
+                let span = self.layout.span(trace);
+                let len = span.header_bytes + span.samples * info.sample_type.size();
+                let record = self.bytes(span.start..span.start + len as u64)?;
+                let (head, bytes) = record.split_at(span.header_bytes);
+                let header = &TraceHeader { bytes: head.into(), order: info.byte_order };
+                visit(Record { trace, header, bytes })
+            });
+        }
         let size = info.record_bytes();
         let (store, start) =
             self.transposed.as_ref().map_or((&self.store, self.layout.start), |store| (store, 0));
@@ -72,15 +83,6 @@ impl Reader {
         }
         let value = kind.read(order, &record.bytes[sample * kind.size()..][..kind.size()]);
         Err(bad_sample(&self.name, record.trace, sample, value, SampleType::F32))
-    }
-
-    /// Decodes a trace unless it is flagged dead, and says whether it is live.
-    pub(crate) fn decode_live(&self, record: &Record, out: &mut [f32]) -> Result<bool> {
-        if record.header.is_dead() {
-            return Ok(false);
-        }
-        self.decode(record, out)?;
-        Ok(out.iter().any(|&value| value != 0.0))
     }
 }
 

@@ -90,13 +90,14 @@ impl SampleType {
         bits.map(|bits| order.write(bits, bytes)).is_some()
     }
 
-    /// Decodes a trace. Values beyond `f32` become infinite.
+    /// Decodes a trace, with zeros after its end. Values beyond `f32` become infinite.
     pub(crate) fn decode(self, order: ByteOrder, bytes: &[u8], out: &mut [f32]) {
         // The common types get loops without a branch, which the compiler vectorises.
         fn each<const N: usize>(bytes: &[u8], out: &mut [f32], value: impl Fn([u8; N]) -> f32) {
             out.iter_mut().zip(bytes.as_chunks().0).for_each(|(out, word)| *out = value(*word));
         }
         use ByteOrder::{Big, Little};
+        out.iter_mut().skip(bytes.len() / self.size()).for_each(|padding| *padding = 0.0);
         match (self, order) {
             (Ibm, Big) => each(bytes, out, |word| from_ibm(u32::from_be_bytes(word)) as f32),
             (Ibm, Little) => each(bytes, out, |word| from_ibm(u32::from_le_bytes(word)) as f32),

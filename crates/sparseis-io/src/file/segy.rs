@@ -1,7 +1,8 @@
 //! Detecting SEG-Y files, and settling what their headers disagree on.
 
 use super::{
-    ByteOrder, FileInfo, Format, Key, TraceHeader,
+    ByteOrder, FileInfo, Format, Key, TraceHeader, chain,
+    header::HEADER_BYTES,
     layout::{Layout, MOST_SAMPLES, Probe},
     segy_header::*,
     text::{self, TEXT_BYTES},
@@ -14,12 +15,21 @@ const MOST_EXTENSIONS: usize = 255;
 /// The file's layout, or `None` if it has no SEG-Y binary header.
 pub(super) fn detect(probe: &Probe) -> Result<Option<Layout>> {
     let options = probe.options;
-    let Some(bytes) = probe.bytes(0, FILE_HEADER_BYTES)? else { return Ok(None) };
+    let Some(bytes) = probe.bytes(0, FILE_HEADER_BYTES)? else {
+        let cut = probe.malformed("it is truncated within its SEG-Y file headers");
+        return if text::is_card(&probe.start(TEXT_BYTES)?) { Err(cut) } else { Ok(None) };
+    };
     let header = FileHeader { order: options.byte_order.unwrap_or(byte_order(&bytes)), bytes };
     let (order, code) = (header.order, header.get(FORMAT));
     let claimed = options.format.is_some() || text::is_card(&header.bytes[..TEXT_BYTES]);
     let Some(kind) = options.sample_type.or(header.sample_type()) else {
-        let reason = format!("SEG-Y sample format {code} is not supported: give --sample-type");
+        let reason = match code as u16 {
+            1..=16 => format!("SEG-Y sample format {code} is not supported: give --sample-type"),
+            _ => format!(
+                "{code} is no SEG-Y sample format: give --sample-type, unless bytes were lost or \
+                 gained in the text header"
+            ),
+        };
         return if claimed { Err(probe.malformed(reason)) } else { Ok(None) };
     };
 
@@ -28,19 +38,26 @@ pub(super) fn detect(probe: &Probe) -> Result<Option<Layout>> {
     info.revision = Some(header.revision());
     info.text_encoding = options.text_encoding.or(Some(text::detect(&header.bytes[..TEXT_BYTES])));
     info.extended_text_headers = text_headers(probe, &header)?;
-    info.trace_header_extensions = header.trace_header_extensions();
     let after_text = (FILE_HEADER_BYTES + info.extended_text_headers * TEXT_BYTES) as u64;
     let start = header.since_revision_2(FIRST_TRACE).map_or(after_text, |at| at as u64);
     let latest_start = (FILE_HEADER_BYTES + MOST_TEXT_HEADERS * TEXT_BYTES) as u64;
     if !(after_text..=latest_start).contains(&start) {
         return Err(probe.malformed(format!("the binary header puts trace 1 at byte {start}")));
-    } else if info.trace_header_extensions > MOST_EXTENSIONS {
+    }
+    info.trace_header_extensions = extensions(probe, &header, start, kind.size())?;
+    if info.trace_header_extensions > MOST_EXTENSIONS {
         return Err(probe.malformed(format!(
             "the binary header claims {} trace header extensions, and the limit is {MOST_EXTENSIONS}",
             info.trace_header_extensions
         )));
     }
-    let Some(first) = probe.header(start, order)? else {
+    // Any bytes may hold a format code by chance, but then nothing else fits.
+    let has_text = claimed || text::is_text(&header.bytes[..TEXT_BYTES]);
+    let first = probe.bytes(start, info.header_bytes())?.map(|bytes| TraceHeader { bytes, order });
+    let Some(first) = first else {
+        if !has_text && header.get(SAMPLES) == 0.0 {
+            return Ok(None);
+        }
         return Err(probe.malformed(match probe.len.cmp(&start) {
             std::cmp::Ordering::Equal => "it has SEG-Y headers but no traces",
             _ => "it is truncated before the samples of trace 1",
@@ -48,31 +65,56 @@ pub(super) fn detect(probe: &Probe) -> Result<Option<Layout>> {
     };
 
     let trailers = header.since_revision_2(TRAILERS).unwrap_or(0.0) as u64;
-    let mut trailer = (trailers * TEXT_BYTES as u64).min(probe.len - start);
+    let trailer = (trailers * TEXT_BYTES as u64).min(probe.len - start);
     let body = probe.len - start - trailer;
     info.samples = match options.samples {
         Some(samples) => samples,
         None => samples(probe, &header, &first, &info, (start, body), &mut warnings)?,
     };
+    info.least_samples = info.samples;
+    info.delay = first.scaled(Key::DELRT) / 1e3;
     let record = info.record_bytes() as u64;
-    let (mut traces, mut partial) = (body / record, Some(body % record).filter(|&rest| rest > 0));
-    match header.since_revision_2(TRACES).map(|count| count as u64) {
-        // An unknown number of trailers follows the stated traces.
-        Some(stated) if stated <= traces && header.get(TRAILERS) < 0.0 => {
-            (traces, partial, trailer) = (stated, None, body - stated * record);
+    let mut layout = Layout::new(info, start);
+    (layout.trailer, layout.warnings) = (trailer, warnings);
+    let stated = header.since_revision_2(TRACES).map(|count| count as u64);
+    // An unknown number of trailers follows the stated traces.
+    if let Some(stated) = stated.filter(|&n| n <= body / record && header.get(TRAILERS) < 0.0) {
+        layout.trailer = body - stated * record;
+    }
+    let end = probe.len - layout.trailer;
+    layout.fill(end - start);
+    let (length, step) = (&header.bytes[SAMPLES.bytes()], &header.bytes[INTERVAL.bytes()]);
+    chain::follow(probe, &mut layout, end, Some([length[0], length[1], step[0], step[1]]))?;
+
+    let (info, warnings) = (&mut layout.info, &mut layout.warnings);
+    match stated {
+        _ if layout.fault.is_some() && !has_text && header.get(SAMPLES) != first.get(Key::NS) => {
+            return Ok(None);
         }
-        Some(stated) if stated != traces && partial.is_none() => warnings
-            .push(format!("the binary header states {stated} traces, but the file holds {traces}")),
+        Some(stated) if stated != info.traces as u64 && layout.fault.is_none() => warnings.push(
+            format!("the binary header states {stated} traces, but the file holds {}", info.traces),
+        ),
         _ => {}
     }
-    if partial.is_some() && options.samples.is_none() {
-        refuse_varying_length(probe, &first, &info, start, traces)?;
+    info.dt = options.dt.or_else(|| interval(&header, &first, warnings));
+    Ok(Some(layout))
+}
+
+/// Revision 2.1 gave half of the count's bytes to the survey type, and files mix the two up: the
+/// other revision's count is taken if only that leads from header to header.
+fn extensions(probe: &Probe, header: &FileHeader, start: u64, size: usize) -> Result<usize> {
+    let [own, other] = header.trace_header_extensions();
+    if own == other {
+        return Ok(own);
     }
-    info.traces = traces as usize;
-    info.shape = vec![info.traces, info.samples];
-    info.dt = options.dt.or_else(|| interval(&header, &first, &mut warnings));
-    info.delay = first.scaled(Key::DELRT) / 1e3;
-    Ok(Some(Layout { info, start, partial, trailer, warnings }))
+    let first = probe.header(start, header.order)?;
+    let samples = first.map_or(0, |first| first.samples()) as u64;
+    let repeats = |count: usize| -> Result<bool> {
+        let record = HEADER_BYTES as u64 * (1 + count as u64) + samples * size as u64;
+        let lengths_repeat = probe.repeats(start, record, header.order)? == Some(true);
+        Ok(samples > 0 && lengths_repeat && probe.len.saturating_sub(start).is_multiple_of(record))
+    };
+    Ok(if !repeats(own)? && repeats(other)? { other } else { own })
 }
 
 /// Format codes are below 256, so the zero byte of the code tells the order.
@@ -114,7 +156,7 @@ fn samples(
     warnings: &mut Vec<String>,
 ) -> Result<usize> {
     let binary = header.since_revision_2(LONG_SAMPLES).unwrap_or(header.get(SAMPLES)) as usize;
-    let trace = first.get(Key::NS) as usize;
+    let trace = first.samples();
     let mut best = None;
     for samples in [binary, trace].into_iter().filter(|n| (1..=MOST_SAMPLES).contains(n)) {
         let record = (info.header_bytes() + samples * info.sample_type.size()) as u64;
@@ -138,28 +180,10 @@ fn samples(
     Ok(samples)
 }
 
-/// Tells traces of several lengths from a truncated file, since neither fits the size.
-fn refuse_varying_length(
-    probe: &Probe,
-    first: &TraceHeader,
-    info: &FileInfo,
-    start: u64,
-    traces: u64,
-) -> Result<()> {
-    if first.get(Key::NS) != info.samples as f64 {
-        return Ok(());
-    }
-    for trace in 1..=traces {
-        let header = probe.header(start + trace * info.record_bytes() as u64, first.order)?;
-        if let Some(reason) = header.and_then(|h| h.other_length(trace as usize, info.samples)) {
-            return Err(probe.malformed(reason));
-        }
-    }
-    Ok(())
-}
-
 fn interval(header: &FileHeader, first: &TraceHeader, warnings: &mut Vec<String>) -> Option<f64> {
-    if let Some(micros) = header.since_revision_2(EXACT_INTERVAL).filter(|dt| dt.is_normal()) {
+    let extended = first.wide_value(Key::DT).filter(|&micros| micros > 0.0);
+    let exact = header.since_revision_2(EXACT_INTERVAL).filter(|dt| dt.is_normal());
+    if let Some(micros) = extended.or(exact) {
         return Some(micros / 1e6);
     }
     let (binary, trace) = (header.get(INTERVAL), first.get(Key::DT));

@@ -16,6 +16,10 @@ pub(crate) const SAMPLES: Key = Key::at(3221, U16);
 pub(crate) const FORMAT: Key = Key::at(3225, U16);
 pub(crate) const LONG_SAMPLES: Key = Key::at(3269, U32);
 pub(crate) const EXACT_INTERVAL: Key = Key::at(3273, F64);
+const SORTING: Key = Key::at(3229, I16);
+/// The traces of an ensemble and the fold, each with its wide field of revision 2.
+const ENSEMBLE: [Key; 2] = [Key::at(3213, I16), Key::at(3261, I32)];
+const FOLD: [Key; 2] = [Key::at(3227, I16), Key::at(3293, I32)];
 const ORDER_MARK: Key = Key::at(3297, U32);
 const FIXED_LENGTH: Key = Key::at(3503, I16);
 pub(crate) const TEXT_HEADERS: Key = Key::at(3505, I16);
@@ -39,6 +43,21 @@ const FORMAT_CODES: [(u8, SampleType); 13] = [
     (16, U8),
 ];
 
+/// What the binary header says of the order of the traces. Zero stands for "not stated".
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Ensembles {
+    pub(crate) sorting: i16,
+    /// The data traces in an ensemble.
+    pub(crate) traces: usize,
+    pub(crate) fold: usize,
+}
+
+impl Ensembles {
+    pub(crate) const AS_RECORDED: i16 = 1;
+    pub(crate) const BY_MIDPOINT: i16 = 2;
+    pub(crate) const STACKED: i16 = 4;
+}
+
 /// Everything before the first trace: at least the text header and the binary header.
 pub(crate) struct FileHeader {
     pub(crate) bytes: Vec<u8>,
@@ -58,9 +77,7 @@ impl FileHeader {
         header.put(FIXED_LENGTH, 1.0);
         header.set_sampling(info);
         header.set_sample_type(info.sample_type)?;
-        if info.byte_order == ByteOrder::Little {
-            header.raise_to_revision_2();
-        }
+        header.mark_byte_order();
         let text = text::encode(&lines, header.revision());
         header.bytes[..text.len()].copy_from_slice(&text);
         Ok(header)
@@ -87,10 +104,42 @@ impl FileHeader {
         }
     }
 
-    /// The count is 32 bits wide in revision 2.0 and 16 bits wide in 2.1, and files mix them up.
-    pub(crate) fn trace_header_extensions(&self) -> usize {
-        let count = |kind| self.since_revision_2(Key::at(3507, kind));
-        count(U16).or(count(U32)).unwrap_or(0.0) as usize
+    fn has_survey_type(&self) -> bool {
+        self.bytes[3500] == 2 && self.bytes[3501] >= 1
+    }
+
+    /// The count by the file's own revision, and by the other. It is 32 bits wide in revision 2.0,
+    /// and in 2.1 it is 16 bits wide and followed by the survey type.
+    pub(crate) fn trace_header_extensions(&self) -> [usize; 2] {
+        let count = |kind| self.since_revision_2(Key::at(3507, kind)).unwrap_or(0.0) as usize;
+        let (narrow, wide) = (count(U16), count(U32));
+        match self.has_survey_type() || wide > usize::from(u16::MAX) {
+            true => [narrow, wide],
+            false => [wide, narrow],
+        }
+    }
+
+    pub(crate) fn ensembles(&self) -> Ensembles {
+        let count = |[narrow, wide]: [Key; 2]| {
+            self.since_revision_2(wide).unwrap_or(self.get(narrow)) as usize
+        };
+        Ensembles { sorting: self.get(SORTING) as i16, traces: count(ENSEMBLE), fold: count(FOLD) }
+    }
+
+    /// States the counts that have changed. One that fits no field is left unstated.
+    pub(crate) fn set_ensembles(&mut self, new: Ensembles) {
+        let old = self.ensembles();
+        for ([narrow, wide], old, new) in
+            [(ENSEMBLE, old.traces, new.traces), (FOLD, old.fold, new.fold)]
+        {
+            if old != new {
+                self.put(narrow, 0.0);
+                let fits = self.put(narrow, new as f64);
+                if self.since_revision_2(wide).is_some() || !fits && self.revision() == 2 {
+                    self.put(wide, new as f64);
+                }
+            }
+        }
     }
 
     pub(crate) fn sample_type(&self) -> Option<SampleType> {
@@ -128,15 +177,15 @@ impl FileHeader {
         }
     }
 
-    /// Swaps each standard field, and announces traces without header extensions.
-    pub(crate) fn reorder(&mut self, order: ByteOrder) {
+    /// Swaps each standard field, and announces traces with this many header extensions.
+    pub(crate) fn reorder(&mut self, order: ByteOrder, extensions: usize) {
         const REVISION_1: [(usize, usize, usize); 3] =
             [(3200, 3212, 4), (3212, 3260, 2), (3502, 3506, 2)];
         const REVISION_2: [(usize, usize, usize); 6] = [
             (3260, 3272, 4),
             (3272, 3288, 8),
             (3288, 3300, 4),
-            (3510, 3512, 2),
+            (3506, 3512, 2),
             (3512, 3528, 8),
             (3528, 3532, 4),
         ];
@@ -144,13 +193,37 @@ impl FileHeader {
             swap_runs(&mut self.bytes, &REVISION_1);
             if self.revision() == 2 {
                 swap_runs(&mut self.bytes, &REVISION_2);
-                self.bytes[3506..3510].fill(0);
             }
             self.order = order;
+            if self.revision() == 2 {
+                let kind = if self.has_survey_type() { U16 } else { U32 };
+                self.put(Key::at(3507, kind), extensions as f64);
+            }
         }
     }
 
+    /// Little-endian SEG-Y exists only from revision 2 on, and is known by a mark.
+    pub(crate) fn mark_byte_order(&mut self) {
+        if self.order == ByteOrder::Little {
+            self.raise_to_revision_2();
+            self.put(ORDER_MARK, f64::from(0x0102_0304));
+        }
+    }
+
+    /// Says whether all traces have one length.
+    pub(crate) fn set_fixed_length(&mut self, is_fixed: bool) {
+        self.put(FIXED_LENGTH, f64::from(is_fixed));
+    }
+
     fn raise_to_revision_2(&mut self) {
+        if self.revision() == 0 {
+            // These bytes were unassigned, and may hold anything.
+            self.set_fixed_length(true);
+            self.put(
+                TEXT_HEADERS,
+                ((self.bytes.len() - FILE_HEADER_BYTES) / text::TEXT_BYTES) as f64,
+            );
+        }
         if self.revision() < 2 {
             self.bytes[3260..3300].fill(0);
             self.bytes[3506..3532].fill(0);

@@ -1,7 +1,7 @@
-//! Detecting Seismic Unix files.
+//! Detecting Seismic Unix files, and the header fields that are SU's own.
 
 use super::{
-    ByteOrder, FileInfo, Format, Key, SampleType,
+    ByteOrder, FileInfo, Format, Key, SampleType, TraceHeader, chain,
     header::HEADER_BYTES,
     layout::{Layout, Probe},
 };
@@ -29,7 +29,12 @@ fn read_as(probe: &Probe, order: ByteOrder) -> Result<Option<([i64; 4], Layout)>
     let (traces, rest) = (probe.len / record, probe.len % record);
     let repeats = probe.repeats(0, record, order)?;
     // Text repeats itself too, but unlike any real header it has no NUL.
-    let credible = first.bytes.contains(&0) && repeats.unwrap_or(rest == 0);
+    let is_header = first.bytes.contains(&0);
+    // The trace after the first may have another length, but has its interval.
+    let interval = first.get(Key::DT);
+    let has_interval = |next: TraceHeader| interval != 0.0 && next.get(Key::DT) == interval;
+    let is_followed = probe.header(record, order)?.is_some_and(has_interval);
+    let credible = is_header && (repeats.unwrap_or(rest == 0) || is_followed);
     if samples == 0 || !(credible || options.format.is_some()) {
         return Ok(None);
     }
@@ -39,14 +44,35 @@ fn read_as(probe: &Probe, order: ByteOrder) -> Result<Option<([i64; 4], Layout)>
     info.delay = first.scaled(Key::DELRT) / 1e3;
     let small = |key: &Key| first.get(*key).abs() < 2f64.powi(4 * key.kind.size() as i32);
     let round_interval = first.get(Key::DT) % 50.0 == 0.0;
+    let mut layout = Layout::new(info, 0);
+    layout.fill(probe.len);
+    chain::follow(probe, &mut layout, probe.len, None)?;
+    let fits = layout.fault.is_none();
+    if !(repeats.unwrap_or(fits) || layout.uneven || options.format.is_some()) {
+        return Ok(None);
+    }
     let rank = [
-        i64::from(repeats == Some(true)) + i64::from(rest == 0),
-        i64::from(rest == 0),
+        i64::from(repeats == Some(true) || layout.uneven) + i64::from(fits),
+        i64::from(fits),
         -exponent_jumps(probe, record, order)?,
         Key::all().filter(small).count() as i64 + i64::from(round_interval),
     ];
-    let partial = (rest > 0).then_some(rest);
-    Ok(Some((rank, Layout { info, start: 0, partial, trailer: 0, warnings: Vec::new() })))
+    Ok(Some((rank, layout)))
+}
+
+impl TraceHeader {
+    /// SU's `d1`, `f1`, `d2`, `f2`, `ungpow` and `unscale`, where SEG-Y has coordinates and lines.
+    pub(crate) fn su_floats() -> [Key; 6] {
+        [181, 185, 189, 193, 197, 201].map(|byte| Key::at(byte, SampleType::F32))
+    }
+
+    /// Whether this header of an SU file holds SU's floats, and not integers that came from SEG-Y or
+    /// from an array. Read as floats, those are absurdly small or large.
+    pub(crate) fn has_su_floats(&self) -> bool {
+        let is_line = |key: Key| (1.0..f64::from(1 << 23)).contains(&self.get(key).abs());
+        let is_float = |key: Key| (1e-6..1e9).contains(&self.get(key).abs());
+        Self::su_floats().into_iter().any(is_float) && !is_line(Key::ILINE) && !is_line(Key::XLINE)
+    }
 }
 
 /// How many samples of the first traces are denormal or far in size from the sample before.

@@ -89,5 +89,7 @@ pub(crate) fn is_text(bytes: &[u8]) -> bool {
 
 /// Whether the bytes look like a text header, whose lines start with a C.
 pub(crate) fn is_card(bytes: &[u8]) -> bool {
-    decode(bytes, detect(bytes)).lines().take(3).all(|line| line.starts_with('C'))
+    let bytes = &bytes[..bytes.len().min(TEXT_BYTES)];
+    bytes.len() > LINE
+        && decode(bytes, detect(bytes)).lines().take(3).all(|line| line.starts_with('C'))
 }

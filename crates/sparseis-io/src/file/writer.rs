@@ -4,8 +4,9 @@ use super::{
     ByteOrder, FileInfo, Format, Key, Output, Reader, SampleType, TraceHeader, npy,
     reader::check_interval,
     records::{bad_sample, first_not_finite},
-    segy_header::FileHeader,
+    segy_header::{Ensembles, FileHeader},
     sink::Sink,
+    staging::Staging,
 };
 use crate::error::{Error, Result};
 
@@ -32,6 +33,10 @@ pub struct Writer {
     trailer: Vec<u8>,
     /// Whether the length and the interval are written into each trace header.
     stamp: bool,
+    /// The format that gives the trace headers their meaning.
+    origin: Format,
+    /// Where the traces wait if each keeps the length that its header states.
+    staging: Option<Staging>,
     written: usize,
     record: Vec<u8>,
 }
@@ -62,8 +67,14 @@ impl Writer {
         Self::start(output, info, &front)
     }
 
-    /// Starts a file that inherits the file headers and the conventions of `source`.
-    pub(crate) fn like(source: &Reader, output: &Output, shape: &[usize]) -> Result<Self> {
+    /// Starts a file that inherits the file headers and the conventions of `source`, but for the
+    /// sizes of its `ensembles`, if they are given.
+    pub(crate) fn like(
+        source: &Reader,
+        output: &Output,
+        shape: &[usize],
+        ensembles: Option<Ensembles>,
+    ) -> Result<Self> {
         use {Format::*, SampleType::*};
         output.check(source)?;
         let from = source.info();
@@ -78,26 +89,36 @@ impl Writer {
         let order = output.byte_order.unwrap_or(order);
         let mut info = FileInfo { dt: from.dt, ..FileInfo::new(output.format, shape, kind, order) };
         let stamp = !same_format || source.options.dt.is_some() || source.options.samples.is_some();
+        let staging = (same_format && source.layout.uneven).then(|| Staging::new(output));
+        let (origin, staging) = (from.format, staging.transpose()?);
         if output.format != Segy || !same_format {
             let front = if stamp || output.format == Npy {
                 new_front(&info, &source.name)?
             } else {
                 Vec::new()
             };
-            return Ok(Self { stamp, ..Self::start(output, info, &front)? });
+            return Ok(Self { stamp, origin, staging, ..Self::start(output, info, &front)? });
         }
 
         let bytes = source.bytes(0..source.layout.start)?;
         let mut header = FileHeader { bytes, order: from.byte_order };
-        header.reorder(order);
+        info.trace_header_extensions = match order == from.byte_order {
+            true => from.trace_header_extensions,
+            false => source.header(0)?.is_extended().into(),
+        };
+        header.reorder(order, info.trace_header_extensions);
+        header.mark_byte_order();
+        ensembles.into_iter().for_each(|sizes| header.set_ensembles(sizes));
         header.set_sample_type(kind)?;
         header.set_traces(info.traces);
         if stamp {
             header.set_sampling(&info);
         }
-        info.trace_header_extensions = header.trace_header_extensions();
+        if staging.is_some() {
+            header.set_fixed_length(false);
+        }
         let trailer = source.bytes(source.len - source.layout.trailer..source.len)?;
-        Ok(Self { stamp, trailer, ..Self::start(output, info, &header.bytes)? })
+        Ok(Self { stamp, trailer, origin, staging, ..Self::start(output, info, &header.bytes)? })
     }
 
     fn start(output: &Output, info: FileInfo, front: &[u8]) -> Result<Self> {
@@ -110,7 +131,18 @@ impl Writer {
         let mut sink = Sink::create(output)?;
         sink.write_at(0, front)?;
         let (start, record) = (front.len() as u64, vec![0; info.record_bytes()]);
-        Ok(Self { sink, info, start, trailer: Vec::new(), stamp: true, written: 0, record })
+        let (trailer, origin) = (Vec::new(), info.format);
+        Ok(Self {
+            sink,
+            info,
+            start,
+            trailer,
+            stamp: true,
+            origin,
+            staging: None,
+            written: 0,
+            record,
+        })
     }
 
     /// Appends a trace. Its length and interval are filled into the header, which NPY ignores.
@@ -134,22 +166,35 @@ impl Writer {
         samples: Samples,
     ) -> Result<()> {
         let info = &self.info;
-        let (head, body) = self.record.split_at_mut(info.header_bytes());
-        if !head.is_empty() {
-            let mut header = header.clone();
-            header.reorder(info.byte_order);
-            header.bytes.resize(head.len(), 0);
-            if self.stamp {
-                stamp(&mut header, info);
-            }
-            head.copy_from_slice(&header.bytes);
-        }
         let (kind, order) = (info.sample_type, info.byte_order);
+        let (mut head, mut len) = (info.header_bytes(), info.samples);
+        if head > 0 {
+            let mut header = translate(header, self.origin, info);
+            if self.staging.is_some() {
+                head = head.min(header.bytes.len());
+                len = match (header.samples(), samples) {
+                    // A trace that had no samples has been filled.
+                    (0, Samples::Values(values)) if values.iter().any(|&v| v != 0.0) => len,
+                    (own, _) => own.min(len),
+                };
+            }
+            header.bytes.resize(head, 0);
+            if self.stamp {
+                stamp(&mut header, info, len);
+            } else if self.staging.is_some() && header.samples() != len {
+                header.assign(Key::NS, len as f64)?;
+            }
+            self.record[..head].copy_from_slice(&header.bytes);
+        }
+        let body = &mut self.record[head..];
+        if let Samples::Stored(bytes, from) = samples {
+            body[bytes.len() / from.sample_type.size() * kind.size()..].fill(0);
+        }
         let failure = match samples {
             Samples::Values(values) if kind == SampleType::F32 => encode_f32(order, values, body),
             Samples::Values(values) => encode(info, values.iter().map(|&v| v.into()), body),
             Samples::Stored(bytes, from) if from.sample_type == kind => {
-                body.copy_from_slice(bytes);
+                body[..bytes.len()].copy_from_slice(bytes);
                 if from.byte_order != order {
                     body.chunks_exact_mut(kind.size()).for_each(<[u8]>::reverse);
                 }
@@ -164,7 +209,11 @@ impl Writer {
             return Err(bad_sample(&self.sink.name, position, sample, value, kind));
         }
         self.written += 1;
-        self.sink.write_at(self.start + position as u64 * self.record.len() as u64, &self.record)
+        let (record, slot) = (&self.record[..head + len * kind.size()], self.record.len());
+        match &mut self.staging {
+            Some(staging) => staging.put(position, record),
+            None => self.sink.write_at(self.start + position as u64 * slot as u64, record),
+        }
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -177,7 +226,10 @@ impl Writer {
             let reason = format!("{} of {} were written", self.written, self.info.traces);
             return Err(Error::invalid("traces", reason));
         }
-        let end = self.start + self.written as u64 * self.record.len() as u64;
+        let end = match self.staging.take() {
+            Some(staging) => staging.drain(&mut self.sink, self.start)?,
+            None => self.start + self.written as u64 * self.record.len() as u64,
+        };
         self.sink.write_at(end, &std::mem::take(&mut self.trailer))?;
         self.sink.flush()
     }
@@ -201,6 +253,7 @@ fn new_front(info: &FileInfo, source: &str) -> Result<Vec<u8>> {
     let micros = || info.dt.map(|dt| dt * 1e6).ok_or_else(|| Error::NoInterval(source.into()));
     match info.format {
         Format::Npy => npy::header(info),
+        Format::Seg2 => Err(Error::invalid("output format", "SEG-2 is read, but not written")),
         Format::Segy => micros().and_then(|_| Ok(FileHeader::new(info)?.bytes)),
         Format::Su => {
             let micros = micros()?;
@@ -218,11 +271,26 @@ fn new_front(info: &FileInfo, source: &str) -> Result<Vec<u8>> {
     }
 }
 
-fn stamp(header: &mut TraceHeader, info: &FileInfo) {
-    for (key, value) in [(Key::NS, info.samples as f64), (Key::DT, info.dt.unwrap_or(0.0) * 1e6)] {
+/// A header from a file of the format `origin`, as the file `info` needs it.
+fn translate(header: &TraceHeader, origin: Format, info: &FileInfo) -> TraceHeader {
+    let mut header = header.clone();
+    if info.trace_header_extensions == 0 {
+        header.drop_extensions();
+    }
+    // SEG-Y would take SU's own fields for coordinates and lines.
+    if (origin, info.format) == (Format::Su, Format::Segy) && header.has_su_floats() {
+        header.bytes[180..].fill(0);
+    }
+    header.reorder(info.byte_order, if origin == Format::Segy { origin } else { info.format });
+    header
+}
+
+fn stamp(header: &mut TraceHeader, info: &FileInfo, samples: usize) {
+    for (key, value) in [(Key::NS, samples as f64), (Key::DT, info.dt.unwrap_or(0.0) * 1e6)] {
         if !header.put(key, value) {
             header.put(key, 0.0);
         }
+        header.put_wide(key, value);
     }
     // Seismic Unix knows no time scalar, so apply it where that loses nothing.
     let delay = header.scaled(Key::DELRT);

@@ -8,11 +8,10 @@ use serde::Serialize;
 use super::{
     Survey, Task,
     blend::Blend,
-    block::each_present,
     gather_name,
     grid::{Grid, OUTSIDE},
-    mute::{self, Mute},
-    order,
+    mute, order,
+    restore::Restorer,
     target::Target,
 };
 use crate::{
@@ -146,7 +145,7 @@ impl<'a> Assembler<'a> {
         if tiling.len() == 1 {
             self.blends = results.into_iter().map(Blend::Whole).collect();
         } else {
-            let samples = survey.reader.info().samples;
+            let samples = survey.conditioning_of(grid).len(survey.reader.info().samples);
             let add = |(number, array): (usize, ArrayD<f32>)| {
                 if tile == 0 {
                     self.blends.push(Blend::zeros(grid, samples, &self.folder)?);
@@ -186,6 +185,7 @@ impl<'a> Assembler<'a> {
             let reason = format!("{} of {} blocks have one", self.next_block, self.survey.blocks());
             return Err(Error::invalid("result", reason));
         }
+        self.write_aside()?;
         let warnings = &mut self.outcome.warnings;
         if self.empty_gathers > MOST_WARNINGS {
             let more = self.empty_gathers - MOST_WARNINGS;
@@ -202,15 +202,8 @@ impl<'a> Assembler<'a> {
     fn write_gather(&mut self, gather: usize, on_filled: OnFilled) -> Result<()> {
         let survey = self.survey;
         let (reader, grid) = (&survey.reader, &survey.grids[gather]);
-        let mut trace = vec![0.0; reader.info().samples];
-        let mut mutes = vec![None; grid.cells.len()];
-        each_present(reader, &grid.cells, &mut |cell, record| {
-            if survey.decode_live(&record, &mut trace)? {
-                mutes[cell] = mute::of(&trace);
-            }
-            Ok(())
-        })?;
-        let any_live = mutes.iter().any(Option::is_some);
+        let mut restorer = Restorer::new(survey, grid)?;
+        let any_live = restorer.mutes.iter().any(Option::is_some);
         if !any_live {
             self.empty_gathers += 1;
             if self.empty_gathers <= MOST_WARNINGS {
@@ -219,36 +212,75 @@ impl<'a> Assembler<'a> {
             }
         }
 
-        self.replaced.retain(|&cell| mutes[cell].take().is_some());
+        self.replaced.retain(|&cell| restorer.mutes[cell].take().is_some());
 
         let first_cell = gather * grid.cells.len();
-        let mut writing = Gather { grid, mutes, any_live, first_cell, trace, on_filled };
+        let mut writing = Gather { grid, restorer, any_live, first_cell, on_filled };
         for cell in order::cells(grid, &survey.nesting) {
+            let next = survey
+                .positions
+                .as_ref()
+                .map_or(self.next_position, |all| all.cells[gather][cell] as usize);
             match grid.trace(cell) {
                 Some(index) => reader.each_record(index..index + 1, &mut |record| {
-                    let position = if survey.created == 0 { index } else { self.next_position };
+                    let position = if survey.created == 0 { index } else { next };
                     let header = survey.headers.existing(record.header.clone())?;
                     self.write_trace(&mut writing, cell, position, header, Some(&record))
                 })?,
                 None if survey.created == 0 => continue,
                 None => {
                     let header = survey.headers.create(reader, grid, &survey.nesting, cell)?;
-                    self.write_trace(&mut writing, cell, self.next_position, header, None)?;
+                    self.write_trace(&mut writing, cell, next, header, None)?;
                 }
             }
             self.next_position += 1;
         }
 
-        writing.trace.fill(0.0);
+        let zeros = vec![0.0; reader.info().samples];
         let unwritten = |&cell: &usize| match survey.created {
             0 => grid.trace(cell).is_none(),
             _ => grid.cells[cell] == OUTSIDE,
         };
         for target in self.targets.iter_mut().filter(|target| target.gridded) {
             for cell in (0..grid.cells.len()).filter(unwritten) {
-                let zeros = Samples::Values(&writing.trace);
-                target.put(first_cell + cell, &TraceHeader::default(), zeros)?;
+                target.put(first_cell + cell, &TraceHeader::default(), Samples::Values(&zeros))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Copies the traces that are in no cell. Further outputs have zeros for them.
+    fn write_aside(&mut self) -> Result<()> {
+        let (survey, info) = (self.survey, self.survey.reader.info());
+        let zeros = vec![0.0; info.samples];
+        for trace in survey.aside.traces() {
+            let position =
+                survey.positions.as_ref().map_or(trace, |all| all.aside[&trace]) as usize;
+            let trace = trace as usize;
+            survey.reader.each_record(trace..trace + 1, &mut |record| {
+                let mut header = record.header.clone();
+                if !survey.aside.is_auxiliary(trace) {
+                    header = survey.headers.existing(header)?;
+                }
+                survey.headers.number(&mut header, position)?;
+                let is_killed = survey.is_killed(trace);
+                if is_killed {
+                    header.put(Key::TRID, 2.0);
+                }
+                for (number, target) in
+                    self.targets.iter_mut().enumerate().filter(|(_, t)| !t.gridded)
+                {
+                    let copies =
+                        number == 0 && !is_killed && (target.has_headers() || !header.is_dead());
+                    let samples = if copies {
+                        Samples::Stored(record.bytes, info)
+                    } else {
+                        Samples::Values(&zeros)
+                    };
+                    target.put(position, &header, samples)?;
+                }
+                Ok(())
+            })?;
         }
         Ok(())
     }
@@ -261,16 +293,15 @@ impl<'a> Assembler<'a> {
         mut header: TraceHeader,
         stored: Option<&Record>,
     ) -> Result<()> {
-        let (survey, trace) = (self.survey, &mut gather.trace);
-        let (own_mute, replaced) = (gather.mutes[cell], self.replaced.contains(&cell));
-        let live = own_mute.is_some() || replaced;
+        let (survey, restorer) = (self.survey, &mut gather.restorer);
+        let replaced = self.replaced.contains(&cell);
+        let live = restorer.mutes[cell].is_some() || replaced;
         let fills = !live && gather.any_live && survey.task != Task::Deconvolve;
-        let mute = match survey.task {
-            _ if fills || replaced => Some(mute::estimate(gather.grid, &gather.mutes, cell)),
-            Task::Denoise => own_mute,
-            // A causal wavelet starts at zero, so a true spike may lie before the first sample.
-            _ => None,
-        };
+        if fills {
+            restorer.conditioning.adopt(&mut header);
+        }
+        // A job's own residual would come back blurred from between the samples.
+        let subtracts = replaced || restorer.conditioning.shift(&header).fract() != 0.0;
         let stored = stored.filter(|record| !survey.is_killed(record.trace));
         survey.headers.number(&mut header, position)?;
         for (number, (target, blend)) in self.targets.iter_mut().zip(&self.blends).enumerate() {
@@ -281,29 +312,38 @@ impl<'a> Assembler<'a> {
                 };
             let samples = match stored {
                 Some(record) if copies => Samples::Stored(record.bytes, survey.reader.info()),
-                Some(record) if replaced && number == 1 => {
-                    let result = trace.clone();
-                    survey.reader.decode(record, trace)?;
-                    for (sample, kept) in trace.iter_mut().zip(result) {
-                        *sample = (*sample - kept).clamp(f32::MIN, f32::MAX);
-                    }
-                    Samples::Values(trace)
+                Some(record)
+                    if live && subtracts && number == 1 && survey.task == Task::Denoise =>
+                {
+                    restorer.lost(record)?;
+                    Samples::Values(&restorer.trace)
                 }
                 _ if !live && !fills => {
-                    trace.fill(0.0);
-                    Samples::Values(trace)
+                    restorer.trace.fill(0.0);
+                    Samples::Values(&restorer.trace)
                 }
                 _ => {
-                    blend.read(cell, trace).map_err(Error::io("read", "working data"))?;
-                    mute.into_iter().for_each(|mute| mute::apply(mute, trace));
-                    Samples::Values(trace)
+                    blend
+                        .read(cell, &mut restorer.result)
+                        .map_err(Error::io("read", "working data"))?;
+                    match (stored, survey.task) {
+                        _ if fills || replaced => restorer.filled(&header, cell, number == 0),
+                        (Some(record), Task::Denoise) if number == 0 => {
+                            restorer.cleaned(record, cell)?
+                        }
+                        (Some(record), Task::Denoise) => restorer.beside_cleaned(record)?,
+                        // A causal wavelet starts at zero, so a true spike may lie before the first
+                        // sample, and no mute applies.
+                        _ => restorer.derived(&header),
+                    }
+                    Samples::Values(&restorer.trace)
                 }
             };
             let position = if target.gridded { gather.first_cell + cell } else { position };
             if number == 0 && !live {
                 let filled = matches!(samples, Samples::Values(v) if mute::of(v).is_some());
                 if filled || stored.is_none() {
-                    header.put(Key::TRID, if filled { 1.0 } else { 2.0 });
+                    header.put(Key::TRID, if filled { gather.grid.trid(cell) } else { 2.0 });
                 }
                 if filled {
                     self.outcome.filled += 1;
@@ -320,11 +360,9 @@ impl<'a> Assembler<'a> {
 /// The gather being written.
 struct Gather<'a> {
     grid: &'a Grid,
-    /// The mute of each cell whose trace is live and was not replaced.
-    mutes: Vec<Option<Mute>>,
+    restorer: Restorer<'a>,
     any_live: bool,
     /// Its place in an output that has every cell.
     first_cell: usize,
-    trace: Vec<f32>,
     on_filled: OnFilled<'a>,
 }

@@ -5,7 +5,10 @@ use std::ops::Range;
 use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
-use super::grid::{OUTSIDE, trace_in};
+use super::{
+    condition::Conditioning,
+    grid::{OUTSIDE, trace_in},
+};
 use crate::{
     Reader,
     error::{Error, Result},
@@ -20,7 +23,9 @@ pub struct Block {
     pub index: usize,
     /// Its name for messages, such as `gather fldr 3` or `the data, tile 2 of 9`.
     pub name: String,
-    /// One to four spatial axes, then time. Missing traces are zero.
+    /// One to four spatial axes, then time. Missing traces are zero. The others have one
+    /// weighting factor and, except in [`Task::Deconvolve`](crate::Task::Deconvolve), one delay, so
+    /// the time axis may be longer than a trace.
     pub data: ArrayD<f32>,
     /// The sample interval in seconds, if it is known.
     pub dt: Option<f64>,
@@ -28,6 +33,8 @@ pub struct Block {
     pub positions: Vec<Vec<f64>>,
     /// The index, in the whole trace, of the first sample.
     pub first_sample: usize,
+    /// The time of the whole trace's first sample, in seconds.
+    pub delay: f64,
     /// The nearby gathers that share this one's channels or offsets, if this block has both live and
     /// missing traces: the signed distance of each in gathers, rising, and its traces on this block's
     /// cells, with zeros where it has no live one. See [`SurveyOptions::neighbours`].
@@ -67,6 +74,8 @@ pub struct BlockPlan {
     pub(super) neighbours: Vec<(isize, Vec<u32>)>,
     pub(super) time: Range<usize>,
     pub(super) positions: Vec<Vec<f64>>,
+    #[serde(default)]
+    pub(super) conditioning: Conditioning,
 }
 
 impl BlockPlan {
@@ -91,6 +100,10 @@ impl BlockPlan {
             dt: reader.info().dt,
             positions: self.positions.clone(),
             first_sample: self.time.start,
+            delay: self
+                .conditioning
+                .frame
+                .map_or(reader.info().delay, |frame| frame.earliest / 1e3),
             neighbours,
         })
     }
@@ -98,12 +111,13 @@ impl BlockPlan {
     fn read_cells(&self, reader: &Reader, cells: &[u32]) -> Result<ArrayD<f32>> {
         let misfit = || Error::invalid("block plan", "it does not fit this file");
         let (mut trace, len) = (vec![0.0; reader.info().samples], self.time.len());
-        trace.get(self.time.clone()).ok_or_else(misfit)?;
+        let mut whole = vec![0.0; self.conditioning.len(trace.len())];
+        whole.get(self.time.clone()).ok_or_else(misfit)?;
         let mut data = vec![0.0; cells.len() * len];
         each_present(reader, cells, &mut |cell, record| {
-            if !record.header.is_dead() {
-                reader.decode(&record, &mut trace)?;
-                data[cell * len..][..len].copy_from_slice(&trace[self.time.clone()]);
+            if self.conditioning.decode_live(reader, &record, &mut trace)? {
+                self.conditioning.apply(record.header, &mut trace, &mut whole);
+                data[cell * len..][..len].copy_from_slice(&whole[self.time.clone()]);
             }
             Ok(())
         })?;

@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hasher};
 
 use serde::Serialize;
 
+use super::condition::Conditioning;
 use crate::{
     Format, Key, Reader,
     error::{Error, Result},
@@ -61,8 +62,9 @@ pub fn compare_missing(truth: &Reader, result: &Reader, input: &Reader) -> Resul
         (0..whole.traces).collect()
     };
     let (mut missing, mut trace) = (vec![true; whole.traces], vec![0.0; part.samples]);
+    let conditioning = Conditioning::of_samples(input)?;
     input.each_record(0..part.traces, &mut |record| {
-        missing[origins[record.trace]] = !input.decode_live(&record, &mut trace)?;
+        missing[origins[record.trace]] = !conditioning.decode_live(input, &record, &mut trace)?;
         Ok(())
     })?;
     compare_where(truth, result, &|trace| missing[trace])?.ok_or_else(|| {
@@ -134,7 +136,7 @@ fn identities(reader: &Reader) -> Result<Vec<u64>> {
     let mut identities = Vec::new();
     reader.each_header(0..reader.info().traces, &mut |header| {
         let mut hasher = DefaultHasher::new();
-        IDENTITY.iter().for_each(|&key| hasher.write_u64(header.get(key).to_bits()));
+        IDENTITY.iter().for_each(|&key| hasher.write_u64(header.scaled(key).to_bits()));
         identities.push(hasher.finish());
     })?;
     Ok(identities)

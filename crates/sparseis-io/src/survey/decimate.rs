@@ -33,7 +33,7 @@ pub struct Decimation {
 impl Survey {
     /// Copies the file without some traces. For each gather, `keep` gets its number and the shape of
     /// its grid, and returns an array of that shape that is true for the traces to keep. Killed
-    /// traces are removed too.
+    /// traces are removed too, duplicates go with their twins, and auxiliary traces stay.
     ///
     /// # Errors
     /// The error of `keep`, or an error of reading or writing. An NPY cannot drop traces.
@@ -62,8 +62,12 @@ impl Survey {
             }
             report.largest_gap = report.largest_gap.max(largest_gap(grid, &kept));
         }
+        self.aside.auxiliary.iter().for_each(|&trace| kept[trace as usize] = true);
+        for &(twin, trace) in &self.aside.duplicates {
+            kept[trace as usize] = kept[twin as usize] && !self.is_killed(trace as usize);
+        }
         report.kept = kept.iter().filter(|&&keep| keep).count();
-        if report.kept == 0 && !self.killed.is_empty() {
+        if report.kept == self.aside.auxiliary.len() && !self.killed.is_empty() {
             return Err(Error::NoLiveTrace(output.name()).into());
         }
         report.removed = kept.len() - report.kept;

@@ -6,8 +6,11 @@ use serde::Serialize;
 
 use super::{
     SurveyOptions,
-    arrange::{Table, arrange, join},
+    arrange::{Arrangement, arrange, describe_duplicate, join},
+    aside::Aside,
+    cables, candidates,
     grid::{Grid, check_cells},
+    table::Table,
 };
 use crate::{
     Format, Key, Reader,
@@ -16,18 +19,23 @@ use crate::{
 
 /// The choice is made on this many traces, and then held against the whole file.
 const TRIAL_TRACES: usize = 100_000;
-const USUAL_KEYS: [Key; 6] = [Key::FLDR, Key::TRACF, Key::EP, Key::CDP, Key::ILINE, Key::XLINE];
+/// Different traces of a gather may well have one offset, so on that axis only one trace in so many
+/// may be a duplicate.
+const TRACES_PER_EQUAL_OFFSET: usize = 20;
 
 /// The keys that arrange a survey.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Geometry {
-    /// The keys whose values name a gather; empty if the file is one gather.
+    /// The keys whose values name a gather; empty if the file is one gather. In a file of several
+    /// components `trid` is among them, unless it is an axis.
     pub gather: Vec<Key>,
     /// The keys of the spatial axes; empty if the traces keep their order, or an NPY its shape.
     pub axes: Vec<Key>,
     /// Whether some of the keys were chosen from the headers.
     pub detected: bool,
+    /// Whether each cable of those gathers is a gather of its own.
+    pub by_cable: bool,
 }
 
 impl Geometry {
@@ -40,6 +48,8 @@ impl Geometry {
 impl fmt::Display for Geometry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.gather.as_slice() {
+            [] if self.by_cable => write!(f, "gathers by cable")?,
+            keys if self.by_cable => write!(f, "gathers by {} and cable", join(keys))?,
             [] => write!(f, "one gather")?,
             keys => write!(f, "gathers by {}", join(keys))?,
         }
@@ -51,108 +61,124 @@ impl fmt::Display for Geometry {
     }
 }
 
+/// A geometry with its grids, and the headers that they were made from.
+pub(super) struct Found {
+    pub(super) geometry: Geometry,
+    pub(super) arrangement: Arrangement,
+    /// `None` for an array.
+    pub(super) table: Option<Table>,
+}
+
 pub(super) fn find(
     reader: &Reader,
     options: &SurveyOptions,
     warnings: &mut Vec<String>,
-) -> Result<(Geometry, Vec<Grid>)> {
+) -> Result<Found> {
     let info = reader.info();
     check_cells(info.traces as f64)?;
-    let build = |geometry: Geometry| {
-        let keys: Vec<Key> = geometry.keys().collect();
-        let table = Table::read(reader, &keys, info.traces)?;
-        arrange(&table, &geometry.gather, &geometry.axes).map(|grids| (geometry, grids))
-    };
-    let given =
-        Geometry { gather: options.gather.clone(), axes: options.axes.clone(), detected: false };
+    let (gather, axes) = (options.gather.clone(), options.axes.clone());
+    let given = Geometry { gather, axes, ..Geometry::default() };
     if info.format == Format::Npy && given == Geometry::default() {
         let shape = if info.shape.len() == 1 { &[1] } else { info.spatial_shape() };
-        let cells = (0..info.traces as u32).collect();
-        return Ok((given, vec![Grid::in_order(String::new(), shape, cells)]));
-    } else if !given.axes.is_empty() {
-        return build(given);
+        let grids = vec![Grid::in_order(String::new(), shape, (0..info.traces as u32).collect())];
+        let arrangement = Arrangement { grids, aside: Aside::default() };
+        return Ok(Found { geometry: given, arrangement, table: None });
     }
+    let found = if given.axes.is_empty() {
+        choose(reader, given, warnings)?
+    } else {
+        build(reader, given)?
+    };
+    let (Geometry { gather, axes, .. }, aside) = (&found.geometry, &found.arrangement.aside);
+    if let Some(shared) =
+        found.table.as_ref().and_then(|t| describe_duplicate(t, gather, axes, aside))
+    {
+        warnings.push(format!(
+            "duplicate traces ({} in all): {shared}; all are kept, and the first live one stands \
+             for its cell",
+            aside.duplicates.len()
+        ));
+    }
+    Ok(found)
+}
 
-    let keys = [given.gather.as_slice(), &USUAL_KEYS].concat();
+/// Arranges the whole file.
+fn build(reader: &Reader, mut geometry: Geometry) -> Result<Found> {
+    let cable_keys = cables::KEYS.into_iter().filter(|_| geometry.by_cable);
+    let keys: Vec<Key> = geometry.keys().chain(cable_keys).collect();
+    let table = Table::read(reader, &keys, reader.info().traces)?;
+    if table.has_components && !keys.contains(&Key::TRID) {
+        geometry.gather.push(Key::TRID);
+    }
+    let arrangement = arrange(&table, &geometry.gather, &geometry.axes, geometry.by_cable)?;
+    Ok(Found { geometry, arrangement, table: Some(table) })
+}
+
+/// The first candidate that fits. One with duplicates yields only to a finer one without.
+fn choose(reader: &Reader, given: Geometry, warnings: &mut Vec<String>) -> Result<Found> {
+    let info = reader.info();
+    let keys = [given.gather.clone(), candidates::keys()].concat();
     let trial = Table::read(reader, &keys, info.traces.min(TRIAL_TRACES))?;
-    let mut objection = None;
-    for candidate in candidates(&trial, &given.gather) {
-        let tried = arrange(&trial, &candidate.gather, &candidate.axes);
-        if !tried.is_ok_and(|grids| is_plain(&grids)) {
+    let attempt = |geometry: Geometry| {
+        let arrangement = arrange(&trial, &geometry.gather, &geometry.axes, geometry.by_cable)?;
+        check_plain(&geometry, &arrangement)?;
+        if info.traces <= TRIAL_TRACES {
+            return Ok(Found { geometry, arrangement, table: None });
+        }
+        let found = build(reader, geometry)?;
+        check_plain(&found.geometry, &found.arrangement).map(|()| found)
+    };
+    let (mut chosen, mut objection) = (None::<Found>, None);
+    let sorting = reader.ensembles()?.sorting;
+    for (gather, axes) in candidates::list(&trial, &given.gather, info.format, sorting) {
+        if chosen.as_ref().is_some_and(|found| !is_finer(&gather, &axes, &found.geometry)) {
             continue;
         }
-        match build(candidate) {
-            Ok(found) if is_plain(&found.1) => return Ok(found),
-            Err(Error::Geometry(reason)) => objection = objection.or(Some(reason)),
-            other => drop(other?),
+        let has_cables = |traces: &Vec<u32>| cables::split(&trial, traces).len() > 1;
+        let by_cable = axes == [Key::TRACF] && trial.gathers(&gather).iter().any(has_cables);
+        let detected = given.gather.is_empty() || !axes.is_empty();
+        let name = Geometry { gather, axes, detected: false, by_cable };
+        match attempt(Geometry { detected, ..name.clone() }) {
+            Ok(found) if found.arrangement.aside.duplicates.is_empty() => {
+                chosen = Some(found);
+                break;
+            }
+            Ok(found) => chosen = chosen.or(Some(found)),
+            Err(Error::Geometry(reason)) => {
+                objection.get_or_insert(format!("the best was {name}, but {reason}"));
+            }
+            Err(other) => return Err(other),
         }
     }
-    let varies = |key: &Key| trial.trend(*key, &trial.gathers(&[])) != (0, 0);
-    if given.gather.is_empty() && USUAL_KEYS.iter().any(varies) {
-        let reason = objection.unwrap_or("--gather and --axes name the keys".into());
-        warnings.push(format!("the headers show no plain grid, so file order is used; {reason}"));
+    let found = match chosen {
+        Some(found) => Found { table: found.table.or(Some(trial)), ..found },
+        None => build(reader, given)?,
+    };
+    if found.geometry.axes.is_empty() && found.arrangement.grids.iter().any(|g| g.cells.len() > 1) {
+        let reason = objection.unwrap_or("no usual key varies from trace to trace".into());
+        let advice = if reason.contains("--axes") { "" } else { "; --axes names the keys" };
+        warnings.push(format!("the headers show no grid, so file order is used: {reason}{advice}"));
     }
-    build(given)
+    Ok(found)
 }
 
-/// Whether the traces fill enough of the grids for nobody to doubt the keys.
-fn is_plain(grids: &[Grid]) -> bool {
-    let traces = |grid: &Grid| (0..grid.cells.len()).filter_map(|cell| grid.trace(cell)).count();
+/// Whether other axes on the same gathers might tell the duplicates of a geometry apart.
+fn is_finer(gather: &[Key], axes: &[Key], coarse: &Geometry) -> bool {
+    let replaces_channels = coarse.axes == [Key::TRACF] && axes == [Key::OFFSET];
+    gather == coarse.gather && (replaces_channels || axes.len() > coarse.axes.len())
+}
+
+/// Refuses grids that the traces fill so badly that somebody might doubt the keys.
+fn check_plain(geometry: &Geometry, Arrangement { grids, aside }: &Arrangement) -> Result<()> {
+    let traces: usize = grids.iter().map(|grid| grid.traces().count()).sum();
     let cells: usize = grids.iter().map(|grid| grid.cells.len()).sum();
-    let most_per_trace = if grids[0].axes.len() == 1 { 6 } else { 20 };
-    cells <= most_per_trace * grids.iter().map(traces).sum::<usize>()
-}
-
-/// The usual arrangements whose keys vary as they should, the likeliest first.
-fn candidates(table: &Table, given: &[Key]) -> Vec<Geometry> {
-    const CUBE: &[Key] = &[Key::ILINE, Key::XLINE];
-    const PRESTACK_CUBE: &[Key] = &[Key::ILINE, Key::XLINE, Key::OFFSET];
-    const SHOT_AXES: &[&[Key]] = &[&[Key::TRACF], &[Key::OFFSET], &[Key::CDP], &[]];
-    const OTHER_AXES: &[&[Key]] = &[
-        &[Key::OFFSET],
-        CUBE,
-        &[Key::XLINE],
-        &[Key::ILINE],
-        &[Key::CDP],
-        &[Key::FLDR],
-        &[Key::TRACF],
-    ];
-    let whole = table.gathers(&[]);
-    let changes = |key, gathers: &[Vec<u32>]| {
-        let (rises, falls) = table.trend(key, gathers);
-        rises + falls
-    };
-    let mut found = Vec::new();
-    let mut offer = |gather: &[Key], choices: &[&[Key]]| {
-        let gathers = table.gathers(gather);
-        for axes in choices.iter().filter(|axes| axes.iter().all(|&k| changes(k, &gathers) > 0)) {
-            let mut axes = axes.to_vec();
-            axes.sort_by_key(|&key| changes(key, &gathers));
-            let detected = given.is_empty() || !axes.is_empty();
-            found.push(Geometry { gather: gather.to_vec(), axes, detected });
-        }
-    };
-    match given {
-        [Key::FLDR | Key::EP] => offer(given, SHOT_AXES),
-        [_, ..] => offer(given, OTHER_AXES),
-        [] => {
-            offer(&[], &[CUBE, PRESTACK_CUBE]);
-            // Gathers are plain if each is one run of several traces.
-            for key in [Key::FLDR, Key::EP, Key::CDP, Key::ILINE, Key::XLINE] {
-                let runs = changes(key, &whole) + 1;
-                if runs > 1 && 3 * runs <= whole[0].len() && table.gathers(&[key]).len() == runs {
-                    match key {
-                        Key::FLDR | Key::EP => offer(&[key], SHOT_AXES),
-                        _ => offer(&[key], &[&[Key::OFFSET], &[]]),
-                    }
-                }
-            }
-            offer(&[], &[&[Key::XLINE], &[Key::ILINE]]);
-            if changes(Key::FLDR, &whole) == 0 && changes(Key::OFFSET, &whole) > 0 {
-                offer(&[], &[&[Key::TRACF]]);
-            }
-            offer(&[], &[&[Key::CDP], &[Key::OFFSET], &[Key::TRACF]]);
-        }
+    let (most_per_trace, equal) =
+        (if geometry.axes.len() <= 1 { 6 } else { 20 }, aside.duplicates.len());
+    if cells > most_per_trace * traces {
+        Err(Error::Geometry(format!("{traces} traces would fill only a few of {cells} cells")))
+    } else if geometry.axes == [Key::OFFSET] && equal * TRACES_PER_EQUAL_OFFSET > traces {
+        Err(Error::Geometry(format!("{equal} traces repeat the offset of another")))
+    } else {
+        Ok(())
     }
-    found
 }

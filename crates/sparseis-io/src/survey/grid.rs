@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::lattice::{fill_between, is_monotonic};
 use crate::{
     Key,
@@ -29,12 +31,27 @@ pub(super) struct Axis {
     pub(super) positions: Option<Vec<f64>>,
 }
 
+/// The time axis of a gather whose file has several delays. Times are in milliseconds.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Frame {
+    pub(super) earliest: f64,
+    pub(super) latest: f64,
+    pub(super) step: f64,
+    /// The samples that it has more than a trace.
+    pub(super) growth: usize,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
     /// Such as `fldr 3`; empty if the file is one gather.
     pub(super) name: String,
-    /// The values of the gather's keys.
+    /// The values of the gather's keys, but for `trid`.
     pub(super) keys: Vec<f64>,
+    /// The `trid` of its live traces.
+    pub(super) component: i16,
+    /// Which of the cables with these keys it is, from 0.
+    pub(super) cable: usize,
+    pub(super) frame: Option<Frame>,
     pub(super) axes: Vec<Axis>,
     pub(super) shape: Shape,
     /// A trace's number, [`ABSENT`] or [`OUTSIDE`], with the last axis fastest.
@@ -50,7 +67,22 @@ impl Grid {
             positions: None,
         };
         let axes = shape.iter().map(axis).collect();
-        Self { name, keys: Vec::new(), axes, shape: Shape(shape.to_vec()), cells }
+        Self::new(name, axes, cells)
+    }
+
+    pub(super) fn new(name: String, axes: Vec<Axis>, cells: Vec<u32>) -> Self {
+        let shape = Shape(axes.iter().map(|axis| axis.values.len()).collect());
+        Self { name, keys: Vec::new(), component: 1, cable: 0, frame: None, axes, shape, cells }
+    }
+
+    pub(super) fn traces(&self) -> impl Iterator<Item = usize> + Clone {
+        self.cells.iter().filter_map(|&cell| trace_in(cell))
+    }
+
+    /// The `trid` of a live trace in this cell.
+    pub(super) fn trid(&self, cell: usize) -> f64 {
+        let axis = self.axes.iter().position(|axis| axis.key == Some(Key::TRID));
+        axis.map_or(self.component.into(), |at| self.axes[at].values[self.shape.index(cell, at)])
     }
 
     /// Takes the positions of the cells from the caller; an empty list means even spacing.

@@ -1,13 +1,17 @@
 //! Headers for the traces that a survey lacks.
 
 use super::{
+    angles,
+    aside::Aside,
     grid::Grid,
     lattice::{COUNTERS, common_step},
-    order,
+    order::{self, Slot},
 };
-use crate::{Key, Reader, SampleType, TraceHeader, error::Result};
+use crate::{Format, Key, Reader, SampleType, TraceHeader, error::Result};
 
 const SEQUENCES: [Key; 2] = [Key::TRACL, Key::TRACR];
+/// The number of traces in an SU file.
+const SU_TRACES: Key = Key::at(205, SampleType::I32);
 
 /// Makes the headers of an output from those of the input.
 #[derive(Debug, Default)]
@@ -19,14 +23,17 @@ pub(super) struct Headers {
     factor: f64,
     /// Sequence numbers with no room for the new traces.
     renumbered: Vec<Key>,
+    /// The traces of an SU input, and those of its output.
+    su_traces: Option<[f64; 2]>,
 }
 
 impl Headers {
     /// Finds which fields must change in existing traces to make room for the new ones.
     pub(super) fn new(
         reader: &Reader,
-        grids: &[Grid],
-        nesting: &[usize],
+        (grids, nesting, aside): (&[Grid], &[usize], &Aside),
+        keys: &[Key],
+        created: usize,
         factor: usize,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
@@ -35,28 +42,38 @@ impl Headers {
         let mut smooth: Vec<Key> = Key::all().filter(is_smooth).collect();
         smooth.extend(grids[0].axes.iter().filter_map(|axis| axis.key));
         let mut headers = Self { smooth, factor: factor as f64, ..Self::default() };
-        if reader.info().format == crate::Format::Npy && factor == 1 {
+        let info = reader.info();
+        let counts = [info.traces, info.traces + created].map(|count| count as f64);
+        headers.su_traces = (info.format == Format::Su).then_some(counts);
+        if info.format == Format::Npy && factor == 1 {
             return Ok(headers);
         }
 
         let traces = 0..reader.info().traces;
         for (&key, column) in SEQUENCES.iter().zip(reader.values(&SEQUENCES, traces.clone())?) {
-            let cells =
-                grids.iter().flat_map(|grid| order::cells(grid, nesting).map(|c| grid.trace(c)));
-            let mut present =
-                cells.enumerate().filter_map(|(at, trace)| Some((at, column[trace?])));
-            let Some(mut previous) = present.next() else { continue };
-            let crowded = present.any(|next| {
-                let (room, needed) = (next.1 - previous.1, (next.0 - previous.0) as f64);
-                previous = next;
-                room > 0.0 && room < needed
+            let (mut at, mut previous, mut crowded) = (0.0, None, false);
+            order::visit(grids, nesting, aside, &mut |slot| {
+                let trace = match slot {
+                    Slot::Cell { gather, cell } => grids[gather].trace(cell),
+                    Slot::Aside(trace) => Some(trace as usize),
+                };
+                if let Some(value) = trace.map(|trace| column[trace])
+                    && let Some((before, then)) = previous.replace((value, at))
+                {
+                    crowded |= value > before && value - before < at - then;
+                }
+                at += 1.0;
             });
-            headers.renumbered.extend(crowded.then_some(key));
+            // A cube may have its line numbers there.
+            let is_line = keys.contains(&key) && keys.len() > 1;
+            headers.renumbered.extend((crowded && !is_line).then_some(key));
         }
         if factor > 1 {
             let axes = grids[0].axes.iter().filter_map(|axis| axis.key);
-            let unnamed = axes.filter(|&key| !Key::all().any(|known| known == key));
-            for key in COUNTERS.into_iter().chain(unnamed) {
+            let is_line = |&key: &Key| {
+                key == Key::TRACR && keys.len() > 1 || !Key::all().any(|known| known == key)
+            };
+            for key in COUNTERS.into_iter().chain(axes.filter(is_line)) {
                 let column = reader.values(&[key], traces.clone())?.remove(0);
                 let steps = grids.iter().flat_map(|grid| {
                     let mut values =
@@ -73,7 +90,7 @@ impl Headers {
         }
         let changed: Vec<Key> =
             headers.renumbered.iter().copied().chain(headers.spread.iter().map(|s| s.0)).collect();
-        if !changed.is_empty() && reader.info().format != crate::Format::Npy {
+        if !changed.is_empty() && info.format != Format::Npy {
             let keys = super::arrange::join(&changed);
             warnings
                 .push(format!("renumbering {keys} in every trace, to make room for new traces"));
@@ -84,13 +101,18 @@ impl Headers {
     /// The header of an existing trace, with its counters spread.
     pub(super) fn existing(&self, mut header: TraceHeader) -> Result<TraceHeader> {
         for &(key, origin) in &self.spread {
-            header.set(key, origin + (header.get(key) - origin) * self.factor)?;
+            header.assign(key, origin + (header.scaled(key) - origin) * self.factor)?;
         }
         Ok(header)
     }
 
     pub(super) fn number(&self, header: &mut TraceHeader, position: usize) -> Result<()> {
-        self.renumbered.iter().try_for_each(|&key| header.set(key, (position + 1) as f64))
+        if let Some([before, after]) = self.su_traces
+            && header.get(SU_TRACES) == before
+        {
+            header.put(SU_TRACES, after);
+        }
+        self.renumbered.iter().try_for_each(|&key| header.assign(key, (position + 1) as f64))
     }
 
     /// The header of an absent cell: the nearest trace's, with the smooth fields continued.
@@ -109,7 +131,6 @@ impl Headers {
         let terms: Vec<(TraceHeader, f64)> = terms.iter().map(read).collect::<Result<_>>()?;
         let nearest = &terms[0].0;
         let mut header = nearest.clone();
-        let differs = |key: Key| terms.iter().any(|(other, _)| other.get(key) != nearest.get(key));
         // Of several scalars, only the coarsest is sure to hold the values in between.
         for (scalar, key) in [(Key::SCALCO, Key::SX), (Key::SCALEL, Key::at(41, SampleType::I32))] {
             let unit = |header: &TraceHeader| header.scale(key).0 / header.scale(key).1;
@@ -119,39 +140,59 @@ impl Headers {
                 }
             }
         }
-        for &key in self.smooth.iter().filter(|&&key| differs(key)) {
-            let value: f64 = terms.iter().map(|(other, weight)| weight * other.scaled(key)).sum();
-            let (factor, divisor) = header.scale(key);
-            header.put(key, value * divisor / factor);
+        let has_floats = self.su_traces.is_some() && nearest.has_su_floats();
+        let smooth =
+            self.smooth.iter().copied().filter(|key| !has_floats || key.bytes().start < 180);
+        let floats = TraceHeader::su_floats().into_iter().filter(|_| has_floats);
+        for key in smooth.chain(floats) {
+            if terms.iter().any(|(other, _)| other.scaled(key) != header.scaled(key)) {
+                let value = continued(&terms, key, header.scale(key));
+                // A value that its field cannot hold stays that of the nearest trace.
+                let _ = header.assign(key, value);
+            }
         }
         // An offset is not linear where the line of receivers passes the source.
         let distance = |h: &TraceHeader| {
             (h.scaled(Key::GX) - h.scaled(Key::SX)).hypot(h.scaled(Key::GY) - h.scaled(Key::SY))
         };
-        let sign = nearest.get(Key::OFFSET).signum();
-        let is_distance = |h: &TraceHeader| (sign * h.get(Key::OFFSET) - distance(h)).abs() <= 1.0;
+        let sign = nearest.scaled(Key::OFFSET).signum();
+        let is_distance =
+            |h: &TraceHeader| (sign * h.scaled(Key::OFFSET) - distance(h)).abs() <= 1.0;
         let signed_by_side = || {
             let side = |h: &TraceHeader| (h.scaled(Key::GX) - h.scaled(Key::SX)).signum();
             terms.iter().all(|(other, _)| side(other) != side(&header))
         };
         if terms.iter().all(|(h, _)| is_distance(h)) && !is_distance(&header) && !signed_by_side() {
-            header.put(Key::OFFSET, sign * distance(&header));
+            let _ = header.assign(Key::OFFSET, sign * distance(&header));
         }
         for (number, axis) in grid.axes.iter().enumerate() {
-            let Some(key) = axis.key else { continue };
+            let Some(key) = axis.key.filter(|&key| !angles::is_angle(&header, key)) else {
+                continue;
+            };
             let mut value = axis.values[grid.shape.index(cell, number)];
             if let Some((_, origin)) = self.spread.iter().find(|(spread, _)| *spread == key) {
                 value = origin + (value - origin) * self.factor;
             }
-            let (factor, divisor) = header.scale(key);
-            header.set(key, value * divisor / factor)?;
+            header.assign(key, value)?;
         }
-        // Values in the first extension override the standard header unless they are zero.
-        if let Some(extension) = header.bytes.get_mut(240..480) {
-            extension[..136].fill(0);
-            extension[160..176].fill(0);
+        if header.is_extended() {
+            header.put(Key::LAST_TRACE, 0.0);
         }
         Ok(header)
+    }
+}
+
+/// The weighted sum of a key, for a field with this scale. Angles are summed as seconds of arc.
+fn continued(terms: &[(TraceHeader, f64)], key: Key, (factor, divisor): (f64, f64)) -> f64 {
+    let seconds = terms.iter().map(|(header, weight)| {
+        let seconds =
+            angles::to_seconds(header.scaled(key)).filter(|_| angles::is_angle(header, key));
+        seconds.map(|seconds| weight * seconds)
+    });
+    match seconds.sum() {
+        Some(seconds) if terms[0].0.wide_value(key).is_some() => angles::to_digits(seconds, 1e-6),
+        Some(seconds) => angles::to_digits(seconds, factor / divisor),
+        None => terms.iter().map(|(header, weight)| weight * header.scaled(key)).sum(),
     }
 }
 

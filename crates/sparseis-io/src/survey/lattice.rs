@@ -44,7 +44,9 @@ impl Lattice {
         if !values.iter().chain(&gaps).all(|value| value.is_finite()) {
             return Err(Error::Geometry(format!("{key} is not a finite number in every trace")));
         }
-        let strides = if COUNTERS.contains(&key) {
+        let strides = if key == Key::TRID {
+            vec![1.0; gaps.len()]
+        } else if COUNTERS.contains(&key) {
             let step = common_step(gaps.iter().copied());
             gaps.iter().map(|gap| gap / step).collect()
         } else {
@@ -111,9 +113,14 @@ pub(super) fn is_monotonic(coordinates: &[f64]) -> bool {
 
 /// Whether coordinates are evenly spaced, but for their rounding to whole numbers.
 pub(super) fn is_regular(coordinates: &[f64]) -> bool {
+    is_regular_within(coordinates, 0.0)
+}
+
+/// [`is_regular`], or evenly spaced to within `slack`.
+pub(super) fn is_regular_within(coordinates: &[f64], slack: f64) -> bool {
     let (first, last) = (coordinates[0], coordinates[coordinates.len() - 1]);
     let step = (last - first) / (coordinates.len() - 1).max(1) as f64;
-    let tolerance = (0.1 * step.abs()).min(1.0).max(0.002 * step.abs());
+    let tolerance = (0.1 * step.abs()).min(1.0).max(0.002 * step.abs()).max(slack);
     let even = (0..).map(|cell| first + f64::from(cell) * step);
     coordinates.iter().zip(even).all(|(found, even)| (found - even).abs() <= tolerance)
 }

@@ -1,11 +1,18 @@
 //! Surveys: gathers on grids, streamed through a job.
 
+mod angles;
 mod arrange;
+mod aside;
 mod assembler;
 mod blend;
 mod block;
+mod cables;
+mod candidates;
 mod compare;
+mod components;
+mod condition;
 mod decimate;
+mod ensembles;
 mod geometry;
 mod grid;
 mod headers;
@@ -15,8 +22,11 @@ mod mute;
 mod neighbours;
 mod order;
 mod outline;
+mod restore;
 mod run;
+mod signal;
 mod summary;
+mod table;
 mod target;
 mod tiles;
 
@@ -30,15 +40,20 @@ use ndarray::Array2;
 pub use summary::{AxisSummary, KeyRange, Summary};
 
 use self::{
+    arrange::Arrangement,
+    aside::Aside,
+    condition::{Conditioning, Recording},
+    geometry::Found,
     grid::{ABSENT, Grid},
     headers::Headers,
     neighbours::Line,
+    order::Positions,
     tiles::Tiling,
 };
 use crate::{
     Key, Reader,
     error::{Error, Result},
-    file::Record,
+    file::{Ensembles, Record},
 };
 
 /// What a job does to the traces, which decides how its results are written.
@@ -73,6 +88,9 @@ pub struct SurveyOptions {
     /// For each axis, the positions of its cells in every gather, or none if they are even. If this
     /// is empty, the headers decide.
     pub positions: Vec<Vec<f64>>,
+    /// Takes a constant bias out of each trace of a block. The first output gets it back, except
+    /// from [`Task::Deconvolve`].
+    pub remove_bias: bool,
 }
 
 impl Default for SurveyOptions {
@@ -85,6 +103,7 @@ impl Default for SurveyOptions {
             kill: Vec::new(),
             neighbours: 0,
             positions: Vec::new(),
+            remove_bias: false,
         }
     }
 }
@@ -97,6 +116,7 @@ crate::setters::setters!(SurveyOptions {
     with_kill(kill: Vec<KillRule>),
     with_neighbours(neighbours: usize),
     with_positions(positions: Vec<Vec<f64>>),
+    with_remove_bias(remove_bias: bool),
 });
 
 impl SurveyOptions {
@@ -113,6 +133,8 @@ impl SurveyOptions {
             Err(Error::invalid("upsample", "it must be from 1 to 4"))
         } else if self.upsample > 1 && task == Task::Deconvolve {
             Err(Error::invalid("upsample", "deconvolution fills no traces"))
+        } else if self.upsample > 1 && self.axes.contains(&Key::TRID) {
+            Err(Error::invalid("upsample", "there is nothing between two values of trid"))
         } else if self.neighbours > Self::MOST_NEIGHBOURS {
             let reason = format!("it must be from 0 to {}", Self::MOST_NEIGHBOURS);
             Err(Error::invalid("neighbours", reason))
@@ -132,12 +154,19 @@ pub struct Survey {
     task: Task,
     geometry: Geometry,
     grids: Vec<Grid>,
+    aside: Aside,
+    /// What all gathers share.
+    conditioning: Conditioning,
     /// The tiles of each gather, and the index of its first block.
     tilings: Vec<(Tiling, usize)>,
     /// The axes from the slowest to the fastest in the file.
     nesting: Vec<usize>,
     /// The traces that an output gains.
     created: usize,
+    /// If it gains any, and its gathers do not simply follow each other.
+    positions: Option<Positions>,
+    /// If it gains any.
+    ensembles: Option<Ensembles>,
     headers: Headers,
     /// Ascending.
     killed: Vec<usize>,
@@ -149,13 +178,29 @@ impl Survey {
     /// Scans the headers and finds the gathers and their grids.
     ///
     /// # Errors
-    /// If two traces share a cell, the keys imply an absurd grid, an option is out of range, or a
+    /// If many traces share their cells, the keys imply an absurd grid, an option is out of range, or a
     /// kill rule does not fit the file.
     pub fn new(reader: Reader, task: Task, options: &SurveyOptions) -> Result<Self> {
         options.check(task)?;
         let mut warnings = Vec::new();
-        let killed = kill::find(&reader, &options.kill, &mut warnings)?;
-        let (geometry, mut grids) = geometry::find(&reader, options, &mut warnings)?;
+        let mut killed = kill::find(&reader, &options.kill, &mut warnings)?;
+        let Found { geometry, arrangement, table } =
+            geometry::find(&reader, options, &mut warnings)?;
+        let Arrangement { mut grids, mut aside } = arrangement;
+        let recording = table.map_or_else(Recording::default, |table| table.recording);
+        killed.retain(|&trace| !aside.is_auxiliary(trace));
+        let mut seen = (0..reader.info().traces).filter(|&trace| !aside.is_auxiliary(trace));
+        let mut conditioning = recording.conditioning(&reader, &mut seen, &mut warnings)?;
+        conditioning.removes_bias = options.remove_bias;
+        let mut samples = vec![0.0; reader.info().samples];
+        aside.prefer_live(&mut grids, &mut |trace| {
+            let mut live = false;
+            reader.each_record(trace..trace + 1, &mut |record| {
+                live = conditioning.decode_live(&reader, &record, &mut samples).unwrap_or(false);
+                Ok(())
+            })?;
+            Ok(live && killed.binary_search(&trace).is_err())
+        })?;
         if !options.positions.is_empty() {
             grids.iter_mut().try_for_each(|grid| grid.set_positions(&options.positions))?;
         }
@@ -169,16 +214,27 @@ impl Survey {
             grids.iter_mut().for_each(|grid| grid.refine(factor));
         }
         let fills = task != Task::Deconvolve;
+        if fills {
+            recording.set_frames(&mut grids, reader.info(), &mut warnings);
+        } else {
+            grids.extend(aside.gather_duplicates(nesting.len()));
+        }
         let cells = grids.iter().flat_map(|grid| &grid.cells);
         let created = cells.filter(|&&cell| fills && cell == ABSENT).count();
-        let headers = match created {
-            0 => Headers::default(),
-            _ => Headers::new(&reader, &grids, &nesting, factor, &mut warnings)?,
-        };
+        let (mut headers, mut positions, mut ensembles) = (Headers::default(), None, None);
+        if created > 0 {
+            let (keys, before): (Vec<Key>, _) = (geometry.keys().collect(), reader.info().traces);
+            let order = (grids.as_slice(), nesting.as_slice(), &aside);
+            headers = Headers::new(&reader, order, &keys, created, factor, &mut warnings)?;
+            positions = Positions::new(&grids, &nesting, &aside);
+            let shape = (&geometry, grids.as_slice(), nesting[nesting.len() - 1]);
+            let counts = [before, before + created];
+            ensembles = Some(ensembles::resized(reader.ensembles()?, shape, counts, factor));
+        }
         let mut blocks = 0;
         let tile = |grid: &Grid| {
-            let tiling =
-                Tiling::new(&grid.shape.0, reader.info().samples, options.block_samples, fills);
+            let samples = conditioning.with_frame(grid.frame).len(reader.info().samples);
+            let tiling = Tiling::new(&grid.shape.0, samples, options.block_samples, fills);
             let first = blocks;
             blocks += tiling.len();
             (tiling, first)
@@ -190,9 +246,13 @@ impl Survey {
             task,
             geometry,
             grids,
+            aside,
+            conditioning,
             tilings,
             nesting,
             created,
+            positions,
+            ensembles,
             headers,
             killed,
             line,
@@ -254,6 +314,7 @@ impl Survey {
                 .collect(),
             neighbours,
             time,
+            conditioning: self.conditioning_of(grid),
             positions: axes
                 .map(|(axis, range)| {
                     axis.positions.as_ref().map_or(Vec::new(), |all| all[range.clone()].to_vec())
@@ -282,7 +343,8 @@ impl Survey {
     }
 
     /// Runs of 16 neighbouring live traces from all over the file, as (traces, samples): all live
-    /// traces if they fit in `most_samples`, and at least one.
+    /// traces if they fit in `most_samples`, and at least one. They have the weight and the
+    /// bias that they have in a [`Block`].
     ///
     /// # Errors
     /// If no trace is live, or one of those read has a sample that is not finite.
@@ -303,6 +365,8 @@ impl Survey {
             }
         }
         if values.is_empty() {
+            // A file of nothing but NaN is better called that.
+            self.reader.read(0..usize::from(!self.is_killed(0)))?;
             return Err(Error::NoLiveTrace(self.reader.name.clone()));
         }
         Ok(Array2::from_shape_vec((values.len() / samples, samples), values).expect("whole traces"))
@@ -312,6 +376,9 @@ impl Survey {
         let mut live = false;
         self.reader.each_record(index..index + 1, &mut |record| {
             live = self.decode_live(&record, trace)?;
+            if live {
+                self.conditioning.level(record.header, trace);
+            }
             Ok(())
         })?;
         Ok(live)
@@ -321,9 +388,15 @@ impl Survey {
         self.killed.binary_search(&trace).is_ok()
     }
 
-    /// Decodes a trace unless it is killed or flagged dead, and says whether it is live.
+    /// Decodes a trace unless it is killed, flagged dead or auxiliary, and says whether it is live.
     fn decode_live(&self, record: &Record, out: &mut [f32]) -> Result<bool> {
-        Ok(!self.is_killed(record.trace) && self.reader.decode_live(record, out)?)
+        Ok(!self.is_killed(record.trace)
+            && !self.aside.is_auxiliary(record.trace)
+            && self.conditioning.decode_live(&self.reader, record, out)?)
+    }
+
+    fn conditioning_of(&self, grid: &Grid) -> Conditioning {
+        self.conditioning.with_frame(grid.frame)
     }
 
     /// The gather of a block, and its tile there.

@@ -1,5 +1,7 @@
 //! Carrying the mutes of live traces over to filled ones.
 
+use std::ops::Range;
+
 use super::grid::Grid;
 
 /// The zeros at the start and at the end of a live trace.
@@ -10,6 +12,11 @@ pub(super) fn of(trace: &[f32]) -> Option<Mute> {
     let top = trace.iter().position(|&value| value != 0.0)?;
     let bottom = trace.iter().rev().position(|&value| value != 0.0)?;
     Some([top as u32, bottom as u32])
+}
+
+/// The samples between the zeros at the ends.
+pub(super) fn span(trace: &[f32]) -> Range<usize> {
+    of(trace).map_or(0..0, |[top, bottom]| top as usize..trace.len() - bottom as usize)
 }
 
 pub(super) fn apply([top, bottom]: Mute, trace: &mut [f32]) {

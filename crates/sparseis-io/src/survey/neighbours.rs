@@ -26,16 +26,19 @@ impl Line {
         if most_to_a_side == 0 || grids.len() < 2 {
             return Self::default();
         }
+        let kind = |gather: usize| (grids[gather].component, grids[gather].cable);
         let mut order: Vec<usize> = (0..grids.len()).collect();
         order.sort_by(|&a, &b| {
-            let mut keys = grids[a].keys.iter().zip(&grids[b].keys).map(|(a, b)| a.total_cmp(b));
-            keys.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
+            let keys = grids[a].keys.iter().zip(&grids[b].keys).map(|(a, b)| a.total_cmp(b));
+            keys.fold(kind(a).cmp(&kind(b)), std::cmp::Ordering::then)
         });
-        // A line ends where any key but the last changes.
+        // A line ends where the component, the cable or any key but the last changes.
         let gap = |pair: &[usize]| {
             let (from, before) = grids[pair[0]].keys.split_last()?;
             let (to, after) = grids[pair[1]].keys.split_last()?;
-            (before == after).then_some(to - from).filter(|gap| gap.is_finite())
+            (before == after && kind(pair[0]) == kind(pair[1]))
+                .then_some(to - from)
+                .filter(|gap| gap.is_finite())
         };
         let mut gaps: Vec<f64> = order.windows(2).filter_map(gap).collect();
         gaps.sort_by(f64::total_cmp);

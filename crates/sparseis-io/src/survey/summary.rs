@@ -53,10 +53,12 @@ pub struct Summary {
     pub gathers: usize,
     /// The axes of the largest gather.
     pub grid: Vec<AxisSummary>,
-    /// The traces that are not all zeros, flagged dead or killed.
+    /// The traces that are neither dead nor auxiliary.
     pub live: usize,
-    /// The traces that are all zeros, flagged dead or killed.
+    /// The traces that are all zeros or null values, flagged dead or killed.
     pub dead: usize,
+    /// The traces that are no seismic data, such as time breaks and sweeps.
+    pub auxiliary: usize,
     /// The cells within the outline that have no trace.
     pub absent: usize,
     /// The traces with a sample that is NaN, infinite or beyond `f32`. They count as live.
@@ -78,7 +80,7 @@ impl Survey {
         let applies = |key: &Key| match info.format {
             Format::Npy => false,
             Format::Su => key.bytes().start < 180 || self.geometry.axes.contains(key),
-            Format::Segy => true,
+            Format::Segy | Format::Seg2 => true,
         };
         let mut ranges: Vec<KeyRange> = (Key::all().filter(applies))
             .map(|key| KeyRange { key, min: f64::MAX, max: f64::MIN })
@@ -103,6 +105,7 @@ impl Survey {
             let step = (axis.values[cells - 1] - origin) / (cells - 1).max(1) as f64;
             AxisSummary { key: axis.key, cells, origin, step, regular: axis.positions.is_none() }
         });
+        let auxiliary = self.aside.auxiliary.len();
         let live = is_live.iter().filter(|&&live| live).count();
         let absent =
             self.grids.iter().flat_map(|grid| &grid.cells).filter(|&&c| c == ABSENT).count();
@@ -112,10 +115,11 @@ impl Survey {
             gathers: self.grids.len(),
             grid: axes.collect(),
             live,
-            dead: info.traces - live,
+            dead: info.traces - live - auxiliary,
+            auxiliary,
             absent,
             not_finite,
-            share_missing: 1.0 - live as f64 / (info.traces + absent) as f64,
+            share_missing: 1.0 - live as f64 / (info.traces - auxiliary + absent) as f64,
             largest_gap: self
                 .grids
                 .iter()
@@ -166,6 +170,9 @@ impl fmt::Display for Summary {
         }
         let percent = 100.0 * self.share_missing;
         line("missing", format!("{percent:.1}% ({} dead, {} absent)", self.dead, self.absent))?;
+        if self.auxiliary > 0 {
+            line("auxiliary", counted(self.auxiliary, "trace"))?;
+        }
         if self.not_finite > 0 {
             line("not finite", counted(self.not_finite, "trace"))?;
         }

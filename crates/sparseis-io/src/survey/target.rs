@@ -25,7 +25,8 @@ impl Target {
         let grid = grid_shape(survey).filter(|_| output.format == Format::Npy);
         let gridded = grid.is_some();
         let shape = grid.unwrap_or(vec![traces, survey.reader.info().samples]);
-        let writer = Writer::like(&survey.reader, output, &shape)?;
+        let ensembles = survey.ensembles.filter(|_| traces > survey.reader.info().traces);
+        let writer = Writer::like(&survey.reader, output, &shape, ensembles)?;
         Ok(Self { destination: Destination::File(Box::new(writer)), gridded })
     }
 

@@ -101,8 +101,9 @@ impl WellCheck {
     pub(super) fn open(well: &Well, opening: &mut Opening) -> Result<Self> {
         let (log, reader) = (Series::read(&well.log)?, opening.survey.reader());
         opening.warn_of(&well.log, &log);
-        let (dt, delay, band_hz) = (reader.dt()?, reader.info().delay, well.band_hz);
+        let (dt, band_hz) = (reader.dt()?, well.band_hz);
         let (index, input) = well.place.nearest_live_trace(reader)?;
+        let delay = reader.header(index)?.scaled("delrt".parse()?) / 1e3;
         let check = Self { log, band_hz, index, input, reflectivity: Vec::new(), delay, dt };
         check.correlation(&check.input).map_err(|error| error.within(well.log.display()))?;
         Ok(check)

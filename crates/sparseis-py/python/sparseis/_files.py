@@ -1,4 +1,4 @@
-"""SEG-Y, SU and NPY files as arrays."""
+"""SEG-Y, SU, SEG-2 and NPY files as arrays."""
 
 import json
 from dataclasses import dataclass

@@ -37,8 +37,7 @@ class Survey:
         job: Job,
         path: Path,
         overrides: dict[str, Any],
-        target: Path,
-        force: bool,
+        output: tuple[Path, bool, str | None],
         gather: list[str],
         axes: list[str],
     ) -> Survey: ...

@@ -41,9 +41,10 @@ def open_survey(
     """Checks the arguments of `process`, and scans the headers."""
     options = {key: value for key, value in keywords.items() if key not in _OVERRIDES}
     overrides = {key: value for key, value in keywords.items() if key in _OVERRIDES}
+    output = target, force, options.pop("out_byte_order", None)
     options = plain_options(options)
     keys = _arguments.keys(gather), _arguments.keys(axes)
-    survey = _native.Survey(_native.Job(name, options), source, overrides, target, force, *keys)
+    survey = _native.Survey(_native.Job(name, options), source, overrides, output, *keys)
     return Request(name, os.path.abspath(source), overrides, options), survey
 
 
@@ -61,12 +62,14 @@ def process(
 
     Args:
         job: ``"interpolate"``, ``"denoise"`` or ``"deconvolve"``.
-        source, target: SEG-Y, SU or NPY files. The target takes its name only when it is whole.
+        source, target: SEG-Y, SU or NPY files; the source may also be SEG-2, or compressed by
+            gzip. The target takes its name only when it is whole.
         gather, axes: header keys, such as ``"fldr"``; by default the headers decide.
         force: replace existing outputs.
-        options: those of the job's function, the overrides of `info`, for ``"denoise"`` a
-            ``residual`` file, and for ``"interpolate"`` the ``neighbours``: how many gathers to
-            each side may help, from 0 to 8, and 2 by default.
+        options: those of the job's function, the overrides of `info`, an ``out_byte_order`` of
+            ``"big"`` or ``"little"``, for ``"denoise"`` a ``residual`` file, and for
+            ``"interpolate"`` the ``neighbours``: how many gathers to each side may help, from 0
+            to 8, and 2 by default.
 
     Returns:
         The report: the geometry, counts of traces, the job's findings, ``changes``, warnings, and

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sparseis_io::{ByteOrder, Outputs, SampleType, Survey, Task};
+use sparseis_io::{ByteOrder, Format, Key, Outputs, Reader, SampleType, Survey, Task};
 
 use crate::files::ReadArgs;
 use crate::job::GeometryArgs;
+use crate::messages::say;
 use crate::values::named;
 
 #[derive(clap::Args)]
@@ -37,9 +38,26 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut output = Outputs::new(args.force).protect(&args.input).traces(&args.output)?;
     output.byte_order = args.out_byte_order;
     output.sample_type = args.out_sample_type;
+    if output.format == Format::Npy {
+        warn_of_lost_headers(&reader)?;
+    }
     if args.geometry.is_given() {
         let survey = Survey::new(reader, Task::Interpolate, &args.geometry.options())?;
+        survey.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
         return Ok(survey.convert(&output)?);
     }
     Ok(sparseis_io::convert(&reader, &output)?)
+}
+
+/// An NPY gets the samples as they are stored, without the fields that give them their meaning.
+fn warn_of_lost_headers(reader: &Reader) -> Result<()> {
+    const TRIED_TRACES: usize = 256;
+    let keys: [Key; 2] = ["delrt".parse()?, "trwf".parse()?];
+    let columns = reader.values(&keys, 0..reader.info().traces.min(TRIED_TRACES))?;
+    for (key, _) in keys.iter().zip(columns).filter(|(_, all)| all.iter().any(|&v| v != all[0])) {
+        say(format_args!(
+            "warning: {key} varies, and an NPY has the samples as stored, without it"
+        ));
+    }
+    Ok(())
 }

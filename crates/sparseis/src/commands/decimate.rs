@@ -15,7 +15,7 @@ use crate::values::{WrongCall, named, share, trace_range};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A SEG-Y, SU or NPY file, or - for standard input
+    /// A SEG-Y, SU, SEG-2 or NPY file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The same, with the other traces zeroed and flagged dead

@@ -13,7 +13,7 @@ use crate::messages::{answer, say};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A SEG-Y, SU or NPY file, or - for standard input
+    /// A SEG-Y, SU, SEG-2 or NPY file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Print JSON, with dt in seconds
@@ -53,17 +53,25 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     answer(format_args!("format        {}", storage(&info)))?;
     answer(format_args!("traces        {}", info.traces))?;
     answer(format_args!("samples       {}", time_axis(&info)))?;
+    if info.least_samples < info.samples {
+        answer(format_args!("shortest      {}", counted(info.least_samples, "sample")))?;
+    }
     summary.map_or(Ok(()), |summary| answer(summary.to_string().trim_end()))
 }
 
 fn storage(info: &FileInfo) -> String {
     let name = match (info.format, info.revision) {
         (Format::Segy, Some(revision)) => format!("SEG-Y revision {revision}"),
+        (Format::Seg2, _) => "SEG-2".into(),
         (format, _) => format.to_string().to_uppercase(),
     };
     let some = |count, noun| (count > 0).then(|| counted(count, noun));
     let facts = [
-        Some(format!("{name}, {} samples, {}-endian", info.sample_type, info.byte_order)),
+        Some(name),
+        // SEG-2 has been rewritten by now.
+        (info.format != Format::Seg2)
+            .then(|| format!("{} samples, {}-endian", info.sample_type, info.byte_order)),
+        info.compressed.then(|| "gzip".into()),
         (info.format == Format::Npy).then(|| format!("shape {:?}", info.shape)),
         info.fortran_order.then(|| "Fortran order".into()),
         info.text_encoding.map(|encoding| format!("{} text", encoding.to_string().to_uppercase())),

@@ -14,7 +14,8 @@ mod plot;
 use anyhow::Result;
 
 const AFTER_HELP: &str = "\
-Files are SEG-Y, Seismic Unix or NumPy. The format of an input is detected, and that of an output \
+Files are SEG-Y, Seismic Unix or NumPy; an input may also be SEG-2, or compressed by gzip. \
+The format of an input is detected, and that of an output \
 follows its extension: .sgy, .segy, .su or .npy. The name - is SU on standard input or output.
 
 To start:

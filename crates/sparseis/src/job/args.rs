@@ -2,21 +2,24 @@
 
 use std::path::PathBuf;
 
-use sparseis_io::{Key, KillRule, SurveyOptions};
+use sparseis_io::{ByteOrder, Key, KillRule, SurveyOptions};
 
 use crate::files::ReadArgs;
 use crate::picture::PictureArgs;
-use crate::values::png_path;
+use crate::values::{named, png_path};
 
 #[derive(clap::Args)]
 #[command(mut_group("PictureArgs", |group| group.requires("plot")))]
 pub(crate) struct JobArgs {
-    /// A SEG-Y, SU or NPY file, or - for standard input
+    /// A SEG-Y, SU, SEG-2 or NPY file, or - for standard input
     #[arg(value_name = "IN")]
     pub(super) input: PathBuf,
     /// The result: .sgy, .segy, .su or .npy, or - for SU on standard output
     #[arg(value_name = "OUT")]
     pub(super) output: PathBuf,
+    /// The byte order of the result. Seismic Unix mostly wants little
+    #[arg(long, value_name = "ORDER", value_parser = named::<ByteOrder>())]
+    pub(super) out_byte_order: Option<ByteOrder>,
     /// Draw the first gather, or the middle line of a cube, before and after
     #[arg(long, value_name = "FILE.png", value_parser = png_path)]
     pub(super) plot: Option<PathBuf>,

@@ -48,10 +48,11 @@ pub(crate) fn run(
         pool.build_global().with_context(|| format!("cannot start {threads} threads"))?;
     }
     let mut names = Outputs::new(args.force);
-    let output = names.protect(&args.input).traces(&args.output)?;
+    let mut output = names.protect(&args.input).traces(&args.output)?;
+    output.byte_order = args.out_byte_order;
     let (reader, is_file) = (args.reading.open(&args.input)?, output.path.is_some());
 
-    interrupt::watch();
+    interrupt::heed();
     let console = Console::new(job.name(), args.quiet);
     let run = Run::new(job, reader, &args.geometry.options(), output, &mut names, &console)?;
     let plot = args.plot.as_deref().map(|path| names.document(path)).transpose()?;

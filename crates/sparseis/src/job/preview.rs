@@ -47,8 +47,7 @@ impl Preview {
         let owned = |line: ArrayViewD<f32>| {
             line.into_dimensionality().expect("one spatial axis is left").to_owned()
         };
-        let delay =
-            survey.reader().info().delay + block.first_sample as f64 * block.dt.unwrap_or(0.0);
+        let delay = block.delay + block.first_sample as f64 * block.dt.unwrap_or(0.0);
         Self {
             title,
             before: owned(before),

@@ -113,3 +113,15 @@ fn completions_know_the_flags_and_their_values() {
     let script = Folder::new().run("completions bash").out;
     assert!(script.contains("--upsample") && script.contains("jittered"));
 }
+
+#[test]
+fn a_job_writes_its_result_and_its_residual_in_the_byte_order_asked_for() {
+    let folder = Folder::new();
+    folder.write("in.sgy", &events(&[16]));
+    folder.run("denoise in.sgy out.sgy --residual noise.sgy --out-byte-order little");
+    for name in ["out.sgy", "noise.sgy"] {
+        let bytes = folder.bytes(name);
+        assert_eq!((&bytes[3296..3300], bytes[3500]), (&[4, 3, 2, 1][..], 2));
+    }
+    assert!(folder.snr("in.sgy", "out.sgy") > 60.0);
+}

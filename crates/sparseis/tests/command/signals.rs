@@ -1,6 +1,6 @@
 //! Runs that end early.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 use crate::support::{Folder, events};
@@ -34,6 +34,36 @@ fn ctrl_c_or_a_kill_leaves_no_file_behind() {
         assert!(!job.wait().unwrap().success());
         assert!(before == folder.contents());
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn under_nohup_a_hangup_is_ignored_and_sigterm_still_cleans_up() {
+    let folder = Folder::new();
+    folder.write("truth.sgy", &events(&[100, 100]));
+    folder.run("decimate truth.sgy gaps.sgy --keep 0.5");
+    let before = folder.contents();
+    let start = |line: &str| {
+        let script = format!("trap '' HUP; exec \"$0\" {line}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_sparseis")]).current_dir(folder.path(""));
+        let mut job = shell.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut messages = BufReader::new(job.stderr.take().unwrap());
+        messages.read_line(&mut String::new()).unwrap();
+        (job, messages)
+    };
+
+    // After its warning about the interval, this one waits for its input.
+    let (mut job, _messages) = start("convert - copy.npy --dt 4");
+    assert!(kill("HUP", &job.id().to_string()));
+    job.stdin.take().unwrap().write_all(&folder.bytes("gaps.sgy")).unwrap();
+    assert!(job.wait().unwrap().success());
+    std::fs::remove_file(folder.path("copy.npy")).unwrap();
+
+    let (mut job, _messages) = start("interpolate gaps.sgy out.sgy --validate --threads 1");
+    assert!(kill("TERM", &job.id().to_string()));
+    assert_eq!(job.wait().unwrap().code(), Some(130));
+    assert!(before == folder.contents());
 }
 
 #[test]
