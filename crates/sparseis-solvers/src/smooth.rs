@@ -1,6 +1,6 @@
 //! Projected gradient descent on smoothed ℓ0 and ℓ1 norms.
 
-use std::mem::swap;
+use std::mem::{replace, swap};
 
 use sparseis_core::require::{non_negative, positive};
 use sparseis_core::{Real, Scalar, vector};
@@ -24,6 +24,7 @@ pub enum SmoothStep {
     /// This length; about 2 works best.
     Fixed(f64),
     /// The length at which the penalty stops falling, by false position. It applies no operator.
+    /// On a stand-in for ℓ1 it searches along conjugate directions (Polak and Ribière).
     LineSearch,
     /// The Barzilai-Borwein length from the last two projected gradients at one width.
     BarzilaiBorwein,
@@ -80,6 +81,11 @@ sparseis_core::setters!(SmoothOptions {
 /// With a stand-in for ℓ0 this is the smoothed-L0 method. With one for ℓ1 it is the smoothed-L1
 /// projected gradient method, whose published form has one tiny width and a line search.
 ///
+/// A step that is searched for stalls on so narrow an ℓ1, as it ends where the first entries cross
+/// zero. So with any rule but [`SmoothStep::Fixed`], iteration `k = 1, 2, …` widens an ℓ1 to at least
+/// `1/(k + 1)²` of the largest entry. A [start](Problem::starting_at) that is not zero is taken to be
+/// near the answer, and keeps the widths as given.
+///
 /// ```
 /// use sparseis_solvers::sparseis_prox::Smooth;
 /// use sparseis_solvers::{Problem, ndarray::array, smooth_descent, sparseis_core::Matrix};
@@ -103,6 +109,8 @@ pub fn smooth_descent<X: Scalar, Y: Scalar<Real = X::Real>>(
     positive("last width", options.last_width)?;
     positive("steps per width", options.steps_per_width as f64)?;
     let Problem { system, x, .. } = &mut problem;
+    let searches = !matches!(options.step, SmoothStep::Fixed(_));
+    let widened = searches && penalty.is_convex() && vector::norm(x) == 0.0;
     let mut projection = Projection::new(system, options.inner_iterations, options.tolerance);
     projection.apply(system, x);
     let peak = magnitude::largest(x);
@@ -110,9 +118,22 @@ pub fn smooth_descent<X: Scalar, Y: Scalar<Real = X::Real>>(
         SmoothStep::Fixed(step) => (positive("step", step)?, Vec::new()),
         _ => (2.0, system.domain_zeros()),
     };
-    let change = system.domain_zeros();
-    let mut state =
-        Descent { penalty, options, projection, peak, width: 0.0, step, taken: 0.0, change, other };
+    let conjugate = (options.step == SmoothStep::LineSearch && penalty.is_convex()).then(|| {
+        Conjugate { gradient: system.domain_zeros(), direction: system.domain_zeros(), unit: 0.0 }
+    });
+    let mut state = Descent {
+        penalty,
+        options,
+        projection,
+        peak,
+        widened,
+        share: 0.0,
+        step,
+        taken: 0.0,
+        change: system.domain_zeros(),
+        other,
+        conjugate,
+    };
     Ok(drive(problem, &mut state, options.iterations))
 }
 
@@ -121,32 +142,69 @@ struct Descent<'a, X: Scalar, Y> {
     options: &'a SmoothOptions,
     projection: Projection<X, Y>,
     peak: f64,
-    width: f64,
+    /// Whether early iterations take a wider penalty than the options ask for.
+    widened: bool,
+    /// The width that the options last asked for, as a share of the peak.
+    share: f64,
     /// The length of the next trial step.
     step: f64,
     /// The multiple of the last trial step that was taken.
     taken: f64,
-    /// The iterate less the projected trial point.
+    /// The iterate less the projected trial point, and then the direction of the step.
     change: Vec<X>,
     /// The line search's gradients, or the last change.
     other: Vec<X>,
+    conjugate: Option<Conjugate<X>>,
+}
+
+/// The last projected gradient of an ℓ1 and the last direction, both times `unit`.
+struct Conjugate<X> {
+    gradient: Vec<X>,
+    direction: Vec<X>,
+    unit: f64,
+}
+
+impl<X: Scalar> Conjugate<X> {
+    /// Turns a projected gradient `g` times `unit` into the direction `g + βd′`, with
+    /// `β = ⟨g, g − g′⟩/‖g′‖²` kept from 0 to 1. Returns the product of the two, which is positive
+    /// unless `g` is zero.
+    fn turn(&mut self, gradient: &mut [X], unit: f64) -> f64 {
+        let rescale = ratio(unit, self.unit);
+        let square = vector::dot(gradient, gradient);
+        let beta = ratio(
+            square - rescale * vector::dot(gradient, &self.gradient),
+            rescale.powi(2) * vector::dot(&self.gradient, &self.gradient),
+        );
+        let carried = rescale * beta.clamp(0.0, 1.0);
+        let product = square + carried * vector::dot(gradient, &self.direction);
+        let (carried, product) = if product > 0.0 { (carried, product) } else { (0.0, square) };
+        scale_and_add(&mut self.direction, carried, gradient);
+        self.gradient.copy_from_slice(gradient);
+        gradient.copy_from_slice(&self.direction);
+        self.unit = unit;
+        product
+    }
 }
 
 impl<X: Scalar, Y: Scalar<Real = X::Real>> Descent<'_, X, Y> {
     /// How fast the penalty falls at this multiple of the trial step.
-    fn fall(&mut self, x: &[X], multiple: f64) -> f64 {
+    fn fall(&mut self, x: &[X], width: f64, multiple: f64) -> f64 {
         self.other.copy_from_slice(&self.change);
         scale_and_add(&mut self.other, -multiple, x);
-        self.penalty.scaled_gradient(&mut self.other, self.width);
+        self.penalty.scaled_gradient(&mut self.other, width);
         vector::dot(&self.other, &self.change)
     }
 
-    fn search(&mut self, x: &[X]) -> f64 {
+    fn search(&mut self, x: &[X], width: f64) -> f64 {
         const FEWEST_TRIALS: usize = 3;
         const MOST_TRIALS: usize = 60;
         // The change is the projected gradient times the step, which gives the first slope.
-        let mut near = (0.0, vector::dot(&self.change, &self.change) / self.step);
-        let mut far = (LONGEST, self.fall(x, LONGEST));
+        let slope = match &mut self.conjugate {
+            Some(conjugate) => conjugate.turn(&mut self.change, self.step * width),
+            None => vector::dot(&self.change, &self.change),
+        };
+        let mut near = (0.0, slope / self.step);
+        let mut far = (LONGEST, self.fall(x, width, LONGEST));
         if far.1 >= 0.0 {
             return LONGEST;
         }
@@ -159,7 +217,7 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> Descent<'_, X, Y> {
                 break;
             }
             let middle = root(near, far);
-            let fall = self.fall(x, middle);
+            let fall = self.fall(x, width, middle);
             *(if fall > 0.0 { &mut near } else { &mut far }) = (middle, fall);
         }
         root(near, far)
@@ -178,9 +236,10 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> State<X, Y> for Descent<'_, X, Y> {
         let SmoothOptions { first_width, last_width, steps_per_width, .. } = *self.options;
         let (stage, stages) =
             (index / steps_per_width, self.options.iterations.div_ceil(steps_per_width));
-        let width = self.peak * geometric(first_width, last_width, stage, stages);
-        let same_width = width == self.width;
-        self.width = width;
+        let share = geometric(first_width, last_width, stage, stages);
+        let same_width = share == replace(&mut self.share, share);
+        let narrowest = if self.widened { (index as f64 + 2.0).powi(-2) } else { 0.0 };
+        let width = self.peak * share.max(narrowest);
         let rule = self.options.step;
 
         self.change.copy_from_slice(x);
@@ -200,11 +259,12 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>> State<X, Y> for Descent<'_, X, Y> {
             SmoothStep::BarzilaiBorwein if same_width => self.barzilai_borwein(),
             SmoothStep::BarzilaiBorwein if index > 0 => 1.0,
             SmoothStep::Fixed(_) => 1.0,
-            _ => self.search(x),
+            _ => self.search(x, width),
         };
         vector::add_scaled(x, Real::of(-multiple), &self.change);
 
         let done = (stage + 1 == stages || first_width == last_width)
+            && share >= narrowest
             && vector::norm(&self.change) <= self.options.tolerance * vector::norm(x);
         if !matches!(rule, SmoothStep::Fixed(_)) {
             let step = (self.step * multiple).max(1.0);

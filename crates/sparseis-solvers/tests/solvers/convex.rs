@@ -96,21 +96,44 @@ fn basis_pursuit_solvers_find_the_same_least_norm() {
     }
 }
 
+fn narrow_l1(step: SmoothStep, iterations: usize) -> SmoothOptions {
+    options!(SmoothOptions {
+        iterations: iterations,
+        first_width: 1e-8,
+        last_width: 1e-8,
+        step: step
+    })
+}
+
 #[test]
 fn the_line_search_never_climbs_a_narrow_l1() {
     let mut case = Case::<f64>::new(5, 1.0);
     case.data.iter_mut().skip(1).for_each(|value| *value *= 1e-3);
-    let norms = [0, 1, 2, 4, 8].map(|iterations| {
-        let options = options!(SmoothOptions {
-            iterations: iterations,
-            first_width: 1e-8,
-            last_width: 1e-8,
-            step: SmoothStep::LineSearch
+    let nearly_least = spgl1(case.problem(), &Default::default()).unwrap().x;
+    for start in [ArrayD::zeros(case.truth.shape()), nearly_least] {
+        let norms = [0, 1, 2, 4, 8].map(|iterations| {
+            let options = narrow_l1(SmoothStep::LineSearch, iterations);
+            let problem = case.problem().starting_at(&start).unwrap();
+            l1(&smooth_descent(problem, Smooth::Root, &options).unwrap().x)
         });
-        l1(&smooth_descent(case.problem(), Smooth::Root, &options).unwrap().x)
-    });
-    assert!(norms.is_sorted_by(|before, after| *after <= 1.001 * before), "{norms:?}");
-    assert!(norms[4] < norms[0]);
+        assert!(norms.is_sorted_by(|before, after| *after <= 1.001 * before), "{norms:?}");
+    }
+}
+
+#[test]
+fn a_narrow_l1_descends_to_the_least_norm() {
+    let case = noisy::<f64>(1);
+    let least = spgl1(case.problem(), &options!(Spgl1Options { iterations: 20_000 })).unwrap();
+    for (penalty, step, iterations, most) in [
+        (Smooth::Root, SmoothStep::LineSearch, 30, 1.003),
+        (Smooth::LogExp, SmoothStep::LineSearch, 200, 1.0005),
+        (Smooth::Root, SmoothStep::BarzilaiBorwein, 200, 1.005),
+    ] {
+        let found = smooth_descent(case.problem(), penalty, &narrow_l1(step, iterations)).unwrap();
+        let ratio = l1(&found.x) / l1(&least.x);
+        assert!(found.report.residual < 1e-4, "{:?}", found.report);
+        assert!(ratio < most, "{penalty:?} {step:?}: {ratio}");
+    }
 }
 
 #[test]
