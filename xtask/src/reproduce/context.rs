@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, ensure};
+use rayon::prelude::*;
 use sparseis_plot::Figure;
 
 #[derive(clap::Args)]
 pub(crate) struct Context {
-    /// Run at reduced size, in seconds
+    /// Run at reduced size, in seconds, and fail if a verdict that should hold does not
     #[arg(long)]
     pub(crate) quick: bool,
     /// The folder for the pictures
@@ -44,4 +45,16 @@ impl Context {
         eprintln!("wrote {}", path.display());
         Ok(())
     }
+}
+
+/// Runs an experiment once for each seed below `count`.
+pub(crate) fn draws<T: Send>(count: u64, draw: impl Fn(u64) -> Result<T> + Sync) -> Result<Vec<T>> {
+    (0..count).into_par_iter().map(&draw).collect()
+}
+
+/// An untitled figure whose panels are small enough for the manual.
+pub(crate) fn small_figure(columns: usize) -> Figure {
+    let mut figure = Figure::new("", columns);
+    figure.panel_size(340, 280);
+    figure
 }

@@ -1,6 +1,8 @@
 //! The inversions that the paper compares, each at its best weight.
 
-use anyhow::{Context as _, Result};
+use std::ops::ControlFlow;
+
+use anyhow::Result;
 use ndarray::{Array2, ArrayD, Axis, Ix2};
 use sparseis_core::{LinearOperator, Matrix, OperatorExt, Scalar};
 use sparseis_operators::num_complex::Complex32;
@@ -11,14 +13,16 @@ use sparseis_solvers::{
 };
 
 use super::survey::{BAND, DT, Survey, live_traces};
-use crate::reproduce::Context;
+use crate::reproduce::{Context, Sweep};
 
 #[derive(Clone, Copy)]
 pub(super) enum Inversion {
     /// The f-p panel, with an ℓ1 penalty alone.
     Plain(Misfit),
-    /// The f-p panel, by group OMP.
+    /// The f-p panel, by group OMP with the best number of groups, which Algorithm 2 takes as input.
     Grouped(Misfit),
+    /// The f-p panel, by ℓ1-ℓ1 group OMP that finds the number of groups by itself.
+    SelfStopped,
     /// Each frequency slice by itself, in ℓ1-ℓ1.
     Slices,
     /// The τ-p panel, in ℓ1-ℓ1.
@@ -33,21 +37,22 @@ pub(super) struct Outcome {
 }
 
 impl Inversion {
-    /// The best outcome over a range of weights, judged by the clean data.
+    /// The outcome at the best weight, judged by the clean data. The search starts at the weight
+    /// `first`, which is all that a quick run tries.
     pub(super) fn best(
         self,
         context: &Context,
         survey: &Survey,
         data: &ArrayD<f32>,
+        first: f64,
     ) -> Result<Outcome> {
-        let weights: &[f64] =
-            context.pick(&[0.01, 0.03, 0.06, 0.12, 0.2, 0.3, 0.4, 0.5], &[0.06, 0.3]);
-        let outcomes = weights.iter().map(|&weight| {
-            let (gather, panel) = self.run(survey, data, weight, context.pick(300, 60))?;
-            Ok(Outcome { snr: snr(&survey.clean, &gather)?, gather, panel })
-        });
-        let outcomes = outcomes.collect::<Result<Vec<_>>>()?;
-        outcomes.into_iter().max_by(|a, b| a.snr.total_cmp(&b.snr)).context("no weight was tried")
+        let (iterations, reach) = context.pick((300, 1), (100, 0));
+        let sweep = Sweep::new(first, 1.0, reach, |weight| {
+            let (gather, panel) = self.run(survey, data, weight, iterations)?;
+            Ok((snr(&survey.clean, &gather)?, (gather, panel)))
+        })?;
+        let (gather, panel) = sweep.outcome;
+        Ok(Outcome { gather, panel, snr: sweep.score })
     }
 
     fn run(
@@ -57,9 +62,17 @@ impl Inversion {
         weight: f64,
         iterations: usize,
     ) -> Result<(ArrayD<f32>, Array2<f32>)> {
+        let mut options = GroupOmpOptions::default();
+        options.weight = Weight::Relative(weight);
         let model = match self {
             Self::Plain(misfit) => plain(&survey.radon, data, misfit, weight, iterations)?,
-            Self::Grouped(misfit) => grouped(&survey.radon, data, misfit, weight)?,
+            Self::Grouped(misfit) => {
+                (options.misfit, options.least_gain) = (misfit, 0.0);
+                best_model(survey, grouped(&survey.radon, data, &options)?)?
+            }
+            Self::SelfStopped => {
+                grouped(&survey.radon, data, &options)?.pop().expect("one iteration")
+            }
             Self::Slices => return slices(survey, data, weight, iterations),
             Self::TauP => {
                 let radon = survey.radon.clone().into_tau_p();
@@ -84,19 +97,30 @@ fn plain<D: Scalar<Real = f32>, R: Scalar<Real = f32>>(
     Ok(admm(Problem::new(operator, data)?, &options)?.x)
 }
 
-/// Equations 21 and 22: all-zero traces are left out of the fit.
+/// The model after each group. Equations 21 and 22: all-zero traces are left out of the fit.
 fn grouped(
     radon: &FrequencyRadon<f32>,
     data: &ArrayD<f32>,
-    misfit: Misfit,
-    weight: f64,
-) -> Result<ArrayD<Complex32>> {
+    options: &GroupOmpOptions,
+) -> Result<Vec<ArrayD<Complex32>>> {
     let mask = live_traces(data)?;
     let sampled = radon.then(&mask)?;
     let restrict = |groups: &[usize]| radon.restricted(groups)?.then(&mask);
-    let mut options = GroupOmpOptions::default();
-    (options.misfit, options.weight) = (misfit, Weight::Relative(weight));
-    Ok(group_omp_restricted(Problem::new(&sampled, data)?, restrict, &options)?.x)
+    let mut models = Vec::new();
+    let problem = Problem::new(&sampled, data)?.observed_by(|iterate| {
+        models.push(ArrayD::from_shape_vec(radon.domain_shape(), iterate.x.to_vec()));
+        ControlFlow::Continue(())
+    });
+    group_omp_restricted(problem, restrict, options)?;
+    Ok(models.into_iter().collect::<Result<_, _>>()?)
+}
+
+fn best_model(survey: &Survey, models: Vec<ArrayD<Complex32>>) -> Result<ArrayD<Complex32>> {
+    let mut scored = Vec::new();
+    for model in models {
+        scored.push((snr(&survey.clean, &survey.radon.forward(&model)?)?, model));
+    }
+    Ok(scored.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).expect("one iteration").1)
 }
 
 /// Each slowness by itself, as the trace at zero offset sees it. A cube has no such picture.

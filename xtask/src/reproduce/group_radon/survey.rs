@@ -11,8 +11,11 @@ use sparseis_synth::{Erratic, Event, Wavelet, erratic_noise, gather, regular_axi
 
 pub(super) const DT: f64 = 0.004;
 pub(super) const BAND: (f64, f64) = (2.0, 70.0);
-/// Set so that ℓ2-ℓ1 inversion of the line, at its best weight, lands near the paper's 2.35 dB.
-pub(super) const INPUT_SNR: f64 = -11.5;
+/// Whole traces of noise, under which ℓ2-ℓ1 and ℓ1-ℓ1 inversion of the line give the paper's SNRs.
+pub(super) const BAD_TRACES: Noise = Noise { kind: Erratic::Traces { share: 0.73 }, snr: -12.0 };
+/// A burst on every trace, under which τ-p inversion does.
+pub(super) const BURSTS: Noise =
+    Noise { kind: Erratic::Bursts { share: 1.0, samples: 185 }, snr: -13.0 };
 /// Intercept, slowness along each axis, and amplitude. No slowness lies on an operator's grid.
 pub(super) const EVENTS: [(f64, [f64; 2], f64); 3] = [
     (0.25, [2.63e-4, -1.17e-4], 1.0),
@@ -20,12 +23,17 @@ pub(super) const EVENTS: [(f64, [f64; 2], f64); 3] = [
     (0.72, [0.57e-4, 2.46e-4], 0.8),
 ];
 
+#[derive(Clone, Copy)]
+pub(super) struct Noise {
+    pub(super) kind: Erratic,
+    pub(super) snr: f64,
+}
+
 pub(super) struct Survey {
     pub(super) offsets: Vec<f64>,
     pub(super) slownesses: Vec<f64>,
     pub(super) radon: FrequencyRadon<f32>,
     pub(super) clean: ArrayD<f32>,
-    pub(super) noisy: ArrayD<f32>,
 }
 
 impl Survey {
@@ -45,14 +53,16 @@ impl Survey {
             EVENTS.map(|(time, p, size)| Event::linear(time, &p[..axes]).with_amplitude(size));
         let wavelet = Wavelet::ricker(25.0, DT)?;
         let clean = gather(&vec![offsets.clone(); axes], SAMPLES, &wavelet, &events)?;
-        let bursts = Erratic::Bursts { share: 0.5, samples: SAMPLES / 2 };
-        let noisy = erratic_noise(&clean, bursts, INPUT_SNR, 1)? + &clean;
         let time = RadonTime::new(SAMPLES, DT).with_band(BAND.0, BAND.1);
         let radon = match axes {
             1 => FrequencyRadon::linear(&offsets, &slownesses, time),
             _ => FrequencyRadon::linear_3d([&offsets; 2], [&slownesses; 2], time),
         }?;
-        Ok(Self { offsets, slownesses, radon, clean, noisy })
+        Ok(Self { offsets, slownesses, radon, clean })
+    }
+
+    pub(super) fn noisy(&self, noise: Noise, seed: u64) -> Result<ArrayD<f32>> {
+        Ok(erratic_noise(&self.clean, noise.kind, noise.snr, seed)? + &self.clean)
     }
 
     /// A picture of a panel whose rows are this survey's slownesses.
@@ -63,12 +73,12 @@ impl Survey {
 }
 
 /// The data with a random share of its traces set to zero.
-pub(super) fn without_traces(data: &ArrayD<f32>, missing: f64) -> ArrayD<f32> {
+pub(super) fn without_traces(data: &ArrayD<f32>, missing: f64, seed: u64) -> ArrayD<f32> {
     let mut data = data.clone();
     let mut traces: Vec<_> = data.rows_mut().into_iter().collect();
     let count = (missing * traces.len() as f64).round() as usize;
     // The seed is not the noise's, or the traces removed would be the noisy ones.
-    for trace in index::sample(&mut ChaCha8Rng::seed_from_u64(2), traces.len(), count) {
+    for trace in index::sample(&mut ChaCha8Rng::seed_from_u64(!seed), traces.len(), count) {
         traces[trace].fill(0.0);
     }
     data

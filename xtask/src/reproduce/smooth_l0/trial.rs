@@ -3,12 +3,13 @@
 use anyhow::Result;
 use cpu_time::ProcessTime;
 use ndarray::{Array2, ArrayD};
+use sparseis_core::OperatorExt;
 use sparseis_core::num_complex::Complex32;
-use sparseis_core::{OperatorExt, vector};
 use sparseis_operators::{
     Curvelet, CurveletOptions, Restriction, Sampling, SamplingOptions, sampling_mask,
 };
-use sparseis_prox::{Smooth, Threshold};
+use sparseis_prox::{Smooth, Threshold, magnitude};
+use sparseis_reconstruct::snr;
 use sparseis_solvers::{
     GreedyOptions, Problem, SmoothOptions, SmoothStep, Solution, Spgl1Options, ThresholdingOptions,
     Weight,
@@ -17,10 +18,13 @@ use sparseis_solvers::{
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Method {
     Ist,
+    /// With its default options.
     Spgl1,
+    /// With a `stall` that fits the data soon.
+    TunedSpgl1,
     /// With a falling width and a fixed step.
     Cooled(Smooth),
-    /// Algorithm 2 as published: one narrow width and a line search.
+    /// Algorithm 2: one narrow width and a line search.
     Narrow(Smooth),
     Mp,
     Omp,
@@ -32,9 +36,9 @@ impl Method {
     fn settings(self) -> &'static [f64] {
         match self {
             Self::Ist | Self::Cooled(_) => &[3e-3, 1e-3, 3e-4],
-            Self::Spgl1 => &[0.3, 0.1, 0.03],
-            Self::Narrow(_) => &[1e-8, 1e-3],
-            Self::Mp | Self::Omp => &[0.0],
+            Self::TunedSpgl1 => &[0.3, 0.1, 0.03],
+            Self::Narrow(_) => &[1e-8],
+            Self::Spgl1 | Self::Mp | Self::Omp => &[0.0],
         }
     }
 
@@ -55,9 +59,10 @@ impl Method {
                 options.weight = Weight::Geometric { first: FIRST, last: setting };
                 sparseis_solvers::ist(problem, &Threshold::Soft, &options)
             }
-            Self::Spgl1 => {
+            Self::Spgl1 | Self::TunedSpgl1 => {
                 let mut options = Spgl1Options::default();
-                (options.iterations, options.stall) = (iterations, Some(setting));
+                options.iterations = iterations;
+                options.stall = (self == Self::TunedSpgl1).then_some(setting);
                 sparseis_solvers::spgl1(problem, &options)
             }
             Self::Cooled(penalty) => {
@@ -78,10 +83,13 @@ impl Method {
 pub(super) struct Run {
     pub(super) restored: Array2<f32>,
     pub(super) snr: f64,
+    /// The ℓ1 norm of the coefficients.
+    pub(super) norm: f64,
     pub(super) iterations: usize,
     pub(super) applications: usize,
     pub(super) residual: f64,
     pub(super) cpu_seconds: f64,
+    setting: f64,
 }
 
 pub(super) struct Trial {
@@ -92,9 +100,9 @@ pub(super) struct Trial {
 }
 
 impl Trial {
-    pub(super) fn new(truth: Array2<f32>) -> Result<Self> {
+    pub(super) fn new(truth: Array2<f32>, seed: u64) -> Result<Self> {
         let mut design = SamplingOptions::default();
-        design.scheme = Sampling::Random;
+        (design.scheme, design.seed) = (Sampling::Random, seed);
         let live = sampling_mask(&[truth.nrows()], truth.nrows() / 2, &design)?;
         let restriction = Restriction::new(&live, truth.ncols())?;
         let curvelet = Curvelet::new(truth.shape(), &CurveletOptions::default())?;
@@ -112,6 +120,15 @@ impl Trial {
         Ok(runs.into_iter().max_by(|a, b| a.snr.total_cmp(&b.snr)).expect("a setting"))
     }
 
+    /// Repeats a run of these `iterations` and keeps its least time, as other work disturbs the clock.
+    pub(super) fn retime(&self, method: Method, iterations: usize, run: &mut Run) -> Result<()> {
+        for _ in 0..2 {
+            let again = self.run(method, iterations, run.setting)?;
+            run.cpu_seconds = run.cpu_seconds.min(again.cpu_seconds);
+        }
+        Ok(())
+    }
+
     /// Every method gets the recorded traces put back before it is scored.
     fn run(&self, method: Method, iterations: usize, setting: f64) -> Result<Run> {
         let operator = (&self.curvelet).into_adjoint().then(&self.restriction)?;
@@ -123,14 +140,15 @@ impl Trial {
         let misfit = &self.recorded - self.restriction.forward(&model)?;
         let restored: Array2<f32> =
             (model + self.restriction.adjoint(&misfit)?).into_dimensionality()?;
-        let norm = |x: &Array2<f32>| vector::norm(x.as_slice().expect("standard layout"));
         Ok(Run {
-            snr: 20.0 * (norm(&self.truth) / norm(&(&self.truth - &restored))).log10(),
+            snr: snr(&self.truth, &restored)?,
+            norm: magnitude::sum(x.as_slice().expect("standard layout")),
             restored,
             iterations: report.iterations,
             applications: report.applications,
             residual: report.residual,
             cpu_seconds,
+            setting,
         })
     }
 }

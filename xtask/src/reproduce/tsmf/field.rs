@@ -59,7 +59,7 @@ fn small_stack(
 
 fn stack3d(context: &Context, cube: &Path, table: &mut Table, figure: &mut Figure) -> Result<()> {
     let cube = read::<Ix3>(cube)?;
-    let data = cube.slice(s![..context.pick(10, 1), .., ..]);
+    let data = cube.slice(s![..context.pick(10, 1), ..context.pick(100, 30), ..]);
     let middle = data.len_of(Axis(0)) / 2;
     let line = data.index_axis(Axis(0), middle);
     let input = continuity(&line);
@@ -69,14 +69,19 @@ fn stack3d(context: &Context, cube: &Path, table: &mut Table, figure: &mut Figur
         let result = deconvolve(&data, &options)?;
         let line = result.reflectivity.index_axis(Axis(0), middle);
         let ours = continuity(&line);
-        table.claim(
-            format!(
-                "`stack3d.npy`, {name}: continuity, to be at least 3/4 of the data's {input:.2}"
-            ),
-            "laterally continuous",
-            format!("{ours:.2}, modelling {:.0}% of the energy", 100.0 * result.report.explained),
-            ours >= 0.75 * input,
-        );
+        table
+            .claim(
+                format!(
+                    "`stack3d.npy`, {name}: continuity, to be at least 3/4 of the data's {input:.2}"
+                ),
+                "laterally continuous",
+                format!(
+                    "{ours:.2}, modelling {:.0}% of the energy",
+                    100.0 * result.report.explained
+                ),
+                ours >= 0.75 * input,
+            )
+            .assert();
         wavelets = wavelets.line(name, waveform(result.estimate.wavelet(), 0.001));
         figure.image(Image::section(&format!("Reflectivity, {name}"), &line, None));
     }

@@ -4,16 +4,16 @@ mod field;
 mod model;
 mod section;
 mod sweeps;
+mod trial;
 
 use anyhow::Result;
 use sparseis_deconv::{DeconvolveMethod, DeconvolveOptions, Wavelet};
 
 use super::{Context, Table};
-use model::Model;
 
 pub(super) fn run(context: &Context) -> Result<Vec<Table>> {
-    let model = Model::new(context)?;
-    let mut tables = vec![section::run(context, &model)?, sweeps::run(context, &model)?];
+    let mut tables = section::run(context)?;
+    tables.push(sweeps::run(context)?);
     tables.extend(field::run(context)?);
     Ok(tables)
 }

@@ -1,76 +1,38 @@
-//! The reflectivity of the synthetic experiments, and how a result is held against it.
-
-use std::fmt::{self, Display};
+//! The reflectivities and the wavelet of the synthetic experiments.
 
 use anyhow::Result;
 use ndarray::{Array2, ArrayRef2, Ix2, s};
-use sparseis_deconv::{Deconvolution, DeconvolveOptions, Wavelet, deconvolve};
+use sparseis_deconv::Wavelet;
 use sparseis_synth::{Wavelet as Source, folded_reflectivity};
 
 use super::{Context, field};
 
 pub(super) const DT: f64 = 0.001;
 const SAMPLES: usize = 800;
+/// The reflectors of the paper's example trace.
+const REFLECTORS: usize = 22;
 
-pub(super) struct Model {
-    pub(super) name: &'static str,
-    pub(super) reflectivity: Array2<f32>,
+/// The stand-in for the paper's part of Marmousi2, if there is field data.
+pub(super) fn marmousi(context: &Context) -> Result<Option<Array2<f32>>> {
+    let Some(path) = context.field("marmousi_part.npy") else { return Ok(None) };
+    Ok(Some(strong_contrasts(&field::read::<Ix2>(&path)?.slice(s![..;2, ..]))))
 }
 
-/// One deconvolution of the model.
-pub(super) struct Trial {
-    pub(super) result: Deconvolution<Ix2>,
-    /// The correlations of the two factors with the truth.
-    pub(super) wavelet: f64,
-    pub(super) reflectivity: f64,
+/// Folded layers that keep their spacing from trace to trace.
+pub(super) fn folded(traces: usize, seed: u64) -> Result<Array2<f32>> {
+    Ok(folded_reflectivity(traces, SAMPLES, REFLECTORS, seed)?)
 }
 
-impl Model {
-    pub(super) fn new(context: &Context) -> Result<Self> {
-        let model = match context.field("marmousi_part.npy") {
-            Some(path) => Self {
-                name: "the strong contrasts of `marmousi_part.npy`, a stand-in for the paper's part \
-                       of Marmousi2",
-                reflectivity: strong_contrasts(&field::read::<Ix2>(&path)?.slice(s![..;2, ..])),
-            },
-            None => Self {
-                name: "our folded and faulted model of 22 reflectors",
-                reflectivity: folded_reflectivity(200, SAMPLES, 22, 1)?,
-            },
-        };
-        Ok(model.thinned(context.pick(1, 10)))
+/// Traces as crowded as the paper's example, each from a model of its own, and `shorter` times
+/// shorter than it.
+pub(super) fn unrelated(traces: usize, shorter: usize, seed: u64) -> Result<Array2<f32>> {
+    let mut block = Array2::zeros((0, SAMPLES / shorter));
+    for trace in 0..traces as u64 {
+        let seed = seed * traces as u64 + trace;
+        block
+            .push_row(folded_reflectivity(1, block.ncols(), REFLECTORS / shorter, seed)?.row(0))?;
     }
-
-    /// Every `step`-th trace.
-    pub(super) fn thinned(&self, step: usize) -> Self {
-        Self { name: self.name, reflectivity: self.reflectivity.slice(s![..;step, ..]).to_owned() }
-    }
-
-    pub(super) fn trial(
-        &self,
-        data: &ArrayRef2<f32>,
-        source: &Source,
-        options: &DeconvolveOptions,
-    ) -> Result<Trial> {
-        let result = deconvolve(data, options)?;
-        let wavelet = result.estimate.wavelet().correlation(&wavelet_of(source)?);
-        // A reversed polarity shows in the wavelet's sign, and is not counted twice.
-        let signed = &result.reflectivity * wavelet.signum() as f32;
-        Ok(Trial { result, wavelet, reflectivity: correlation(&self.reflectivity, &signed) })
-    }
-}
-
-impl Trial {
-    /// Our reading of the paper's "works well", for which it gives no figure.
-    pub(super) fn works_well(&self) -> bool {
-        self.wavelet.abs() >= 0.98 && self.reflectivity >= 0.9
-    }
-}
-
-impl Display for Trial {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{:.3} / {:.3}", self.wavelet, self.reflectivity)
-    }
+    Ok(block)
 }
 
 /// The paper's 30 Hz Ricker wavelet at some phase.
@@ -93,21 +55,4 @@ fn strong_contrasts(impedance: &ArrayRef2<f32>) -> Array2<f32> {
         spikes[[trace, MARGIN + (depth as f64 * stretch).round() as usize]] = contrast;
     }
     spikes
-}
-
-/// The correlation at the best common time shift, which blind deconvolution cannot know, after a
-/// Gaussian blur of one sample that gives part marks to a spike that is one sample off.
-fn correlation(truth: &ArrayRef2<f32>, result: &ArrayRef2<f32>) -> f64 {
-    let [truth, result] = [truth, result].map(|section| {
-        let samples: Vec<_> = section.iter().map(|&sample| f64::from(sample)).collect();
-        let bell: Vec<_> = (-4..=4).map(|lag| (-0.5 * f64::from(lag * lag)).exp()).collect();
-        samples.windows(bell.len()).map(|window| dot(window, &bell)).collect::<Vec<_>>()
-    });
-    let at_shift = |shift| dot(&truth[shift..], &result).max(dot(&truth, &result[shift..]));
-    (0..=20).map(at_shift).fold(f64::MIN, f64::max)
-        / (dot(&truth, &truth) * dot(&result, &result)).sqrt()
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

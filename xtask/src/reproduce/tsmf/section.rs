@@ -1,83 +1,169 @@
-//! Figures 3 and 4: the whole section, clean and noisy.
+//! Figures 3, 4 and 10: whole sections, clean and noisy.
 
 use anyhow::Result;
-use ndarray::{Array2, aview1};
+use ndarray::{Array2, ArrayRef2, s};
 use sparseis_deconv::{DeconvolveOptions, Sampled, well_correlation};
 use sparseis_plot::{Curves, Figure, Image};
 use sparseis_synth::{Wavelet as Source, gaussian_noise};
 
-use super::model::{DT, Model, source, wavelet_of};
+use super::model::{self, DT, source, wavelet_of};
+use super::trial::{CONVERGED, Limit, ONE_PASS, Synthetic, Trial, Trials};
 use super::{Context, Table, published, waveform};
+use crate::reproduce::{Spread, draws, small_figure};
 
-pub(super) fn run(context: &Context, model: &Model) -> Result<Table> {
-    let (truth, source) = (&model.reflectivity, source(30.0)?);
-    let clean = source.convolve(truth);
-    let peak = clean.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    let snr_db = f64::from(20.0 * (clean.std(0.0) / (0.1 * peak)).log10());
-    let noisy = &clean + gaussian_noise(&clean, snr_db, 1)?;
+/// One section under the published method, our default, and the published one with the true wavelet.
+struct Draw {
+    data: Array2<f32>,
+    snr: f64,
+    trials: [Trial; 3],
+}
 
-    let mut table = Table::new("A section, clean and noisy");
+pub(super) fn run(context: &Context) -> Result<Vec<Table>> {
+    let mut tables = Vec::new();
+    if let Some(truth) = model::marmousi(context)? {
+        let truth = truth.slice(s![..;context.pick(1, 10), ..]).to_owned();
+        let mut table = study(context, "marmousi", &[truth], true)?;
+        table.note("The strong contrasts of `marmousi_part.npy` stand in for part of Marmousi2.");
+        tables.push(table);
+    }
+    // The published method misses the bar here, so a quick run has nothing to assert.
+    if !context.quick {
+        tables.push(study(context, "folded", &draws(3, |seed| model::folded(30, seed))?, false)?);
+    }
+    Ok(tables)
+}
+
+fn study(context: &Context, name: &str, truths: &[Array2<f32>], asserted: bool) -> Result<Table> {
+    let source = source(30.0)?;
+    let mut table = Table::new(format!("The {name} section, clean and noisy"));
     table.note(format!(
-        "{} traces of {} samples at 1 ms: {}, under a 30 Hz Ricker wavelet rotated by 30°.",
-        truth.nrows(),
-        truth.ncols(),
-        model.name
-    ));
-    table.note(format!(
-        "The noise's deviation is 10% of the largest sample, an SNR of {snr_db:.1} dB."
+        "{} draws of {:?} samples at 1 ms, under a 30 Hz Ricker wavelet rotated by 30°.",
+        truths.len(),
+        truths[0].shape()
     ));
     table.note("Figures are correlations with the truth: wavelet / reflectivity.");
     table.note("The paper gives none; we take \"works well\" as at least 0.98 / 0.90.");
+    let spikes = |truth: &Array2<f32>| truth.iter().filter(|&&spike| spike != 0.0).count() as f64;
+    let reflectors = Spread::of(truths, |truth| spikes(truth) / truth.nrows() as f64);
+    table.figure("reflectors in a trace", "22 in its example", format!("{reflectors:.1}"));
 
-    let mut figure = Figure::new("Blind deconvolution of a synthetic section", 4);
-    let spikes_of = |title: &str, spikes: &Array2<f32>| Image::section(title, spikes, DT);
-    for (name, data, spikes) in [("clean", &clean, 40), ("noisy", &noisy, 30)] {
-        let paper = model.trial(data, &source, &published(Some(spikes)))?;
-        let ours = model.trial(data, &source, &DeconvolveOptions::default())?;
-        table.claim(
-            format!("{name}, as published, K = {spikes}"),
-            "works well",
-            &paper,
-            paper.works_well(),
-        );
-        table.figure(format!("{name}, our default"), "", &ours);
-        if name == "clean" {
-            let peaks = paper.result.estimate.settings().envelope_peaks;
-            table.figure("envelope peaks of a trace, K₀", "20.6", format!("{peaks:.1}"));
+    let mut figure = small_figure(4);
+    for (noise, is_noisy, spikes) in [("clean", false, 40), ("noisy", true, 30)] {
+        let draws = draws(truths.len() as u64, |seed| {
+            draw(
+                &truths[seed as usize],
+                &source,
+                is_noisy.then_some(seed),
+                spikes,
+                context.pick(CONVERGED, ONE_PASS),
+            )
+        })?;
+        panels(&mut figure, noise, &truths[0], &source, &draws[0])?;
+        if is_noisy {
+            let snr = format!("an SNR of {:.1} dB", Spread::of(&draws, |draw| draw.snr));
+            table.figure("noise", "10% of the largest sample", snr);
+            well_ties(&mut table, &truths[0], &draws[0])?;
         } else {
-            for (method, trial) in [("as published", &paper), ("our default", &ours)] {
-                let [before, after] = well_tie(truth, data, &trial.result.reflectivity)?;
-                let what =
-                    format!("noisy, {method}: a better tie to a well (the model's middle trace)");
-                table.claim(
-                    what,
-                    "0.39 to 0.58, field",
-                    format!("{before:.2} to {after:.2}"),
-                    after > before,
-                );
-            }
+            let peaks = |draw: &Draw| draw.trials[0].result.estimate.settings().envelope_peaks;
+            let peaks = format!("{:.1}", Spread::of(&draws, peaks));
+            table.figure("envelope peaks of a trace, K₀", "20.6", peaks);
         }
 
-        let wavelets = Curves::new(&format!("Wavelet, {name}"), "time (ms)", "amplitude")
-            .line("true", waveform(&wavelet_of(&source)?, DT))
-            .line("as published", waveform(paper.result.estimate.wavelet(), DT))
-            .line("our default", waveform(ours.result.estimate.wavelet(), DT));
-        figure
-            .image(Image::section(&format!("Section, {name}"), data, DT))
-            .image(spikes_of("As published", &paper.result.reflectivity))
-            .image(spikes_of("Our default", &ours.result.reflectivity))
-            .curves(wavelets);
+        let mut methods = [(); 3].map(|()| Trials(Vec::new()));
+        for draw in draws {
+            methods.iter_mut().zip(draw.trials).for_each(|(trials, trial)| trials.0.push(trial));
+        }
+        let [paper, ours, known] = methods;
+        let what = format!("{noise}, as published, K = {spikes}");
+        table
+            .claim(what, "works well", &paper, paper.find_wavelet() && paper.find_spikes())
+            .assert_if(asserted);
+        table.figure(format!("{noise}, the same with the true wavelet"), "", known);
+        table.figure(format!("{noise}, our default"), "", ours);
     }
-    context.save("tsmf-section", figure.image(spikes_of("True reflectivity", truth)))?;
+    context.save(&format!("tsmf-{name}"), &figure)?;
     Ok(table)
 }
 
-/// Figure 10: the log's synthetic against the data, and the band-passed log against the result.
-fn well_tie(truth: &Array2<f32>, data: &Array2<f32>, result: &Array2<f32>) -> Result<[f64; 2]> {
-    let [log, data, result] = [truth, data, result].map(|all| all.row(all.nrows() / 2).to_vec());
-    let synthetic = Source::ricker(25.0, DT)?.convolve(&aview1(&log)).to_vec();
-    let tie = |log, trace, band| {
-        well_correlation(Sampled::new(log, 0.0, DT), Sampled::new(trace, 0.0, DT), band)
-    };
-    Ok([tie(&synthetic, &data, [0.0, 0.5 / DT])?, tie(&log, &result, [15.0, 120.0])?])
+/// With a seed, the data gets noise whose deviation is 10% of its largest sample.
+fn draw(
+    truth: &Array2<f32>,
+    source: &Source,
+    seed: Option<u64>,
+    spikes: usize,
+    limit: Limit,
+) -> Result<Draw> {
+    let (mut data, mut snr) = (source.convolve(truth), f64::INFINITY);
+    if let Some(seed) = seed {
+        let peak = data.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        snr = f64::from(20.0 * (data.std(0.0) / (0.1 * peak)).log10());
+        data += &gaussian_noise(&data, snr, seed)?;
+    }
+    let synthetic = Synthetic { truth, source, data: &data };
+    let trials = [
+        synthetic.converged(published(Some(spikes)), limit)?,
+        synthetic.once(&DeconvolveOptions::default())?,
+        synthetic.with_true_wavelet(published(Some(spikes)))?,
+    ];
+    Ok(Draw { data, snr, trials })
+}
+
+fn panels(
+    figure: &mut Figure,
+    noise: &str,
+    truth: &Array2<f32>,
+    source: &Source,
+    Draw { data, trials: [paper, ours, _], .. }: &Draw,
+) -> Result<()> {
+    let wavelets = Curves::new("wavelet", "time (ms)", "amplitude")
+        .line("true", waveform(&wavelet_of(source)?, DT))
+        .line("paper", waveform(paper.result.estimate.wavelet(), DT))
+        .line("default", waveform(ours.result.estimate.wavelet(), DT));
+    figure
+        .image(Image::section(&format!("{noise} section"), data, DT))
+        .image(Image::section("true reflectivity", truth, DT).clipped(70.0))
+        .image(Image::section("as published", &paper.result.reflectivity, DT).clipped(90.0))
+        .curves(wavelets);
+    Ok(())
+}
+
+/// Figure 10, with each trace of the model as a well: its synthetic against the data, and the
+/// band-passed log against the result.
+fn well_ties(table: &mut Table, truth: &Array2<f32>, draw: &Draw) -> Result<()> {
+    const BAND: [f64; 2] = [15.0, 120.0];
+    let before = ties(&Source::ricker(25.0, DT)?.convolve(truth), &draw.data, [0.0, 0.5 / DT], 0)?;
+    for ((method, asserted), trial) in
+        [("as published", false), ("our default", true)].into_iter().zip(&draw.trials)
+    {
+        let after = ties(truth, &trial.result.reflectivity, BAND, 0)?;
+        let what = format!("noisy, {method}: a better tie to a well");
+        let holds = after.minus(&before).is_positive();
+        table
+            .claim(what, "0.39 to 0.58, field", format!("{before} to {after}"), holds)
+            .assert_if(asserted);
+    }
+    let shifted = (-8..=8)
+        .map(|shift| Ok((shift, ties(truth, &draw.trials[0].result.reflectivity, BAND, shift)?)));
+    let shifted = shifted.collect::<Result<Vec<_>>>()?;
+    let (shift, tie) = shifted.iter().max_by(|a, b| a.1.mean().total_cmp(&b.1.mean())).expect("0");
+    table.figure("the published tie after a bulk shift", "", format!("{tie} at {shift} ms"));
+    Ok(())
+}
+
+fn ties(
+    logs: &ArrayRef2<f32>,
+    traces: &ArrayRef2<f32>,
+    band: [f64; 2],
+    shift: i32,
+) -> Result<Spread> {
+    let mut ties = Vec::new();
+    for (log, trace) in logs.rows().into_iter().zip(traces.rows()) {
+        let (log, trace, start) = (log.to_vec(), trace.to_vec(), f64::from(shift) * DT);
+        ties.push(well_correlation(
+            Sampled::new(&log, 0.0, DT),
+            Sampled::new(&trace, start, DT),
+            band,
+        )?);
+    }
+    Ok(Spread::of(&ties, |&tie| tie))
 }
