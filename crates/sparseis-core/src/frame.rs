@@ -10,9 +10,10 @@ use crate::{Identity, LinearOperator, Product, Real, RealOf, Scalar, scratch, ve
 pub trait Shrinkage<R: Real>: Send + Sync {
     /// Writes a gain for each of the `powers`, which are in units of the squared cut-off.
     ///
-    /// They come in rows of `row_len` neighbours: in a Fourier frame, rising frequencies. The rows
-    /// come in no particular order, and may leave out [`negligible`](Self::negligible) ends.
-    fn gains(&self, powers: &[R], row_len: usize, gains: &mut [R]);
+    /// They are a row-major array of this `shape`. In a Fourier frame its last axis has the frequencies
+    /// from zero up, but for [`negligible`](Self::negligible) ones at the end, and the others have the
+    /// wavenumbers, with the negative ones last.
+    fn gains(&self, powers: &[R], shape: &[usize], gains: &mut [R]);
 
     /// A frame may zero one frequency of a window unseen if the powers of all its coefficients sum
     /// to no more than this. By default it may not.
@@ -42,7 +43,7 @@ pub enum Cutoff {
 /// struct Garrote;
 ///
 /// impl Shrinkage<f64> for Garrote {
-///     fn gains(&self, powers: &[f64], _row_len: usize, gains: &mut [f64]) {
+///     fn gains(&self, powers: &[f64], _shape: &[usize], gains: &mut [f64]) {
 ///         gains.iter_mut().zip(powers).for_each(|(gain, p)| *gain = 1.0 - 1.0 / p.max(1.0));
 ///     }
 /// }
@@ -61,7 +62,7 @@ pub trait Frame: LinearOperator {
     /// `x ← Sᴴ(g ∘ Sx)/c`: analyses, multiplies by the gains `g` of the `shrinkage`, and synthesises.
     /// A cut-off that is not positive changes nothing.
     ///
-    /// By default the rows of coefficients lie along the range's last axis, and `c` is one unless the
+    /// By default the shrinkage sees the whole range at once, and `c` is one unless the
     /// hints say otherwise.
     fn shrink(
         &self,
@@ -83,7 +84,7 @@ pub trait Frame: LinearOperator {
             for (power, value) in powers.iter_mut().zip(&*coefficients) {
                 *power = value.times(per_cutoff).modulus_squared();
             }
-            shrinkage.gains(powers, self.range_shape().last().map_or(1, |&len| len), gains);
+            shrinkage.gains(powers, self.range_shape(), gains);
             let per_gram = RealOf::<Self>::of(self.hints().domain_gram().map_or(1.0, f64::recip));
             for (value, &gain) in coefficients.iter_mut().zip(&*gains) {
                 *value = value.times(gain * per_gram);

@@ -21,7 +21,7 @@ pub use curvelet::{Curvelet, CurveletOptions, Finest, Wedge};
 pub use difference::{Difference, Gradient, Laplacian};
 pub use fourier::Fourier;
 pub use layout::{AlongAxis, Crop, Pad, Reshape, Transpose};
-pub use local_fourier::LocalFourier;
+pub use local_fourier::{Filtered, LocalFourier};
 pub use mask::TraceMask;
 pub use radon::{FrequencyRadon, HyperbolicRadon, RadonTime, TauPRadon};
 pub use restriction::Restriction;

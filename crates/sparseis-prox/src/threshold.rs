@@ -94,7 +94,7 @@ impl<T: Scalar> Prox<T> for Threshold {
 }
 
 impl<R: Real> Shrinkage<R> for Threshold {
-    fn gains(&self, powers: &[R], _: usize, gains: &mut [R]) {
+    fn gains(&self, powers: &[R], _: &[usize], gains: &mut [R]) {
         let pairs = gains.iter_mut().zip(powers);
         vectorised(
             #[inline(always)]

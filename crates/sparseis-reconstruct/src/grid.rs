@@ -52,3 +52,14 @@ pub(crate) fn walk(
     let reach = if forward { grid[axis] - 1 - at } else { at };
     (1..=reach).map(move |n| (if forward { cell + n * stride } else { cell - n * stride }, n))
 }
+
+/// The cells of every line along an axis.
+pub(crate) fn lines(grid: &[usize], axis: usize) -> Vec<Vec<usize>> {
+    let line = |start| (start..).step_by(stride(grid, axis)).take(grid[axis]).collect();
+    line_starts(grid, axis).into_iter().map(line).collect()
+}
+
+/// The longest axis, or the last of those that tie.
+pub(crate) fn longest(grid: &[usize]) -> usize {
+    (0..grid.len()).max_by_key(|&axis| grid[axis]).unwrap_or(0)
+}

@@ -14,14 +14,18 @@ mod fill;
 mod first_breaks;
 mod gaps;
 mod grid;
+mod ground_roll;
 mod group_radon;
 mod holdout;
 mod input;
 mod interpolate;
 mod linear;
+mod mirror;
+mod mutes;
 mod neighbours;
 mod pattern;
 mod period;
+mod random;
 mod regrid;
 mod robust;
 mod short_time;
@@ -33,13 +37,15 @@ mod volume;
 
 pub use change::{ChangeReason, TraceChange};
 pub use denoise::{
-    DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, denoise, denoise_with_progress,
+    DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, Noise, denoise, denoise_with_progress,
 };
 pub use difference::{residual, snr};
 pub use error::Error;
+pub use ground_roll::GroundRoll;
 pub use interpolate::{
     InterpolateMethod, InterpolateOptions, InterpolateReport, Interpolation, Transform,
     interpolate, interpolate_with_progress,
 };
+pub use random::RandomNoise;
 pub use sparseis_core::ndarray;
 pub use validation::{TraceConfidence, Validation};

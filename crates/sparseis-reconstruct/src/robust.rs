@@ -12,9 +12,17 @@ const ORDINARY: f32 = 3.0;
 
 /// The middle value, or the lower of the two in the middle.
 pub(crate) fn lower_median<T: Copy + Into<f64>>(values: impl IntoIterator<Item = T>) -> Option<T> {
+    quantile(values, 0.5)
+}
+
+/// The value that has this `share` of the others below it, rounded down.
+pub(crate) fn quantile<T: Copy + Into<f64>>(
+    values: impl IntoIterator<Item = T>,
+    share: f32,
+) -> Option<T> {
     let mut values: Vec<T> = values.into_iter().collect();
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, |&a, &b| a.into().total_cmp(&b.into())).1)
+    let rank = (values.len().checked_sub(1)? as f64 * f64::from(share)) as usize;
+    Some(*values.select_nth_unstable_by(rank, |&a, &b| a.into().total_cmp(&b.into())).1)
 }
 
 /// The volume in units of the median RMS amplitude of its traces.

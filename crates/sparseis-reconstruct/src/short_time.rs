@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use sparseis_core::num_complex::Complex32;
+use sparseis_core::simd::{LANES, Reals};
 use sparseis_operators::fft::{ShortTime, side_near};
 
 use crate::smoothing::{gaussian, weighted_sum};
@@ -69,6 +70,18 @@ pub(crate) fn spectra(traces: &Volume, len: usize) -> Vec<Vec<Complex32>> {
         slices.flat_map(|slice| slice.to_array()).collect()
     };
     (0..traces.cells()).into_par_iter().map(of_trace).collect()
+}
+
+/// The traces with their [`spectra`] multiplied by the `gain` for each trace and place in them.
+pub(crate) fn scaled(traces: &Volume, len: usize, gain: &impl Fn(usize, usize) -> f32) -> Volume {
+    let transform = Span::Tapered(len).transform(traces);
+    let mut spectra = transform.spectra(&traces.values);
+    for (index, slice) in spectra.chunks_exact_mut(transform.slice_len()).enumerate() {
+        for (trace, value) in slice[..traces.cells()].iter_mut().enumerate() {
+            *value = *value * Reals(std::array::from_fn(|lane| gain(trace, index * LANES + lane)));
+        }
+    }
+    traces.with_values(transform.traces(&spectra))
 }
 
 /// Smooths values by window and frequency over both.

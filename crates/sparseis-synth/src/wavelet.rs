@@ -164,7 +164,7 @@ fn fft(values: &mut [Complex64]) {
     Radix4::new(values.len(), FftDirection::Forward).process(values);
 }
 
-fn inverse_fft(values: &mut [Complex64]) {
+pub(crate) fn inverse_fft(values: &mut [Complex64]) {
     let len = values.len();
     Radix4::new(len, FftDirection::Inverse).process(values);
     values.iter_mut().for_each(|value| *value /= len as f64);

@@ -135,6 +135,23 @@ impl ShortTime {
         x
     }
 
+    /// Adds the squared taper of each window, times its weight, to the `sums` of a trace.
+    pub(crate) fn cover(&self, weights: impl Iterator<Item = f32>, sums: &mut [f32]) {
+        for (window, weight) in weights.enumerate() {
+            let start = self.start(window);
+            let tapers = &self.taper[start.min(0).unsigned_abs()..];
+            for (sum, taper) in sums[start.max(0).unsigned_abs()..].iter_mut().zip(tapers) {
+                *sum += weight * taper * taper;
+            }
+        }
+    }
+
+    /// The mean power of the spectra of white noise, over its variance.
+    pub(crate) fn power_share(&self) -> f32 {
+        let len = self.taper.len();
+        if self.hop < len { 1.0 } else { 2.0 * self.samples as f32 / len as f32 }
+    }
+
     /// The entries of the spectra of one window.
     pub(crate) fn window_len(&self) -> usize {
         self.slices() * self.slice_len()

@@ -1,16 +1,20 @@
 //! Fourier transforms of small windows that move and bend.
 
 mod bends;
+mod filter;
 mod patches;
+mod shrinking;
 mod tiling;
 
 use ndarray::{ArrayRef, Dimension};
 use num_complex::Complex32;
-use sparseis_core::simd::{Complexes, LANES, energy, vectorised};
+use sparseis_core::simd::{Complexes, LANES, Reals, energy, vectorised};
 use sparseis_core::{Cutoff, Error, Frame, Hints, LinearOperator, Shrinkage, require};
 
 use self::bends::Bends;
+pub use self::filter::Filtered;
 use self::patches::Patches;
+use self::shrinking::Rule;
 use crate::aligned::{carve, room};
 use crate::fft::{ShortTime, side_near};
 use crate::workers;
@@ -286,7 +290,8 @@ impl Frame for LocalFourier {
             let unit =
                 levels.as_ref().map_or(1.0, |(own, loudest)| own[window].max(QUIETEST * loudest));
             let cutoff = ((size * size) as f32 * unit).clamp(f32::MIN_POSITIVE, f32::MAX);
-            self.patches.shrink(slices, bends, (shrinkage, cutoff), scratch);
+            let rule = Rule { shrinkage, cutoff: &|_| Reals::splat(cutoff), guide: None };
+            self.patches.shrink(slices, bends, rule, None, scratch);
         });
         self.time.synthesise(spectra, x, |trace| self.wanted[trace], scratch);
     }

@@ -1,15 +1,12 @@
-//! The spatial transforms of one time window, and what is done with them while they are in cache.
+//! The spatial transforms of one time window.
 
-use std::ops::Range;
-
-use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
+use sparseis_core::Error;
 use sparseis_core::simd::{Complexes, LANES, Reals, energy, vectorised};
-use sparseis_core::{Error, Shrinkage};
 
 use super::bends::Bends;
 use super::tiling::Tiling;
-use crate::aligned::{carve, room};
+use crate::aligned::carve;
 use crate::fft::{ShortTime, SmallFft};
 
 /// A slice with less than this share of its time window's energy has no say in the bends.
@@ -26,20 +23,9 @@ pub(super) struct Patches {
     pub(super) needed: Vec<bool>,
     fft: SmallFft,
     /// Per place in a transformed patch, its wavenumbers as a row-major index.
-    wavenumbers: Vec<usize>,
-    slices: usize,
-    slice_len: usize,
-}
-
-/// One patch at all frequencies.
-struct Window<'a> {
-    /// By slice and place.
-    values: &'a mut [Complexes],
-    /// Per slice, one in the lanes that are not negligible.
-    kept: &'a mut [Reals],
-    /// By place and slice.
-    powers: &'a mut [Reals],
-    gains: &'a mut [Reals],
+    pub(super) wavenumbers: Vec<usize>,
+    pub(super) slices: usize,
+    pub(super) slice_len: usize,
 }
 
 impl Patches {
@@ -52,12 +38,6 @@ impl Patches {
         let (needed, slices, slice_len) =
             (vec![true; tiling.patches().len()], time.slices(), time.slice_len());
         Ok(Self { tiling, bends: None, needed, fft, wavenumbers, slices, slice_len })
-    }
-
-    pub(super) fn scratch_len(&self) -> usize {
-        let len = self.slices * self.tiling.patch_len();
-        let sums = room::<Complexes>(self.slices * self.slice_len);
-        sums + 2 * room::<Complexes>(len) + 3 * room::<Reals>(len)
     }
 
     /// Writes the coefficients by patch, wavenumbers and frequency.
@@ -178,62 +158,8 @@ impl Patches {
         );
     }
 
-    /// Replaces the slices with the sum of their needed patches, each shrunk at this squared cut-off.
-    pub(super) fn shrink(
-        &self,
-        slices: &mut [Complexes],
-        bends: &[u8],
-        (shrinkage, cutoff): (&dyn Shrinkage<f32>, f32),
-        mut scratch: &mut [f32],
-    ) {
-        let (len, negligible) = (self.tiling.patch_len(), shrinkage.negligible() as f32 * cutoff);
-        let mut window = Window {
-            values: carve(&mut scratch, self.slices * len),
-            kept: carve(&mut scratch, self.slices),
-            powers: carve(&mut scratch, self.slices * len),
-            gains: carve(&mut scratch, self.slices * len),
-        };
-        let sums: &mut [Complexes] = carve(&mut scratch, slices.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut band = 0..0;
-                for (index, slice) in slices.chunks_exact(self.slice_len).enumerate() {
-                    widen_if(energy(slice).largest() > negligible, &mut band, index);
-                }
-                let inside = band.start * self.slice_len..band.end * self.slice_len;
-                sums[inside.clone()].fill(Complexes::default());
-                for (number, cells) in self.needed() {
-                    let mut own = 0..0;
-                    for index in band.clone() {
-                        let slice = &slices[index * self.slice_len..][..self.slice_len];
-                        let patch = &mut window.values[index * len..][..len];
-                        let energy = self.tiling.gather(slice, cells, patch);
-                        window.kept[index] =
-                            energy.map(|own| if own > negligible { 1.0 } else { 0.0 });
-                        if energy.largest() > negligible {
-                            self.transform(patch, bends[number], index);
-                            widen_if(true, &mut own, index);
-                        }
-                    }
-                    window.find_gains(own.clone(), len, shrinkage, cutoff);
-                    for index in own.clone() {
-                        if let Some(patch) = window.shrunk(index, own.clone(), len) {
-                            self.transform_back(patch, bends[number], index);
-                            let sums = &mut sums[index * self.slice_len..][..self.slice_len];
-                            self.tiling.scatter(patch, cells, sums);
-                        }
-                    }
-                }
-                slices[..inside.start].fill(Complexes::default());
-                slices[inside.end..].fill(Complexes::default());
-                slices[inside.clone()].copy_from_slice(&sums[inside]);
-            },
-        );
-    }
-
     #[inline(always)]
-    fn needed(&self) -> impl Iterator<Item = (usize, &[u32])> {
+    pub(super) fn needed(&self) -> impl Iterator<Item = (usize, &[u32])> {
         self.tiling.patches().enumerate().filter(|&(number, _)| self.needed[number])
     }
 
@@ -243,7 +169,7 @@ impl Patches {
     }
 
     #[inline(always)]
-    fn transform(&self, patch: &mut [Complexes], bend: u8, slice: usize) {
+    pub(super) fn transform(&self, patch: &mut [Complexes], bend: u8, slice: usize) {
         for (value, &shift) in patch.iter_mut().zip(self.shifts(bend, slice)) {
             *value = *value * shift;
         }
@@ -251,56 +177,10 @@ impl Patches {
     }
 
     #[inline(always)]
-    fn transform_back(&self, patch: &mut [Complexes], bend: u8, slice: usize) {
+    pub(super) fn transform_back(&self, patch: &mut [Complexes], bend: u8, slice: usize) {
         self.fft.inverse(patch);
         for (value, &shift) in patch.iter_mut().zip(self.shifts(bend, slice)) {
             *value = value.times_conj(shift);
         }
-    }
-}
-
-impl Window<'_> {
-    /// Sets the gains of a `band` of slices, each of `len` places.
-    #[inline(always)]
-    fn find_gains(
-        &mut self,
-        band: Range<usize>,
-        len: usize,
-        shrinkage: &dyn Shrinkage<f32>,
-        cutoff: f32,
-    ) {
-        if band.is_empty() {
-            return;
-        }
-        let (width, powers) = (band.len(), &mut self.powers[..band.len() * len]);
-        for (column, index) in band.enumerate() {
-            let scale = self.kept[index] * cutoff.recip();
-            for (place, value) in self.values[index * len..][..len].iter().enumerate() {
-                powers[place * width + column] = value.power() * scale;
-            }
-        }
-        let gains = &mut self.gains[..powers.len()];
-        shrinkage.gains(cast_slice(powers), width * LANES, cast_slice_mut(gains));
-    }
-
-    /// One slice of the `band` times its gains, unless all of it is negligible.
-    #[inline(always)]
-    fn shrunk(&mut self, index: usize, band: Range<usize>, len: usize) -> Option<&mut [Complexes]> {
-        let (kept, values) = (self.kept[index], &mut self.values[index * len..][..len]);
-        if kept == Reals::default() {
-            return None;
-        }
-        for (place, value) in values.iter_mut().enumerate() {
-            *value = *value * (self.gains[place * band.len() + index - band.start] * kept);
-        }
-        Some(values)
-    }
-}
-
-/// Makes a range that is built in rising order hold `index`.
-#[inline(always)]
-fn widen_if(condition: bool, range: &mut Range<usize>, index: usize) {
-    if condition {
-        *range = if range.end == 0 { index } else { range.start }..index + 1;
     }
 }

@@ -96,6 +96,17 @@ impl Tiling {
         energy * self.patch_len() as f32
     }
 
+    /// Adds `weight` times its squared taper to the sum of each of the `cells`.
+    #[inline(always)]
+    pub(super) fn cover(&self, cells: &[u32], weight: f32, sums: &mut [f32]) {
+        let weight = weight * self.patch_len() as f32;
+        for (&cell, taper) in cells.iter().zip(&self.weights) {
+            if let Some(sum) = sums.get_mut(cell as usize) {
+                *sum += weight * taper.norm_sqr();
+            }
+        }
+    }
+
     /// The adjoint of [`Self::gather`], added to `slice`.
     #[inline(always)]
     pub(super) fn scatter(&self, patch: &[Complexes], cells: &[u32], slice: &mut [Complexes]) {

@@ -15,7 +15,8 @@ struct Pooled {
 }
 
 impl Shrinkage<f32> for Pooled {
-    fn gains(&self, powers: &[f32], row_len: usize, gains: &mut [f32]) {
+    fn gains(&self, powers: &[f32], shape: &[usize], gains: &mut [f32]) {
+        let row_len = shape[shape.len() - 1];
         for (row, gains) in powers.chunks(row_len).zip(gains.chunks_mut(row_len)) {
             for (f, gain) in gains.iter_mut().enumerate() {
                 *gain = 1.0 - 1.0 / (row[f] + row.get(f + 1).unwrap_or(&0.0)).max(1.0);
@@ -122,6 +123,33 @@ fn shrinking_in_cache_equals_analysis_shrinkage_and_synthesis() {
         assert!(distance(&shrunk(&frame, &x, 0.0, cutoff), &wanted) < 1e-5);
         assert!(distance(&shrunk(&frame, &x, 0.1, cutoff), &wanted) < 1e-3);
     }
+}
+
+#[test]
+fn filtering_is_the_weighted_mean_of_the_guided_windows() {
+    let (x, guide) = (rough(&[21, 70]), curved(21, 70));
+    let frame = advanced(LocalFourier::new(x.shape(), &[8, 32]).unwrap(), 3, &x);
+    let (noise, rule) = (|f: f64| 0.01 + 0.1 * f as f32, Pooled { negligible: 0.0 });
+    let found = frame.filter(&x, Some(&guide), &noise, &rule).unwrap();
+
+    let cutoffs = Array1::from_shape_fn(16, |f| noise((f as f64 + 0.5) / 32.0) / 2.0);
+    let powers = frame.forward(&guide).unwrap().mapv(|value| value.norm_sqr()) / &cutoffs;
+    let mut gains = powers.clone();
+    rule.gains(powers.as_slice().unwrap(), powers.shape(), gains.as_slice_mut().unwrap());
+    let passed =
+        (gains.pow2() * &cutoffs).sum_axis(Axis(3)).sum_axis(Axis(2)) / (8.0 * cutoffs.sum());
+    let weights =
+        passed.mapv(|share| 1.0 / (share + 0.002)).insert_axis(Axis(2)).insert_axis(Axis(3));
+    let weighted = |x: &ArrayD<f32>, gains: &ArrayD<f32>| {
+        frame.adjoint(&(frame.forward(x).unwrap() * (gains * &weights))).unwrap()
+    };
+    let certainty = weighted(&ArrayD::ones(x.shape()), &ArrayD::ones(gains.shape()));
+    approx::assert_relative_eq!(
+        found.passed as f32,
+        certainty.recip().mean().unwrap(),
+        max_relative = 1e-4
+    );
+    assert!(distance(&found.signal, &(weighted(&x, &gains) / certainty)) < 1e-4);
 }
 
 #[test]

@@ -136,12 +136,7 @@ impl Route {
 
 /// The line of traces with the most gaps between live ones, from the middle of those that tie.
 fn thinned_line(observed: &Volume, live: &[bool]) -> Volume {
-    let shape = &observed.grid;
-    let lines = (0..shape.len()).flat_map(|axis| {
-        let cells =
-            move |start| (0..shape[axis]).map(|i| start + i * grid::stride(shape, axis)).collect();
-        grid::line_starts(shape, axis).into_iter().map(cells)
-    });
+    let lines = (0..observed.grid.len()).flat_map(|axis| grid::lines(&observed.grid, axis));
     let merit = |cells: &Vec<usize>| {
         let gaps = cells.windows(2).filter(|pair| live[pair[0]] != live[pair[1]]).count();
         let off_centre = cells[cells.len() / 2].abs_diff(live.len() / 2);

@@ -15,9 +15,9 @@ pub(super) fn live_lines(volume: &Volume) -> Vec<Line> {
     let (shape, live) = (&volume.grid, &volume.live());
     let along = |axis: usize| {
         let stride = grid::stride(shape, axis);
-        grid::line_starts(shape, axis).into_iter().map(move |start| {
-            let cells = (start..).step_by(stride).take(shape[axis]).filter(|&cell| live[cell]);
-            Line { cells: cells.collect(), stride, judges_ends: shape.len() == 1 }
+        grid::lines(shape, axis).into_iter().map(move |mut cells| {
+            cells.retain(|&cell| live[cell]);
+            Line { cells, stride, judges_ends: shape.len() == 1 }
         })
     };
     (0..shape.len()).flat_map(along).collect()

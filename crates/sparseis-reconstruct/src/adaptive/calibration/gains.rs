@@ -2,10 +2,9 @@
 
 use rayon::prelude::*;
 use sparseis_core::num_complex::Complex32;
-use sparseis_core::simd::Reals;
 
 use crate::robust::lower_median;
-use crate::short_time::{Span, pooled, spectra};
+use crate::short_time::{pooled, scaled, spectra};
 use crate::smoothing::across;
 use crate::volume::Volume;
 
@@ -75,15 +74,8 @@ pub(super) fn gains(full: &Volume, estimate: &Volume, cells: &[usize], window: u
 }
 
 pub(super) fn shrink(volume: &mut Volume, cells: &[usize], gains: &Volume, window: usize) {
-    let traces = volume.pick(cells);
-    let stft = Span::Tapered(window).transform(&traces);
-    let mut spectra = stft.spectra(&traces.values);
-    for (index, slice) in spectra.chunks_exact_mut(stft.slice_len()).enumerate() {
-        for (value, &cell) in slice.iter_mut().zip(cells) {
-            *value = *value * Reals(gains.trace(cell).as_chunks().0[index]);
-        }
-    }
-    for (trace, &cell) in stft.traces(&spectra).chunks_exact(traces.samples).zip(cells) {
+    let shrunk = scaled(&volume.pick(cells), window, &|trace, at| gains.trace(cells[trace])[at]);
+    for (trace, &cell) in shrunk.traces().zip(cells) {
         volume.trace_mut(cell).copy_from_slice(trace);
     }
 }
