@@ -182,8 +182,7 @@ pub struct Interpolation<D: Dimension> {
 ///
 /// let mask = Restriction::new(&live, 400)?;
 /// let mut frame = LocalFourier::new(shot.shape(), &[64, 128])?.with_bends(12.0)?;
-/// let mut options = CooledOptions::default();
-/// (options.iterations, options.last) = (100, 0.01);
+/// let options = CooledOptions::default().with_iterations(100).with_last(0.01);
 /// let problem = Problem::new(&mask, &mask.forward(&shot)?)?;
 /// let ours = cooled(problem, &mut frame, &PooledWiener::default(), &options)?.x;
 ///

@@ -51,10 +51,11 @@ pub(crate) fn fill(
 
     // The margin holds little energy, and must not lower the level.
     let dilution = grid.iter().product::<usize>() as f64 / observed.cells() as f64;
-    let mut options = CooledOptions::default();
-    (options.iterations, options.exact) = (cooling.steps, !cooling.model_everywhere);
-    options.first = f64::from(cooling.first).sqrt();
-    options.last = (f64::from(cooling.last) * dilution).sqrt();
+    let options = CooledOptions::default()
+        .with_iterations(cooling.steps)
+        .with_first(f64::from(cooling.first).sqrt())
+        .with_last((f64::from(cooling.last) * dilution).sqrt())
+        .with_exact(!cooling.model_everywhere);
 
     let problem =
         Problem::new(&mask, &known)?.starting_at(&embedding.place(start, |value| value))?;

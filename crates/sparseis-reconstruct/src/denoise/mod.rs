@@ -63,7 +63,7 @@ pub struct Denoising<D: Dimension> {
 /// or if an option is invalid.
 ///
 /// ```
-/// use sparseis_reconstruct::{DenoiseOptions, denoise, ndarray::Array2, snr};
+/// use sparseis_reconstruct::{DenoiseOptions, Noise, denoise, ndarray::Array2, snr};
 ///
 /// let truth = Array2::from_shape_fn((32, 100), |(x, t)| (0.5 * t as f32 - 0.3 * x as f32).sin());
 /// let mut gather = truth.clone();
@@ -74,8 +74,7 @@ pub struct Denoising<D: Dimension> {
 /// assert!(snr(&truth, &cleaned.data)? > 40.0);
 ///
 /// let noisy = &truth + &sparseis_synth::gaussian_noise(&truth, 0.0, 1).unwrap();
-/// let mut options = DenoiseOptions::default();
-/// options.noise = vec![sparseis_reconstruct::Noise::Random];
+/// let options = DenoiseOptions::default().with_noise(vec![Noise::Random]);
 /// assert!(snr(&truth, &denoise(&noisy, &options)?.data)? > 12.0);
 /// # Ok::<(), sparseis_reconstruct::Error>(())
 /// ```

@@ -71,6 +71,19 @@ pub struct DenoiseOptions {
     pub frequency_max: Option<f64>,
 }
 
+sparseis_core::setters!(DenoiseOptions {
+    with_method(method: DenoiseMethod),
+    with_positions(positions: Vec<Vec<f64>>),
+    with_noise(noise: Vec<Noise>),
+    with_strength(strength: f64),
+    with_dt(dt: f64),
+    with_delay(delay: f64),
+    with_offsets(offsets: Vec<f64>),
+    with_dx(dx: f64),
+    with_velocity_max(velocity_max: f64),
+    with_frequency_max(frequency_max: f64),
+});
+
 impl Default for DenoiseOptions {
     fn default() -> Self {
         Self {

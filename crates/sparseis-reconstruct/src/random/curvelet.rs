@@ -14,8 +14,8 @@ use crate::mirror::Mirror;
 use crate::short_time::scaled;
 use crate::volume::Volume;
 
-/// The cut-off, as a multiple of the noise's RMS in a wedge. Complex noise passes it one time in 160.
-const CUTOFF: f64 = 2.25;
+/// The cut-off, as a multiple of the noise's RMS in a wedge. Complex noise passes it one time in 200.
+const CUTOFF: f64 = 2.3;
 /// The mirrored samples and traces around the data, since the transform wraps around.
 const MARGIN: usize = 16;
 

@@ -24,12 +24,13 @@ pub struct RandomNoise {
 }
 
 impl RandomNoise {
-    pub(super) fn of(recorded: &Volume, signal: &Volume, level: &Level) -> Self {
+    pub(super) fn of(recorded: &Volume, signal: &Volume, level: &Level, strength: f32) -> Self {
         let len = (AROUND.1 * level.period).ceil() as usize;
         let blocks = recorded.samples.div_ceil(len);
         let mut sums = vec![[0.0; 3]; recorded.cells().div_ceil(AROUND.0) * blocks];
         let (mut energy, mut noise) = (f64::MIN_POSITIVE, f64::MIN_POSITIVE);
         for (cell, trace) in recorded.traces().enumerate() {
+            let (mut expected, mut taken) = (0.0, 0.0);
             let own = trace.chunks(len).zip(signal.trace(cell).chunks(len));
             let parts = own.zip(level.amplitude.trace(cell).chunks(len));
             for (((input, kept), amplitudes), sums) in
@@ -44,13 +45,17 @@ impl RandomNoise {
                             sums[2] + kept * kept,
                         ];
                         energy += f64::from(input).powi(2);
-                        noise += f64::from(amplitude).powi(2);
+                        expected += f64::from(amplitude).powi(2);
+                        taken += removed * removed;
                     }
                 }
             }
+            // The level is smooth, and misses a trace that is noisier than those around it.
+            let expected = expected * f64::from(level.variance());
+            noise += if strength <= 1.0 { expected.max(taken) } else { expected };
         }
         let total = |term: fn(&[f64; 3]) -> f64| sums.iter().map(term).sum::<f64>();
-        let ratio = energy / (noise * f64::from(level.variance())) - 1.0;
+        let ratio = energy / noise - 1.0;
         Self {
             input_snr_db: (10.0 * ratio.max(0.0).log10()).clamp(SNR_LIMITS[0], SNR_LIMITS[1]),
             removed: total(|sums| sums[1]) / energy,

@@ -43,6 +43,20 @@ proptest! {
     }
 
     #[test]
+    fn random_noise_and_ground_roll_take_any_shape_and_mask(
+        data in (strategies::shape(1..=2, 14), strategies::length(70))
+            .prop_flat_map(|(grid, samples)| strategies::array::<f32>([grid, vec![samples]].concat())),
+        (share, seed, velocity, exponent) in (0.0..0.9, any::<u64>(), prop::option::of(1.0..1e4), -30..30),
+    ) {
+        let (scale, offsets) = (10f32.powi(exponent), (1..).map(f64::from).take(data.rows().into_iter().count()));
+        let mut options = DenoiseOptions::default().with_dt(0.004).with_offsets(offsets.collect());
+        (options.noise, options.velocity_max) = (vec![Noise::GroundRoll, Noise::Random], velocity);
+        let result = denoise(&(thinned(&data, share, seed) * scale), &options)?;
+        prop_assert!(result.data.iter().all(|value| value.abs() < 10.0 * scale));
+        prop_assert!(result.report.random.is_none_or(|found| (found.input_snr_db + found.leakage).is_finite()));
+    }
+
+    #[test]
     fn validation_and_neighbours_take_any_line_or_plane(
         data in (strategies::shape(1..=2, 14), strategies::length(40))
             .prop_flat_map(|(grid, samples)| strategies::array::<f32>([grid, vec![samples]].concat())),
