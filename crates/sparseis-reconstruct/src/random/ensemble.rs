@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use sparseis_core::progress::Progress;
-use sparseis_core::{Frame, Shrinkage};
+use sparseis_core::{Frame, Shrinkage, vector};
 use sparseis_operators::LocalFourier;
 use sparseis_solvers::sparseis_prox::{PooledGarrote, PooledWiener};
 
@@ -97,7 +97,7 @@ impl<'a> Ensemble<'a> {
         let total: f32 = results.iter().map(|result| weight(result.1)).sum();
         let mean = self.data.in_pieces(self.data.samples, &|first, sums| {
             for (signal, passed) in &results {
-                sparseis_core::vector::add_scaled(
+                vector::add_scaled(
                     sums,
                     weight(*passed) / total,
                     signal.trace(first / signal.samples),

@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 use sparseis_core::OperatorExt;
 use sparseis_core::ndarray::{ArrayView2, Axis};
+use sparseis_core::vector::dot;
 use sparseis_operators::LocalFourier;
 use sparseis_operators::fft::{side_from, sine_taper};
 
@@ -122,6 +123,11 @@ impl Level {
             (2.0 * frequency as f32 * self.spectrum.len() as f32 - 0.5).clamp(0.0, last as f32);
         let [below, above] = [at as usize, last.min(at as usize + 1)].map(|bin| self.spectrum[bin]);
         below.powf(1.0 - at.fract()) * above.powf(at.fract())
+    }
+
+    /// The noise's energy in the whole volume.
+    pub(super) fn energy(&self) -> f64 {
+        dot(&self.amplitude.values, &self.amplitude.values) * f64::from(self.variance())
     }
 
     /// The noise's variance where the amplitude is one.

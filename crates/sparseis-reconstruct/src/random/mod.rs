@@ -4,6 +4,7 @@ mod curvelet;
 mod ensemble;
 mod findings;
 mod level;
+mod noisy_traces;
 mod statics;
 
 use sparseis_core::progress::Progress;
@@ -11,8 +12,7 @@ use sparseis_core::progress::Progress;
 use self::ensemble::Ensemble;
 pub use self::findings::RandomNoise;
 use self::level::Level;
-use self::statics::Statics;
-use crate::robust::lower_median;
+use self::statics::{Evidence, Statics};
 use crate::volume::Volume;
 use crate::{Error, mutes};
 
@@ -20,12 +20,10 @@ use crate::{Error, mutes};
 const ALIGNMENTS: usize = 3;
 /// They are measured against an estimate of this strength, which is too smooth to follow them.
 const SMOOTH: f32 = 2.0;
-/// A trace is noisier than the others if its residual has this many times their power.
-const NOISIER: f32 = 2.0;
-/// Such traces raise the level around them, so it is found again, up to this many times.
+/// They are kept only if they leave no more than this share of the noise.
+const WORTHWHILE: f64 = 0.9;
+/// Noisy traces raise the level around them, so it is found again, up to this many times.
 const REPAIRS: usize = 2;
-/// A trace's residual is the median over this many parts, lest one strong arrival set it.
-const PARTS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
@@ -63,73 +61,44 @@ fn wiener(
     strength: f32,
     progress: Progress,
 ) -> Result<Volume, Error> {
-    let garrote = |data: &Volume, level: &Level, strength, progress| {
+    let garrote = |data: &Volume, level: &Level, progress| {
         Ensemble::new(data, level, strength).garrote(progress)
     };
-    let measure = |data: &Volume, level: &mut Level| {
-        Level::of(data, recorded).map(|found| found.map(|found| *level = found))
-    };
-    let mut first = garrote(filled, level, strength, progress.part(0.0, 0.3))?;
-
-    let (mut statics, mut aligned) =
-        (Statics::if_evident((filled, &first, recorded, level)), filled.clone());
-    if let Some(statics) = &mut statics {
-        let progress = |round| progress.part(0.3, 0.6).step(round, ALIGNMENTS + 1);
-        for round in 0..ALIGNMENTS {
-            statics.refine((
-                &aligned,
-                &garrote(&aligned, level, SMOOTH, progress(round))?,
-                recorded,
-                level,
-            ));
-            aligned = statics.removed(filled)?;
-            measure(&aligned, level)?;
-        }
-        first = garrote(&aligned, level, strength, progress(ALIGNMENTS))?;
+    let mut first = garrote(filled, level, progress.part(0.0, 0.3))?;
+    let alignment = align((filled, &first, recorded, level), progress.part(0.3, 0.5))?;
+    let mut data = filled.clone();
+    if let Some((_, aligned, lower)) = &alignment {
+        (data, *level) = (aligned.clone(), lower.clone());
+        first = garrote(&data, level, progress.part(0.5, 0.6))?;
     }
-
-    let mut data = aligned.clone();
     for round in 0..REPAIRS {
-        let Some(damped) = with_noisy_traces_damped(recorded, &data, &first, level) else { break };
+        let Some(damped) = noisy_traces::damped(&data, &first, recorded, level) else { break };
         data = damped;
-        measure(&data, level)?;
-        first = garrote(&data, level, strength, progress.part(0.6, 0.7).step(round, REPAIRS))?;
+        if let Some(found) = Level::of(&data, recorded)? {
+            *level = found;
+        }
+        first = garrote(&data, level, progress.part(0.6, 0.7).step(round, REPAIRS))?;
     }
     let signal = Ensemble::new(&data, level, strength).wiener(&first, progress.part(0.7, 1.0))?;
-    let Some(statics) = statics else { return Ok(signal) };
+    let Some((statics, aligned, _)) = alignment else { return Ok(signal) };
     let noise = statics.restored(&aligned.zip(&signal, |own, signal| own - signal))?;
     Ok(filled.zip(&noise, |own, noise| own - noise))
 }
 
-/// Moves the traces that are noisier than the others towards their `estimate`, until they are not.
-fn with_noisy_traces_damped(
-    recorded: &Volume,
-    data: &Volume,
-    estimate: &Volume,
-    level: &Level,
-) -> Option<Volume> {
-    let residual = data.zip(estimate, |data, estimate| data - estimate);
-    let even = level
-        .evened(&residual)
-        .zip(recorded, |own, recorded| if recorded.is_nan() { recorded } else { own });
-    let power = |trace: &[f32]| {
-        let known: Vec<f32> =
-            trace.iter().filter(|own| !own.is_nan()).map(|own| own * own).collect();
-        let mean = |part: &[f32]| part.iter().sum::<f32>() / part.len() as f32;
-        lower_median(known.chunks(known.len().div_ceil(PARTS).max(1)).map(mean))
-    };
-    let powers: Vec<_> = even.traces().map(power).collect();
-    let usual = lower_median(powers.iter().flatten().copied())?.max(level.variance());
-    let mut damped = None;
-    for (cell, power) in powers.into_iter().enumerate() {
-        if let Some(power) = power.filter(|&power| power > NOISIER * usual) {
-            let trace = damped.get_or_insert_with(|| data.clone()).trace_mut(cell);
-            let removed = 1.0 - usual / power;
-            trace
-                .iter_mut()
-                .zip(residual.trace(cell))
-                .for_each(|(own, rest)| *own -= removed * rest);
-        }
+/// The statics, the data without them, and its level; if that is lower.
+fn align(
+    evidence: Evidence,
+    progress: Progress,
+) -> Result<Option<(Statics, Volume, Level)>, Error> {
+    let Some(mut statics) = Statics::if_evident(evidence) else { return Ok(None) };
+    let (data, _, recorded, before) = evidence;
+    let (mut aligned, mut level) = (data.clone(), before.clone());
+    for round in 0..ALIGNMENTS {
+        let smooth =
+            Ensemble::new(&aligned, &level, SMOOTH).garrote(progress.step(round, ALIGNMENTS))?;
+        statics.refine((&aligned, &smooth, recorded, &level));
+        aligned = statics.removed(data)?;
+        level = Level::of(&aligned, recorded)?.unwrap_or(level);
     }
-    damped
+    Ok((level.energy() < WORTHWHILE * before.energy()).then_some((statics, aligned, level)))
 }

@@ -16,6 +16,8 @@ use crate::volume::Volume;
 const CHANCE: f64 = 0.1;
 /// They are sought unless this share of the traces stays under that.
 const MOST: f32 = 0.75;
+/// The shrinkage of an estimate is that of this many traces on each side.
+const AROUND: usize = 4;
 /// No gain is beyond this factor, either way. A weaker trace is a bad one.
 const FURTHEST_GAIN: f64 = 3.0;
 
@@ -88,7 +90,7 @@ impl Statics {
     }
 }
 
-/// The fit of each recorded trace, less the shrinkage that all estimates have.
+/// The fit of each recorded trace, less the shrinkage that its estimate shares with those around.
 fn fits((data, estimate, recorded, level): Evidence) -> Vec<Fit> {
     let fit = |cell: usize| {
         let (mut products, mut energies) = ([0.0; 2], [0.0; 3]);
@@ -106,7 +108,11 @@ fn fits((data, estimate, recorded, level): Evidence) -> Vec<Fit> {
         energies.iter().all(|&energy| energy > 0.0).then_some(Fit { cell, factors, energies })
     };
     let mut fits: Vec<_> = (0..data.cells()).filter_map(fit).collect();
-    let shrinkage = lower_median(fits.iter().map(|fit| fit.factors[0])).unwrap_or(0.0);
-    fits.iter_mut().for_each(|fit| fit.factors[0] -= shrinkage);
+    let factors: Vec<f64> = fits.iter().map(|fit| fit.factors[0]).collect();
+    for (index, Fit { factors: [own, _], .. }) in fits.iter_mut().enumerate() {
+        let around = &factors[index.saturating_sub(AROUND)..factors.len().min(index + AROUND + 1)];
+        *own = (*own - lower_median(around.iter().copied()).unwrap_or(0.0))
+            .clamp(own.min(0.0), own.max(0.0));
+    }
     fits
 }
