@@ -5,6 +5,8 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
+use ndarray::Array2;
+use sparseis_io::{Output, write_array};
 
 use crate::shell::{self, root};
 
@@ -93,10 +95,17 @@ fn run_examples(project: &Path, dependencies: &str, page: &Path) -> Result<()> {
 fn install_and_use(folder: &Path, install: &mut Command) -> Result<()> {
     eprintln!("installing the command into {}", folder.display());
     fs::create_dir(folder)?;
-    install.args(["--config", "profile.dev.package.sparseis-reconstruct.opt-level=2"]);
-    shell::run(install.args(["--debug", "--root"]).arg(folder).current_dir(folder))?;
-    for arguments in [&["demo", "out"][..], &["interpolate", "out/gaps.sgy", "again.sgy"]] {
-        shell::run(Command::new(folder.join("bin/sparseis")).args(arguments).current_dir(folder))?;
+    for package in ["operators", "reconstruct"] {
+        install.args(["--config", &format!("profile.dev.package.sparseis-{package}.opt-level=0")]);
     }
-    Ok(())
+    shell::run(install.args(["--debug", "--root"]).arg(folder).current_dir(folder))?;
+    // Unoptimised, the command can afford only a tiny gather.
+    let wave = |(x, t)| if x == 4 { 0.0 } else { (0.6 * t as f32 - 0.2 * x as f32).sin() };
+    write_array(
+        &Output::file(folder.join("gap.sgy"))?,
+        &Array2::from_shape_fn((10, 40), wave),
+        Some(0.004),
+    )?;
+    let arguments = ["interpolate", "gap.sgy", "filled.sgy", "--plot", "filled.png"];
+    shell::run(Command::new(folder.join("bin/sparseis")).args(arguments).current_dir(folder))
 }

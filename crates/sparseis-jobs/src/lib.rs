@@ -20,7 +20,7 @@ pub use interpolate::Interpolate;
 pub use job::{BlockNotes, BlockResult, Job};
 pub use ndarray;
 pub use observer::{Observer, Silent};
-pub use report::{ChangedTrace, Fills, Fit, Part, Report, Tie};
+pub use report::{ChangedTrace, Fills, Fit, Part, Removal, Report, Tie};
 pub use run::Run;
 pub use sparseis_deconv as deconv;
 pub use sparseis_io as io;

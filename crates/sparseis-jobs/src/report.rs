@@ -4,6 +4,7 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 use sparseis_deconv::{Settings, Wavelet};
 use sparseis_io::{Geometry, Key};
+use sparseis_reconstruct::Noise;
 
 /// What a job found and did. It serialises as one flat object.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -22,12 +23,15 @@ pub struct Report {
     /// What interpolation expects of its fills.
     #[serde(flatten)]
     pub fills: Option<Fills>,
+    /// What denoising removed.
+    #[serde(flatten)]
+    pub removal: Option<Removal>,
     /// What deconvolution found.
     #[serde(flatten)]
     pub fit: Option<Fit>,
     /// What was odd about the file, its geometry and the result.
     pub warnings: Vec<String>,
-    /// Each trace that was killed or that denoising changed, once, in the order of the input.
+    /// Each trace that was killed or that had erratic noise, once, in the order of the input.
     pub changes: Vec<ChangedTrace>,
     /// Each gather or tile that has a live trace, in order.
     pub parts: Vec<Part>,
@@ -78,6 +82,28 @@ pub struct Fills {
     pub expected_trace_snr_range_db: Option<[f64; 2]>,
     /// The live traces that validation hid, in all gathers and tiles.
     pub hidden_traces: usize,
+}
+
+/// What denoising removed. Each figure is the mean over the gathers or tiles that had such noise; those
+/// are a [`RandomNoise`](sparseis_reconstruct::RandomNoise) or a
+/// [`GroundRoll`](sparseis_reconstruct::GroundRoll) in each part.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Removal {
+    /// The kinds that were sought.
+    pub noise: Vec<Noise>,
+    /// The estimated ratio of signal to random noise in the input, in decibels.
+    pub input_snr_db: Option<f64>,
+    /// The share of the energy that was removed as random noise.
+    pub random_removed: Option<f64>,
+    /// The local correlation of that with what was kept.
+    pub leakage: Option<f64>,
+    /// The edge of the ground roll's cone, in the offsets' unit per second.
+    pub velocity_max: Option<f64>,
+    /// The top of its band, in hertz.
+    pub frequency_max: Option<f64>,
+    /// The share of the energy that was removed as ground roll.
+    pub ground_roll_removed: Option<f64>,
 }
 
 /// The wavelet of a deconvolution, and how well the result fits.

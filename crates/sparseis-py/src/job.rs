@@ -127,6 +127,12 @@ fn denoise(keywords: &Keywords) -> Result<Denoise> {
     job.method = keywords.choice("method")?.unwrap_or_default();
     let in_memory = (keywords.take("residual_array")? == Some(true)).then_some(Residual::Array);
     job.residual = keywords.take("residual")?.map(Residual::File).or(in_memory);
+    job.noise = keywords.choices("noise")?.unwrap_or(job.noise);
+    job.strength = keywords.take("strength")?.unwrap_or(job.strength);
+    job.offsets = keywords.take("offsets")?.unwrap_or_default();
+    job.dx = keywords.take("dx")?;
+    job.velocity_max = keywords.take("velocity_max")?;
+    job.frequency_max = keywords.take("frequency_max")?;
     job.kill = kill(keywords)?;
     Ok(job)
 }

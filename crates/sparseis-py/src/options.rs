@@ -40,14 +40,13 @@ impl<'py> Keywords<'py> {
 
     /// A variant of an enum, by the name that the command uses.
     pub(crate) fn choice<T: FromStr + VariantNames>(&self, name: &str) -> Result<Option<T>> {
-        let unknown = |word: &str| {
-            Failure::Value(format!(
-                "invalid {name}: {word:?} is none of {}",
-                T::VARIANTS.join(", ")
-            ))
-        };
-        let parse = |word: String| word.replace('_', "-").parse().map_err(|_| unknown(&word));
-        self.take(name)?.map(parse).transpose()
+        self.take(name)?.map(|word: String| variant(name, &word)).transpose()
+    }
+
+    /// A list of those.
+    pub(crate) fn choices<T: FromStr + VariantNames>(&self, name: &str) -> Result<Option<Vec<T>>> {
+        let each = |words: Vec<String>| words.iter().map(|word| variant(name, word)).collect();
+        self.take(name)?.map(each).transpose()
     }
 
     /// Refuses whatever was not taken.
@@ -59,4 +58,11 @@ impl<'py> Keywords<'py> {
             None => Ok(()),
         }
     }
+}
+
+fn variant<T: FromStr + VariantNames>(name: &str, word: &str) -> Result<T> {
+    let unknown = |_| {
+        Failure::Value(format!("invalid {name}: {word:?} is none of {}", T::VARIANTS.join(", ")))
+    };
+    word.replace('_', "-").parse().map_err(unknown)
 }

@@ -19,6 +19,12 @@ import sparseis
         ("interpolate", {"kill": [3, "15..16"]}, ["--kill", "3,15,16"]),
         ("denoise", {}, []),
         ("denoise", {"kill": np.array([7, 20])}, ["--kill", "7,20"]),
+        ("denoise", {"noise": "random", "strength": 2}, ["--noise", "random", "--strength", 2]),
+        (
+            "denoise",
+            {"noise": ["ground_roll"], "dx": 10, "velocity_max": 3000, "frequency_max": 30},
+            ["--noise", "ground-roll", "--dx", 10, "--velocity-max", 3000, "--frequency-max", 30],
+        ),
         ("deconvolve", {}, []),
         ("deconvolve", {"lateral": 1}, ["--lateral", 1]),
         ("deconvolve", {"polarity": "reversed"}, ["--polarity", "reversed"]),
@@ -53,6 +59,18 @@ def test_reports(gather):
     _, report = sparseis.denoise(noisy, full_output=True)
     assert report["residual"][15, 70] == pytest.approx(50, abs=0.5)
     assert [change["trace"] for change in report["changes"]] == [16]
+
+
+def test_ground_roll_stays_outside_the_cone_of_the_given_offsets(gather):
+    noisy, near = gather.copy(), np.arange(len(gather)) < 20
+    noisy[[15, 30]] += 5 * np.sin(2 * np.pi * 8 * 0.004 * np.arange(gather.shape[1]))
+    options = {"noise": "ground-roll", "dt": 0.004, "velocity_max": 500, "frequency_max": 20}
+    offsets = np.where(near, 1, 1e4) + np.arange(len(gather))
+    result = sparseis.denoise(noisy, offsets=offsets, **options)
+    assert np.std(result[15] - gather[15]) < 0.3 * np.std(noisy[15] - gather[15])
+    np.testing.assert_array_equal(result[30], noisy[30])
+    with pytest.raises(ValueError, match="3 offsets"):
+        sparseis.denoise(noisy, offsets=[1, 2, 3], **options)
 
 
 def test_confidence_lists_the_filled_traces(tmp_path, gather):

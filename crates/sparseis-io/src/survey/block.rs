@@ -10,7 +10,7 @@ use super::{
     grid::{OUTSIDE, trace_in},
 };
 use crate::{
-    Reader,
+    Key, Reader,
     error::{Error, Result},
     file::Record,
 };
@@ -31,6 +31,10 @@ pub struct Block {
     pub dt: Option<f64>,
     /// For each spatial axis, the strictly monotonic positions of its cells; none if they are even.
     pub positions: Vec<Vec<f64>>,
+    /// For each cell in row-major order, the trace of the input, counted from 0, if it has one.
+    pub traces: Vec<Option<usize>>,
+    /// For each cell, the offset in its trace's header, or NaN if it has no trace.
+    pub offsets: Vec<f64>,
     /// The index, in the whole trace, of the first sample.
     pub first_sample: usize,
     /// The time of the whole trace's first sample, in seconds.
@@ -84,12 +88,12 @@ impl BlockPlan {
     /// # Errors
     /// If a live trace has a sample that is not finite, or the plan is not for this file.
     pub fn read(&self, reader: &Reader) -> Result<Block> {
-        let data = self.read_cells(reader, &self.cells)?;
+        let (data, offsets) = self.read_cells(reader, &self.cells)?;
         let mut traces = self.cells.iter().zip(data.rows());
         let mut neighbours = Vec::new();
         if traces.any(|(&cell, trace)| cell != OUTSIDE && !is_live(trace)) && is_live(&data) {
             for (distance, cells) in &self.neighbours {
-                let neighbour = self.read_cells(reader, cells)?;
+                let (neighbour, _) = self.read_cells(reader, cells)?;
                 neighbours.extend(is_live(&neighbour).then_some((*distance, neighbour)));
             }
         }
@@ -99,6 +103,8 @@ impl BlockPlan {
             data,
             dt: reader.info().dt,
             positions: self.positions.clone(),
+            traces: self.cells.iter().copied().map(trace_in).collect(),
+            offsets,
             first_sample: self.time.start,
             delay: self
                 .conditioning
@@ -108,20 +114,23 @@ impl BlockPlan {
         })
     }
 
-    fn read_cells(&self, reader: &Reader, cells: &[u32]) -> Result<ArrayD<f32>> {
+    /// The samples and the offsets.
+    fn read_cells(&self, reader: &Reader, cells: &[u32]) -> Result<(ArrayD<f32>, Vec<f64>)> {
         let misfit = || Error::invalid("block plan", "it does not fit this file");
         let (mut trace, len) = (vec![0.0; reader.info().samples], self.time.len());
         let mut whole = vec![0.0; self.conditioning.len(trace.len())];
         whole.get(self.time.clone()).ok_or_else(misfit)?;
-        let mut data = vec![0.0; cells.len() * len];
+        let (mut data, mut offsets) = (vec![0.0; cells.len() * len], vec![f64::NAN; cells.len()]);
         each_present(reader, cells, &mut |cell, record| {
+            offsets[cell] = record.header.scaled(Key::OFFSET);
             if self.conditioning.decode_live(reader, &record, &mut trace)? {
                 self.conditioning.apply(record.header, &mut trace, &mut whole);
                 data[cell * len..][..len].copy_from_slice(&whole[self.time.clone()]);
             }
             Ok(())
         })?;
-        ArrayD::from_shape_vec([self.shape.as_slice(), &[len]].concat(), data).map_err(|_| misfit())
+        let data = ArrayD::from_shape_vec([self.shape.as_slice(), &[len]].concat(), data);
+        Ok((data.map_err(|_| misfit())?, offsets))
     }
 }
 

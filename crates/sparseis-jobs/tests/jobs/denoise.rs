@@ -1,8 +1,8 @@
 //! The list of changed traces, and the residual.
 
 use serde_json::json;
-use sparseis_jobs::ndarray::s;
-use sparseis_jobs::reconstruct::snr;
+use sparseis_jobs::ndarray::{Axis, s};
+use sparseis_jobs::reconstruct::{Noise, snr};
 use sparseis_jobs::{ArrayOptions, Denoise, Residual, Silent, run_array};
 use sparseis_synth::gaussian_noise;
 
@@ -72,4 +72,28 @@ fn repaired_channels_have_the_mute_of_the_shot_and_the_residual_has_the_rest() {
         assert!(snr(&truth.row(channel), &arrays[0].slice(s![channel, ..])).unwrap() > 10.0);
     }
     assert!((&arrays[0] + &arrays[1] - data).iter().all(|error| error.abs() < 1e-5));
+}
+
+#[test]
+fn random_noise_leaves_no_seam_between_tiles_and_a_cluster_reports_the_same() {
+    let truth = shots();
+    let mut line = Line::new(&(&truth + &gaussian_noise(&truth, 0.0, 1).unwrap()));
+    let job = Denoise::default().with_noise(vec![Noise::Random]);
+    let errors_by_channel = |line: &Line| {
+        let errors = line.output().into_shape_with_order(truth.dim()).unwrap() - &truth;
+        errors.pow2().sum_axis(Axis(2)).sum_axis(Axis(0))
+    };
+    line.complete(job.clone());
+    let whole = errors_by_channel(&line);
+
+    line.arrangement.block_samples = 32 * SAMPLES;
+    let report = line.complete(job.clone());
+    let tiled = errors_by_channel(&line);
+    assert_eq!(report.parts.len(), 6);
+    assert!(tiled.sum() < 1.3 * whole.sum(), "{tiled} against {whole}");
+    assert!(
+        tiled.iter().zip(&whole).all(|(tiled, whole)| *tiled < 2.0 * whole),
+        "{tiled} against {whole}"
+    );
+    assert_eq!(line.assemble(job).removal, report.removal);
 }

@@ -103,6 +103,12 @@ def denoise(
     *,
     dt: float | None = ...,
     method: str = ...,
+    noise: str | Sequence[str] = ...,
+    strength: float = ...,
+    offsets: ArrayLike | None = ...,
+    dx: float | None = ...,
+    velocity_max: float | None = ...,
+    frequency_max: float | None = ...,
     kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
@@ -114,6 +120,12 @@ def denoise(
     *,
     dt: float | None = ...,
     method: str = ...,
+    noise: str | Sequence[str] = ...,
+    strength: float = ...,
+    offsets: ArrayLike | None = ...,
+    dx: float | None = ...,
+    velocity_max: float | None = ...,
+    frequency_max: float | None = ...,
     kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
@@ -124,18 +136,40 @@ def denoise(
     *,
     dt: float | None = None,
     method: str = "auto",
+    noise: str | Sequence[str] = "erratic",
+    strength: float = 1.0,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    velocity_max: float | None = None,
+    frequency_max: float | None = None,
     kill: Kill | None = None,
     positions: Positions | None = None,
     threads: int | None = None,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
-    """Removes spikes, bursts and bad traces, and fills all-zero traces, as the command does.
+    """Removes noise and fills all-zero traces, as the command does.
 
-    The arguments are those of `interpolate`. The report has ``changes``, with each changed trace
-    and its reason, and ``residual``: what was removed from the live traces.
+    Args:
+        data, dt, kill, positions, threads: as for `interpolate`. Ground roll needs ``dt``.
+        method: ``"auto"``, ``"group-radon"`` for erratic noise, or ``"curvelet"`` for random noise.
+        noise: any of ``"erratic"`` (spikes, bursts and bad traces), ``"ground-roll"`` and
+            ``"random"``, as a list or with commas between them.
+        strength: scales how much random noise and ground roll goes; 0 is none.
+        offsets: for ground roll, the offset of each trace.
+        dx: in their place, the distance between the traces of a line.
+        velocity_max, frequency_max: the ground roll's cone and band; by default from the data.
+        full_output: also return the report. It has ``changes``, with each trace that had erratic
+            noise, ``input_snr_db`` and ``leakage`` for random noise, and ``residual``: what was
+            removed from the live traces.
     """
     options = {
         "method": method,
+        "noise": noise,
+        "strength": strength,
+        "offsets": offsets,
+        "dx": dx,
+        "velocity_max": velocity_max,
+        "frequency_max": frequency_max,
         "threads": threads,
         "kill": kill,
         "residual_array": full_output,
@@ -243,6 +277,10 @@ def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
         options["wavelet"] = _arguments.samples(options["wavelet"]).tolist()
     if options.get("kill") is not None:
         options["kill"] = _arguments.rules(options["kill"])
+    if isinstance(options.get("noise"), str):
+        options["noise"] = [kind.strip() for kind in options["noise"].split(",")]
+    if options.get("offsets") is not None:
+        options["offsets"] = np.asarray(options["offsets"], float).ravel().tolist()
     if options.get("residual") is None:
         options.pop("residual", None)
     return options

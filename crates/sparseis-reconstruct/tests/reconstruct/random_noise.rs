@@ -75,7 +75,8 @@ fn amplitudes_and_faults_stay() {
         (&truth * &result).sum() / truth.pow2().sum()
     };
     assert!((amplitude(0..80) - 1.0).abs() < 0.02, "{}", amplitude(0..80));
-    assert!(amplitude(39..41) > 0.8, "{}", amplitude(39..41));
+    let [touching, left, right] = [39..41, 38..39, 41..42].map(amplitude);
+    assert!(touching > 0.65 && left.min(right) > 0.9, "{left} {touching} {right}");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use sparseis_plot::{Figure, Image};
 use sparseis_reconstruct::snr;
 use sparseis_synth::{
     Erratic, Event, Wavelet, erratic_noise, folded_reflectivity, gather, gaussian_noise,
-    regular_axis,
+    ground_roll, regular_axis,
 };
 
 use crate::console::Console;
@@ -27,7 +27,7 @@ const SEED: u64 = 1;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The folder for truth.sgy, gaps.sgy, restored.sgy, restored.png, bursts.sgy and stack.sgy
+    /// The folder for truth.sgy, gaps.sgy, restored.sgy, restored.png, bursts.sgy, raw.sgy and stack.sgy
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Replace those files if they exist
@@ -39,10 +39,10 @@ pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
     std::fs::create_dir_all(folder)
         .with_context(|| format!("cannot create {}", folder.display()))?;
     let mut outputs = Outputs::new(*force);
-    let [truth_file, gaps_file, restored_file, bursts_file, stack_file] =
-        ["truth", "gaps", "restored", "bursts", "stack"]
+    let [truth_file, gaps_file, restored_file, bursts_file, raw_file, stack_file] =
+        ["truth", "gaps", "restored", "bursts", "raw", "stack"]
             .map(|name| outputs.traces(&folder.join(name).with_extension("sgy")));
-    let shot_files = [truth_file?, gaps_file?, restored_file?, bursts_file?];
+    let shot_files = [truth_file?, gaps_file?, restored_file?, bursts_file?, raw_file?];
     let (stack_file, picture) = (stack_file?, outputs.document(&folder.join("restored.png"))?);
 
     let truth = shot()?;
@@ -58,7 +58,9 @@ pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
     let restored = restore(&gaps)?;
 
     let noise = erratic_noise(&truth, Erratic::Bursts { share: 0.1, samples: 40 }, -5.0, SEED)?;
-    for (file, data) in shot_files.iter().zip([&truth, &gaps, &restored, &(&truth + &noise)]) {
+    for (file, data) in
+        shot_files.iter().zip([&truth, &gaps, &restored, &(&truth + &noise), &raw(&truth)?])
+    {
         write_shot(file, data)?;
     }
     write_array(&stack_file, &stack()?, Some(STACK_DT))?;
@@ -71,6 +73,7 @@ pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
         ("restored.sgy", format!("the gaps filled by `sparseis interpolate`: SNR {after:.2} dB")),
         ("restored.png", "those three, the error, and their f-k spectra".into()),
         ("bursts.sgy", "the shot with noise bursts, for `sparseis denoise`".into()),
+        ("raw.sgy", "the shot with ground roll and random noise, for its `--noise`".into()),
         ("stack.sgy", "a folded and faulted stack, for `sparseis deconvolve`".into()),
     ];
     let width = folder.join("restored.sgy").to_string_lossy().chars().count();
@@ -102,6 +105,17 @@ fn shot() -> Result<Array2<f32>> {
     });
     let offsets = regular_axis(TRACES, FIRST_OFFSET, SPACING);
     Ok(gather(&[offsets], SAMPLES, &Wavelet::ricker(22.0, DT)?, &events)?.into_dimensionality()?)
+}
+
+fn raw(truth: &Array2<f32>) -> Result<Array2<f32>> {
+    let roll = ground_roll(
+        &regular_axis(TRACES, FIRST_OFFSET, SPACING),
+        SAMPLES,
+        DT,
+        9.0,
+        [280.0, 550.0],
+    )?;
+    Ok(roll * 12.0 + gaussian_noise(truth, 6.0, SEED)? + truth)
 }
 
 /// What `sparseis interpolate` does with its defaults.

@@ -22,7 +22,7 @@ To start:
   sparseis demo out
   sparseis interpolate out/gaps.sgy filled.sgy --validate --plot filled.png";
 
-/// Sparse seismic inversion: fill missing traces, remove noise bursts, deconvolve
+/// Sparse seismic inversion: fill missing traces, remove noise, deconvolve
 #[derive(clap::Parser)]
 #[command(name = "sparseis", version, after_help = AFTER_HELP, max_term_width = 100)]
 #[command(args_override_self = true)]
@@ -31,7 +31,7 @@ pub(crate) enum Command {
     Demo(demo::Args),
     /// Fill missing traces: those that are all zeros, flagged dead or absent from the grid
     Interpolate(interpolate::Args),
-    /// Remove spikes, bursts and bad traces, and fill missing traces
+    /// Remove erratic noise, ground roll or random noise, and fill missing traces
     Denoise(denoise::Args),
     /// Recover the reflectivity of a stack, and its wavelet unless it is known
     Deconvolve(deconvolve::Args),

@@ -2,16 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use sparseis_jobs::{Fills, Fit, Report, Tie};
+use sparseis_jobs::{Fills, Fit, Removal, Report, Tie};
+use sparseis_reconstruct::Noise;
 
 use crate::console::counted;
 
 pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
     let (fills, fit) = (report.fills.as_ref(), report.fit.as_ref());
     let well = fit.and_then(|fit| fit.well.as_ref());
-    [changes(report), filled(report), fills.and_then(trust), fit.map(spikes), well.map(tie)]
-        .into_iter()
-        .flatten()
+    let removal = report.removal.as_ref();
+    [
+        changes(report),
+        removal.and_then(ground_roll),
+        filled(report),
+        removal.and_then(random),
+        fills.and_then(trust),
+        fit.map(spikes),
+        well.map(tie),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 fn changes(report: &Report) -> Option<String> {
@@ -19,10 +29,30 @@ fn changes(report: &Report) -> Option<String> {
     report.changes.iter().for_each(|change| *counts.entry(&change.reason).or_default() += 1);
     let counts: Vec<_> = counts.iter().map(|(reason, count)| format!("{count} {reason}")).collect();
     match report.changes.len() {
-        0 if report.fills.is_some() || report.fit.is_some() => None,
-        0 => Some("changed no live trace".into()),
+        0 => match &report.removal.as_ref()?.noise[..] {
+            [Noise::Erratic] => Some("changed no live trace".into()),
+            kinds => kinds.contains(&Noise::Erratic).then(|| "found no erratic noise".into()),
+        },
         count => Some(format!("changed {}: {}", counted(count, "trace"), counts.join(", "))),
     }
+}
+
+fn ground_roll(removal: &Removal) -> Option<String> {
+    Some(format!(
+        "ground roll, with --velocity-max {:.0} --frequency-max {:.0}: removed {:.1}% of the energy",
+        removal.velocity_max?,
+        removal.frequency_max?,
+        100.0 * removal.ground_roll_removed?
+    ))
+}
+
+fn random(removal: &Removal) -> Option<String> {
+    Some(format!(
+        "random noise, at an SNR of about {:.1} dB: removed {:.1}% of the energy, with a leakage of {:.2}",
+        removal.input_snr_db?,
+        100.0 * removal.random_removed?,
+        removal.leakage?
+    ))
 }
 
 fn filled(report: &Report) -> Option<String> {

@@ -6,6 +6,7 @@ mod demo;
 mod field;
 mod files;
 mod jobs;
+mod noise;
 #[cfg(unix)]
 mod signals;
 mod support;
