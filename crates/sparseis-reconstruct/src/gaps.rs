@@ -16,6 +16,10 @@ const NEAR: f32 = 4.0;
 const NEAR_SHARE: f32 = 0.003;
 /// Its multiples fall evenly between 0 and 1, never twice in a row near one place, with no period.
 const GOLDEN: f64 = 0.618_033_988_75;
+/// Where gaps are very few, this share of the most that any live cell has around it will do.
+const NEAREST_SHARE: f32 = 0.1;
+/// An axis is thinned if its live cells are more than this many apart.
+const THINNED: f64 = 1.5;
 
 pub(crate) struct Gaps {
     grid: Vec<usize>,
@@ -43,7 +47,7 @@ impl Gaps {
         let mut near = cells_with(&live);
         if wanted.contains(&true) {
             let most = near.iter().map(|&cell| density[cell]).fold(0.0, f32::max);
-            near.retain(|&cell| density[cell] >= NEAR_SHARE.min(0.1 * most));
+            near.retain(|&cell| density[cell] >= NEAR_SHARE.min(NEAREST_SHARE * most));
         }
 
         let regular = pattern::is_regular(&grid, &live);
@@ -103,7 +107,7 @@ impl Gaps {
     pub(crate) fn coarser(&self, round: usize) -> [Vec<usize>; 2] {
         let spacings =
             (0..self.grid.len()).map(|axis| (axis, pattern::spacing(&self.grid, &self.live, axis)));
-        let mut thinned: Vec<_> = spacings.filter(|&(_, spacing)| spacing > 1.5).collect();
+        let mut thinned: Vec<_> = spacings.filter(|&(_, spacing)| spacing > THINNED).collect();
         // More axes at once would leave too few traces.
         thinned.sort_by_key(|&(axis, _)| std::cmp::Reverse(self.grid[axis]));
         let (axis, spacing) = thinned.first().copied().unwrap_or((self.grid.len() - 1, 1.0));

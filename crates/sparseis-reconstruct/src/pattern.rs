@@ -10,6 +10,8 @@ use crate::volume::Volume;
 const LONGEST_PERIOD: usize = 8;
 /// Gaps are regular when they give an event an alias with this share of its amplitude.
 const STRONG_ALIAS: f32 = 0.7;
+/// No cell is more remote than one whose only live neighbour is this many cells away.
+const REMOTEST: f32 = 20.0;
 
 /// Whether the live cells lie mostly on a coarser lattice, which makes aliases as strong as events.
 pub(crate) fn is_regular(grid: &[usize], live: &[bool]) -> bool {
@@ -89,7 +91,7 @@ pub(crate) fn remoteness(grid: &[usize], live: &[bool]) -> Vec<f32> {
     let distances = distances(grid, live);
     let of_cell = |cell: usize| {
         let steps = distances.iter().flat_map(|along| along[cell]).flatten();
-        -(steps.map(|steps| 1.0 / steps as f32).sum::<f32>() + 0.05).ln()
+        -(steps.map(|steps| 1.0 / steps as f32).sum::<f32>() + 1.0 / REMOTEST).ln()
     };
     (0..live.len()).map(of_cell).collect()
 }

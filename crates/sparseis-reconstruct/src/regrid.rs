@@ -25,6 +25,8 @@ const REACH: isize = 6;
 const EVEN_ENOUGH: f64 = 0.01;
 /// The corrections converge for positions within this share of a step of their nodes.
 const NEAR_ENOUGH: f64 = 0.55;
+/// With one more, the rounds and their overhead would cost over four times an even gather.
+const MOST_ROUNDS: usize = 3;
 
 /// Fills a volume, perhaps with the help of similar ones.
 pub(crate) type Method<'a> =
@@ -45,7 +47,7 @@ pub(crate) fn fill(
     let nodes: Vec<usize> = axes.iter().map(Axis::node_count).collect();
     let growth: f64 =
         nodes.iter().zip(&observed.grid).map(|(&n, &len)| n as f64 / len as f64).product();
-    let affordable = ((BUDGET / growth) as usize).max(1);
+    let affordable = ((BUDGET / growth) as usize).clamp(1, MOST_ROUNDS);
     let rounds = if axes.iter().all(Axis::is_on_nodes) { 1 } else { affordable };
     if rounds == 1 && nodes == observed.grid {
         return method(observed, neighbours, progress);
@@ -53,14 +55,24 @@ pub(crate) fn fill(
 
     let spread = |volume: &Volume| volume.spread(&nodes, |axis, i| axes[axis].nodes[i]);
     let neighbours: Vec<_> = neighbours.iter().map(|other| other.map(spread)).collect();
+    let read = |filled: &Volume| {
+        axes.iter().enumerate().fold(filled.clone(), |volume, (i, axis)| axis.read(&volume, i))
+    };
+    let corrected = |on_nodes: &Volume, predicted: &Volume| {
+        on_nodes.zip(&observed.zip(predicted, |a, b| a - b), |own, misfit| own + misfit)
+    };
     let mut on_nodes = observed.clone();
     let mut last = None;
     for round in 0..rounds {
         let (filled, choices) =
             method(&spread(&on_nodes), &neighbours, progress.step(round, rounds))?;
-        let predicted =
-            axes.iter().enumerate().fold(filled, |volume, (i, axis)| axis.read(&volume, i));
-        on_nodes = on_nodes.zip(&observed.zip(&predicted, |a, b| a - b), |a, misfit| a + misfit);
+        let mut predicted = read(&filled);
+        if round + 1 < rounds {
+            on_nodes = corrected(&on_nodes, &predicted);
+            // The same fills serve for a second correction, which costs next to nothing.
+            predicted = read(&spread(&on_nodes).filled_from(&filled));
+            on_nodes = corrected(&on_nodes, &predicted);
+        }
         last = Some((predicted, choices));
     }
     Ok(last.expect("there is a round"))

@@ -1,10 +1,11 @@
 //! The list of changed traces, and the residual.
 
 use serde_json::json;
+use sparseis_jobs::io::{Outputs, Reader, SurveyOptions};
 use sparseis_jobs::ndarray::{Axis, s};
 use sparseis_jobs::reconstruct::{Noise, snr};
-use sparseis_jobs::{ArrayOptions, Denoise, Residual, Silent, run_array};
-use sparseis_synth::gaussian_noise;
+use sparseis_jobs::{ArrayOptions, Denoise, Residual, Run, Silent, run_array};
+use sparseis_synth::{Event, Wavelet, gather, gaussian_noise, regular_axis};
 
 use crate::support::{Line, SAMPLES, shots};
 
@@ -75,25 +76,46 @@ fn repaired_channels_have_the_mute_of_the_shot_and_the_residual_has_the_rest() {
 }
 
 #[test]
-fn random_noise_leaves_no_seam_between_tiles_and_a_cluster_reports_the_same() {
-    let truth = shots();
-    let mut line = Line::new(&(&truth + &gaussian_noise(&truth, 0.0, 1).unwrap()));
-    let job = Denoise::default().with_noise(vec![Noise::Random]);
-    let errors_by_channel = |line: &Line| {
-        let errors = line.output().into_shape_with_order(truth.dim()).unwrap() - &truth;
-        errors.pow2().sum_axis(Axis(2)).sum_axis(Axis(0))
-    };
-    line.complete(job.clone());
-    let whole = errors_by_channel(&line);
+fn random_noise_leaves_no_seam_between_tiles() {
+    const TRACES: usize = 288;
+    let events = [Event::linear(0.06, &[4e-5]), Event::hyperbolic(0.2, 9000.0)];
+    let (axes, wavelet) =
+        ([regular_axis(TRACES, 0.0, 10.0)], Wavelet::ricker(25.0, 0.004).unwrap());
+    let truth = gather(&axes, SAMPLES, &wavelet, &events).unwrap();
+    let data = &truth + &gaussian_noise(&truth, 0.0, 1).unwrap();
+    let [whole, tiled] = [(TRACES, 1), (128, 3)].map(|(width, parts)| {
+        let (folder, mut names) = (tempfile::tempdir().unwrap(), Outputs::new(false));
+        let (path, reader) =
+            (folder.path().join("out.npy"), Reader::from_array(&data, None).unwrap());
+        let tiles = SurveyOptions::default().with_block_samples(width * SAMPLES);
+        let run = Run::new(
+            &random().into(),
+            reader,
+            &tiles,
+            names.traces(&path).unwrap(),
+            &mut names,
+            &Silent,
+        );
+        assert_eq!(run.unwrap().complete(&Silent).unwrap().parts.len(), parts);
+        let result = Reader::open(path, &Default::default()).unwrap().read_all().unwrap();
+        (result - &truth)
+            .pow2()
+            .into_shape_with_order((TRACES / 8, 8 * SAMPLES))
+            .unwrap()
+            .sum_axis(Axis(1))
+    });
+    let is_alike = |(tiled, whole): (&f32, &f32)| *tiled < 1.5 * whole;
+    assert!(tiled.iter().zip(&whole).all(is_alike), "{tiled} against {whole}");
+}
 
-    line.arrangement.block_samples = 32 * SAMPLES;
-    let report = line.complete(job.clone());
-    let tiled = errors_by_channel(&line);
-    assert_eq!(report.parts.len(), 6);
-    assert!(tiled.sum() < 1.3 * whole.sum(), "{tiled} against {whole}");
-    assert!(
-        tiled.iter().zip(&whole).all(|(tiled, whole)| *tiled < 2.0 * whole),
-        "{tiled} against {whole}"
-    );
-    assert_eq!(line.assemble(job).removal, report.removal);
+#[test]
+fn a_cluster_finds_the_same_noise() {
+    let line = Line::new(&(shots() + gaussian_noise(&shots(), 0.0, 1).unwrap()));
+    let found = line.complete(random()).removal.unwrap();
+    assert!(found.input_snr_db.unwrap().abs() < 1.5, "{found:?}");
+    assert_eq!(line.assemble(random()).removal, Some(found));
+}
+
+fn random() -> Denoise {
+    Denoise::default().with_noise(vec![Noise::Random])
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use sparseis_jobs::io::{
     BlockPlan, Key, Output, Outputs, ReadOptions, Reader, SurveyOptions, TraceHeader, Writer,
 };
-use sparseis_jobs::ndarray::{Array3, ArrayD, ArrayRef3};
+use sparseis_jobs::ndarray::{Array3, ArrayRef3};
 use sparseis_jobs::{Error, Job, Report, Run, Silent, Worker};
 use sparseis_synth::{Event, Wavelet, gather, regular_axis};
 use tempfile::TempDir;
@@ -51,10 +51,6 @@ impl Line {
 
     pub(crate) fn files(&self) -> usize {
         self.folder.path().read_dir().unwrap().count()
-    }
-
-    pub(crate) fn output(&self) -> ArrayD<f32> {
-        Reader::open(self.path("out.sgy"), &ReadOptions::default()).unwrap().read_all().unwrap()
     }
 
     fn input(&self) -> Reader {

@@ -16,7 +16,8 @@ use num_complex::Complex;
 use sparseis_core::{Error, Frame, Hints, LinearOperator, Scalar, scratch};
 
 use self::boxes::BoxFft;
-pub use self::options::{CurveletOptions, Finest};
+pub use self::options::CurveletOptions;
+pub use self::tiling::Finest;
 use self::tiling::Tiling;
 pub use self::wedge::Wedge;
 use self::wrapping::{Layout, Wrapping};

@@ -2,29 +2,7 @@
 
 use sparseis_core::{Error, require};
 
-use super::tiling::Tiling;
-
-/// What the finest scale of a [`Curvelet`](crate::Curvelet) holds.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Finest {
-    /// Curvelets, which tell dips apart up to Nyquist.
-    #[default]
-    Curvelets,
-    /// One undirected band, with far fewer coefficients.
-    Wavelets,
-}
+use super::tiling::{Finest, Tiling};
 
 /// The options of a [`Curvelet`](crate::Curvelet).
 #[derive(Clone, Debug)]

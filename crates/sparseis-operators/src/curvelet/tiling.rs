@@ -6,8 +6,6 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::RangeInclusive;
 
-use super::Finest;
-
 /// A frequency in bins. A 2-D array leaves the last entry zero.
 pub(super) type Bin = [isize; 3];
 
@@ -39,6 +37,28 @@ impl Cone {
     pub(super) fn direction(&self, axes: usize) -> Vec<f64> {
         (0..axes).map(|a| if a == self.axis { self.sign as f64 } else { self.centre[a] }).collect()
     }
+}
+
+/// What the finest scale of a [`Curvelet`](crate::Curvelet) holds.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Finest {
+    /// Curvelets, which tell dips apart up to Nyquist.
+    #[default]
+    Curvelets,
+    /// One undirected band, with far fewer coefficients.
+    Wavelets,
 }
 
 pub(super) struct Tiling<'a> {

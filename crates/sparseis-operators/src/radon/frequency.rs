@@ -6,11 +6,10 @@ use std::sync::Arc;
 use sparseis_core::num_complex::Complex;
 use sparseis_core::{Error, Hints, LinearOperator, Real, require};
 
-use super::axes::{check_axis, select};
+use super::axes::{RadonTime, check_axis, select};
 use super::chirp::Chirp;
 use super::shifts::{Shifts, sum_shifted};
 use super::spectra::{Block, Spectra, pack, unpack};
-use super::{RadonTime, TauPRadon};
 
 /// Models a gather from its f-p panel, a complex spectrum for each slowness:
 ///
@@ -107,11 +106,6 @@ impl<T: Real> FrequencyRadon<T> {
             range_shape: self.range_shape.clone(),
             groups,
         })
-    }
-
-    /// The same events, with the model in intercept time instead of frequency.
-    pub fn into_tau_p(self) -> TauPRadon<T> {
-        TauPRadon::new(self)
     }
 
     fn new(axes: &[(&[f64], &[f64])], time: RadonTime) -> Result<Self, Error> {

@@ -28,8 +28,15 @@ pub struct TauPRadon<T> {
     domain_shape: Vec<usize>,
 }
 
+impl<T: Real> FrequencyRadon<T> {
+    /// The same events, with the model in intercept time instead of frequency.
+    pub fn into_tau_p(self) -> TauPRadon<T> {
+        TauPRadon::new(self)
+    }
+}
+
 impl<T: Real> TauPRadon<T> {
-    pub(super) fn new(radon: FrequencyRadon<T>) -> Self {
+    fn new(radon: FrequencyRadon<T>) -> Self {
         let mut domain_shape = radon.domain_shape().to_vec();
         domain_shape.pop();
         domain_shape.push(radon.spectra.time.samples);

@@ -12,6 +12,8 @@ use crate::volume::Volume;
 const COUNT: usize = 11;
 /// Lags grow up to this distance in cells. Longer ones would reach unrelated events.
 const FARTHEST_DIP: f64 = 4.0;
+/// A run that is more than this many times as strong as its likeness is no echo of it.
+const MOST_GAIN: f64 = 3.0;
 
 /// Per live cell, itself and the live cells nearest to it, each with its squared distance.
 pub(super) struct Neighbours {
@@ -73,7 +75,7 @@ impl Neighbours {
             let reach = times.start.saturating_sub(lag)..(times.end + lag).min(data.samples);
             for moved in data.trace(other)[reach].windows(piece.len()) {
                 let (shared, energy) = (dot(piece, moved), dot(moved, moved) + f64::MIN_POSITIVE);
-                let gain = (shared / energy).clamp(0.0, 3.0);
+                let gain = (shared / energy).clamp(0.0, MOST_GAIN);
                 best = best.max(gain * (2.0 * shared - gain * energy));
             }
         }

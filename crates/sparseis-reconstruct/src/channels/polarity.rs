@@ -30,6 +30,8 @@ const OPPOSED_AT_END: f64 = -0.5;
 const OVER_STATIC: f64 = 1.03;
 /// The most reversed traces side by side.
 const LONGEST_RUN: usize = 3;
+/// Lags reach this many periods each way, so that they hold a peak and a trough at any dip.
+const REACH: f64 = 0.75;
 
 /// The reversed cells, once for each axis that shows them.
 pub(super) fn find(volume: &Volume, lines: &[Line]) -> Vec<usize> {
@@ -118,7 +120,7 @@ impl Layout {
     fn new(period: f64, samples: usize) -> Self {
         let (window, step) =
             ((WINDOW * period) as usize, (period / LAGS_PER_PERIOD).round().max(1.0));
-        let reach = (0.75 * period / step).ceil() as isize;
+        let reach = (REACH * period / step).ceil() as isize;
         Self { window, windows: samples.div_ceil(window), step: step as usize, reach }
     }
 

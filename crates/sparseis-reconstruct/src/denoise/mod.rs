@@ -1,22 +1,24 @@
 //! The job of removing noise.
 
+mod erratic;
 mod options;
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use serde::Serialize;
 use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
 use sparseis_core::progress::{Progress, rising};
 
+use self::erratic::Erratic;
 pub use self::options::{DenoiseMethod, DenoiseOptions, Noise};
-use crate::change::{TraceChange, kind_of_noise};
-use crate::choices::Choices;
+use crate::change::TraceChange;
 use crate::fill::Filling;
 use crate::ground_roll::{GroundRoll, Shot};
 use crate::input::{Input, at_unit_scale, in_pool, unit_scaled};
 use crate::random::RandomNoise;
 use crate::volume::{Volume, cells_with};
-use crate::{Error, bursts, channels, ground_roll, group_radon, random};
+use crate::{Error, ground_roll, random};
 
 /// The time that the search for erratic noise, ground roll, filling and random noise usually take.
 const TIMES: [f64; 4] = [2.0, 1.0, 3.0, 2.0];
@@ -115,16 +117,16 @@ fn run<D: Dimension>(
     let geometry =
         removes(Noise::GroundRoll).then(|| geometry(&input.volume, options)).transpose()?;
 
-    let (mut data, changes, first) = match removes(Noise::Erratic) {
-        true => without_erratic(input, options.method, stage(0))?,
-        false => (input.volume.clone(), Vec::new(), Choices::default()),
-    };
+    let erratic = removes(Noise::Erratic)
+        .then(|| Erratic::find(input, options.method, stage(0)))
+        .transpose()?;
+    let mut data = Cow::Borrowed(erratic.as_ref().map_or(&input.volume, |found| &found.rest));
     let (mut ground_roll, mut random) = (None, None);
     if let Some((offsets, dt)) = &geometry {
         let DenoiseOptions { delay, velocity_max, frequency_max, .. } = *options;
         let shot = Shot { offsets, dt: *dt, delay, velocity_max, frequency_max };
         ground_roll =
-            subtract(&mut data, |own| ground_roll::remove(own, &shot, strength, stage(1)))?;
+            subtract(data.to_mut(), |own| ground_roll::remove(own, &shot, strength, stage(1)))?;
     }
     let (mut cleaned, choices) = Filling::by_default(&input.positions).fill(&data, stage(2))?;
     if removes(Noise::Random) {
@@ -139,6 +141,8 @@ fn run<D: Dimension>(
     }
     progress.finish()?;
 
+    let changes =
+        erratic.as_ref().map_or(Vec::new(), |found| found.changes(&input.volume, &cleaned));
     let report = DenoiseReport {
         method: options.method,
         traces: cleaned.cells(),
@@ -146,35 +150,11 @@ fn run<D: Dimension>(
         changed_traces: changes.len(),
         changed_samples: changes.iter().map(|change| change.samples).sum(),
         changes,
-        window: first.window.or(choices.window),
+        window: erratic.and_then(|found| found.window).or(choices.window),
         ground_roll,
         random,
     };
     Ok(Denoising { data: input.to_array(cleaned), report })
-}
-
-/// The volume with its erratic samples unknown or replaced, what changed, and any window.
-fn without_erratic(
-    input: &Input,
-    method: DenoiseMethod,
-    progress: Progress,
-) -> Result<(Volume, Vec<TraceChange>, Choices), Error> {
-    let (repaired, faults) = channels::repair(&input.volume);
-    let (cleaned, choices) = match method {
-        DenoiseMethod::GroupRadon => group_radon::denoise(&repaired, &input.positions, progress)?,
-        DenoiseMethod::Auto | DenoiseMethod::Curvelet => {
-            (bursts::remove(&repaired, progress)?, Choices::default())
-        }
-    };
-    let change = |cell: usize| {
-        let pairs = input.volume.trace(cell).iter().zip(cleaned.trace(cell));
-        let changed: Vec<bool> = pairs.map(|(before, after)| before != after).collect();
-        let samples = changed.iter().filter(|&&changed| changed).count();
-        let reason = || faults[cell].unwrap_or_else(|| kind_of_noise(&changed, samples));
-        (samples > 0).then(|| TraceChange { cell, reason: reason(), samples })
-    };
-    let changes = cells_with(&input.volume.live()).into_iter().filter_map(change).collect();
-    Ok((cleaned, changes, choices))
 }
 
 /// Runs a method at unit scale. The samples that it leaves as they are keep their exact values.

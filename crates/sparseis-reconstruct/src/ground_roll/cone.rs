@@ -37,6 +37,8 @@ const BEHIND: usize = 2;
 const EXCESS: [f32; 2] = [6.0, 3.0];
 /// Beside the source the band reaches this much higher than it does on average.
 const HIGHER: f64 = 1.4;
+/// The share of each neighbour in a smoothed level or row.
+const SMOOTHING: f32 = 0.25;
 
 /// The geometry of a shot, and what is given of its ground roll.
 #[derive(Clone, Copy)]
@@ -105,7 +107,7 @@ impl Image {
                 (first..totals.len()).filter(|&w| totals[w] > MUTED * peak).map(|w| (cell, w)),
             );
         }
-        let level = smoothed(high.clone().insert_axis(Axis(2)), [0.25, 0.25, 0.0]);
+        let level = smoothed(high.clone().insert_axis(Axis(2)), [SMOOTHING, SMOOTHING, 0.0]);
         let ratio = |&(cell, w): &(usize, usize), bin| {
             powers[[cell, w, bin]] / (level[[cell, w, 0]] + 1e-25)
         };
@@ -132,7 +134,7 @@ impl Image {
             }
             sums[[row, middle, 0]] += 1.0;
         }
-        let sums = smoothed(sums, [0.25, 0.0, 0.0]);
+        let sums = smoothed(sums, [SMOOTHING, 0.0, 0.0]);
         let mean = |(row, bin)| sums[[row, bin, 0]] / (sums[[row, middle, 0]] + DOUBT);
 
         let live: Vec<_> = windows.chunk_by(|a, b| a.0 == b.0).map(|own| own[0].0).collect();

@@ -35,6 +35,8 @@ const USUAL: f32 = 0.25;
 const KEPT: (f32, f32) = (6.0, 0.25);
 /// The mute fades out over this share of the band.
 const FADE: f64 = 0.2;
+/// The quantile of the steps in offset that is the spacing.
+const LARGER_STEPS: f32 = 0.75;
 
 /// The ground roll of a line. It is exactly zero outside the cone.
 pub(super) fn ground_roll(
@@ -136,5 +138,5 @@ fn spacing(offsets: &[f64]) -> f64 {
     let steps = known
         .windows(2)
         .map(|pair| (pair[1].0 - pair[0].0).abs() / f64::from(pair[1].1 - pair[0].1));
-    quantile(steps, 0.75).unwrap_or(0.0)
+    quantile(steps, LARGER_STEPS).unwrap_or(0.0)
 }

@@ -21,6 +21,10 @@ const SATURATED: f32 = 0.8;
 const POOLED_TRACES: f32 = 4.0;
 /// Short windows leave the most values to pool.
 const WINDOW: usize = ShortTime::SHORTEST;
+/// The shares of error stay within these, so that their odds are finite.
+const SHARES: [f32; 2] = [1e-5, 0.95];
+/// However clean the data, halving the distance may scale the odds by this.
+const SURE_FALL: f32 = 0.25;
 
 /// The SNR of each trace at half the distance of the first of two estimates, of which the second
 /// is from twice that distance. At each time and frequency the odds of error fall as they did from
@@ -42,10 +46,10 @@ pub(super) fn at_half_the_distance(truth: &Volume, estimates: [&Volume; 2]) -> V
     let snr = |trace: usize| {
         let error = |(at, [error]): (usize, &[f32; 1])| {
             let [signal, near, far] = [&signal, &near, &far].map(|powers| powers.trace(trace)[at]);
-            let share = (near / signal).clamp(1e-5, 0.95);
-            let far_share = (far / signal).clamp(1e-5, SATURATED);
+            let share = (near / signal).clamp(SHARES[0], SHARES[1]);
+            let far_share = (far / signal).clamp(SHARES[0], SATURATED);
             let [odds, far_odds] = [share, far_share].map(|share| share / (1.0 - share));
-            let least = (STEEPEST_FALL * (CLEAN / share).cbrt().max(1.0)).min(0.25);
+            let least = (STEEPEST_FALL * (CLEAN / share).cbrt().max(1.0)).min(SURE_FALL);
             let odds = odds * (odds / far_odds).powf(QUICKENING).clamp(least, 1.0);
             error * (signal / near).min(1.0) * odds / (1.0 + odds) / share
         };

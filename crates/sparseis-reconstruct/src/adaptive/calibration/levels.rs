@@ -12,6 +12,8 @@ const LEVEL_NEIGHBOURS: usize = 5;
 const TAIL: f32 = 0.15;
 /// Factors are tried in steps of one in this many, which is finer than they can be known.
 const FACTORS: u8 = 20;
+/// The explained share stays within these, where the loss is finite and has a least.
+const SHARES: [f32; 2] = [0.01, 0.99];
 
 /// Each live trace's amplitude over that of the live traces next to it.
 pub(super) fn levels(observed: &Volume) -> Vec<f32> {
@@ -38,7 +40,8 @@ pub(super) fn level_factor(
             .fold([0.0, 1e-15, 1e-15], |[ya, yy, aa], (y, a)| [ya + y * a, yy + y * y, aa + a * a]);
         (ya / yy) * (ya.max(0.0) / aa)
     };
-    let share = lower_median(cells.iter().map(explained)).unwrap_or(0.0f32).clamp(0.01, 0.99);
+    let share =
+        lower_median(cells.iter().map(explained)).unwrap_or(0.0f32).clamp(SHARES[0], SHARES[1]);
     let loss = |factor: f32| -> f32 {
         let error = |level: &f32| 1.0 - share + share * (1.0 - factor / level).powi(2);
         levels.iter().map(|level| error(level).ln() + TAIL * error(&level.powi(3)).ln()).sum()

@@ -29,6 +29,12 @@ const BEND_RIDGE: f32 = 0.025;
 const SMOOTHING: [f32; 5] = [1.0, 2.0, 3.0, 2.0, 1.0];
 /// Traces that are further apart than this many cells are not compared.
 const FURTHEST: usize = 48;
+/// The step between slopes follows the spacing of the live traces within these limits, in cells.
+const SPACINGS: [f32; 2] = [1.5, 8.0];
+/// No correlation counts as higher, or one pair would decide the fit.
+const SUREST: f32 = 0.98;
+/// A pair's weight falls to zero at this many radii from the middle, but stays above the second figure.
+const TAPER: (f32, f32) = (1.2, 0.05);
 
 /// A parabola through the middle of a tile, in samples and cells.
 #[derive(Clone, Copy, Default)]
@@ -71,7 +77,7 @@ impl Paths {
         (samples, window): (usize, usize),
         (period, spacing): (f32, f32),
     ) -> Self {
-        let step = SLOPE_STEP * period / spacing.clamp(1.5, 8.0);
+        let step = SLOPE_STEP * period / spacing.clamp(SPACINGS[0], SPACINGS[1]);
         let count = (2 * (STEEPEST * period / step) as usize).next_multiple_of(2 * LANES);
         let penalty = |j: usize| {
             let slope = (j as f32 - (count / 2) as f32) * step / period;
@@ -213,7 +219,7 @@ impl Paths {
             if sharpness > 0.0 && row[j] > 0.0 {
                 let peak =
                     j as f32 + (0.5 * (row[j + 1] - row[j - 1]) / sharpness).clamp(-1.0, 1.0);
-                let shared = row[j].min(0.98).powi(2);
+                let shared = row[j].min(SUREST).powi(2);
                 let weight = weight * sharpness.sqrt() * shared / (1.0 - shared);
                 let (slope, u) = (self.slope(peak), distance / tile.radius);
                 normal = [normal[0] + weight, normal[1] + weight * u, normal[2] + weight * u * u];
@@ -240,7 +246,7 @@ impl Paths {
         self.pairs[pairs].iter().filter(|pair| !pair.correlations.is_empty()).map(|pair| {
             let [first, second] = pair.cells;
             let distance = first.midpoint(second) - tile.middle;
-            let taper = (1.0 - (distance / (1.2 * tile.radius)).powi(2)).max(0.05);
+            let taper = (1.0 - (distance / (TAPER.0 * tile.radius)).powi(2)).max(TAPER.1);
             (pair, distance, taper / (second - first).sqrt())
         })
     }
