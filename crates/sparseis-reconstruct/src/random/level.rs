@@ -1,19 +1,17 @@
 //! The power of random noise, by place, time and frequency.
 //!
-//! Signal fills few of a window's wavenumbers, so the quieter half of them is noise. Those floors are
-//! fitted by a product of three factors: for the place, the time and the frequency. Floors far above
-//! the fit are left out, since dense or aliased signal raised them.
+//! The [`floors`] are fitted by a product of three factors: for the place, the time and the frequency.
+//! Those far above the fit are left out, since dense or aliased signal raised them.
 
 use rayon::prelude::*;
-use sparseis_core::OperatorExt;
-use sparseis_core::ndarray::{ArrayView2, Axis};
 use sparseis_core::vector::dot;
 use sparseis_operators::LocalFourier;
-use sparseis_operators::fft::{side_from, sine_taper};
+use sparseis_operators::fft::side_from;
 
+use super::floors::{self, Floor};
 use crate::period::dominant_period;
 use crate::robust::quantile;
-use crate::short_time::{overlap, window_len};
+use crate::short_time::window_len;
 use crate::smoothing::{across, per_sample};
 use crate::volume::Volume;
 use crate::{Error, grid};
@@ -24,18 +22,12 @@ const FEWEST_TRACES: usize = 8;
 const SIDE: usize = 32;
 /// Its length in dominant periods, and at least in samples, to resolve the noise's spectrum.
 const LENGTH: (f64, f64) = (6.0, 64.0);
-/// A window has a say if this share of its weight is on recorded samples.
-const RECORDED: f32 = 0.3;
-/// Wavenumbers with this multiple of the floor hold signal, but for this share of all.
-const LOUD: (f32, f32) = (3.0, 0.07);
 /// Each factor starts from this quantile of its floors.
 const START: f32 = 0.3;
 /// A floor whose logarithm is this far above the fit counts half.
 const RAISED: f32 = 0.7;
 /// The fit hardly moves after this many rounds.
 const ROUNDS: usize = 4;
-/// The logarithm of a mean of `n` powers, correlated by the taper, is too low by this over `n`.
-const LOG_BIAS: f32 = 1.5;
 /// A factor's logarithm stays within this of its mean, so that the data can be divided by it.
 const LIMIT: f32 = 14.0;
 
@@ -49,16 +41,6 @@ pub(super) struct Level {
     pub(super) period: f64,
 }
 
-/// What one window shows at one frequency.
-struct Floor {
-    /// Its middle cell, time window and frequency.
-    at: [usize; 3],
-    /// The logarithm of the noise's power.
-    log: f32,
-    /// The power of signal and noise.
-    power: f32,
-}
-
 impl Level {
     /// The level of `filled`, which has no noise where `recorded` is unknown. `None` if there is too
     /// little to tell.
@@ -69,7 +51,7 @@ impl Level {
         let Some(side) = (FEWEST_TRACES..=traces.min(SIDE)).rfind(is_side) else { return Ok(None) };
         let len = window_len((LENGTH.0 * dominant_period(filled)).max(LENGTH.1), filled.samples);
         let frame = LocalFourier::new(&[traces, filled.samples], &[side, len])?;
-        let of_line = |cells: &Vec<usize>| floors(&frame, filled, recorded, cells);
+        let of_line = |cells: &Vec<usize>| floors::of_line(&frame, filled, recorded, cells);
         let floors: Vec<_> =
             grid::lines(&filled.grid, axis).par_iter().map(of_line).collect::<Result<_, _>>()?;
         let floors: Vec<_> = floors.into_iter().flatten().collect();
@@ -134,63 +116,6 @@ impl Level {
     pub(super) fn variance(&self) -> f32 {
         self.spectrum.iter().sum::<f32>() / self.spectrum.len() as f32
     }
-}
-
-/// The floors of the windows that lie within a line of `cells`.
-fn floors(
-    frame: &LocalFourier,
-    filled: &Volume,
-    recorded: &Volume,
-    cells: &[usize],
-) -> Result<Vec<Floor>, Error> {
-    let line = filled.pick(cells);
-    let line =
-        ArrayView2::from_shape((cells.len(), line.samples), &line.values).expect("its shape");
-    let coefficients = frame.forward(&line)?;
-    let &[windows, _, side, bins] = coefficients.shape() else {
-        unreachable!("a line's four axes")
-    };
-    // The sum of the `side / 2` least of so many exponential variables.
-    let quiet_sum =
-        |count: usize| (0..side / 2).map(|i| (side / 2 - i) as f32 / (count - i) as f32).sum();
-    let by_chance = (LOUD.1 * side as f32).round() as usize;
-    let expected: Vec<f32> =
-        (0..=side).map(|loud| quiet_sum((side + by_chance - loud).max(side * 2 / 3))).collect();
-    let [across, along] = [side, 2 * bins]
-        .map(|len| Vec::from_iter((0..len).map(|i| 2.0 * sine_taper(i, len).powi(2) / len as f32)));
-
-    let of_window = |window: usize| {
-        let share = |&cell: &usize| -> f32 {
-            let start = (window as isize - 1) * bins as isize;
-            let (place, piece) = overlap(recorded.trace(cell), start, 2 * bins);
-            piece.iter().zip(&along[place..]).map(|(v, w)| if v.is_nan() { 0.0 } else { *w }).sum()
-        };
-        let (shares, mut floors) = (Vec::from_iter(cells.iter().map(share)), Vec::new());
-        let (patches, mut powers) = (coefficients.index_axis(Axis(0), window), vec![0.0; side]);
-        for (patch, (index, shares)) in
-            patches.outer_iter().zip(shares.windows(side).enumerate().step_by(side / 2))
-        {
-            let share: f32 = shares.iter().zip(&across).map(|(share, weight)| share * weight).sum();
-            let patch = patch.as_slice().expect("row-major");
-            for bin in (0..bins).filter(|_| share > RECORDED) {
-                // A line's frame has two coefficients for each sample.
-                let own =
-                    patch[bin..].iter().step_by(bins).map(|value| 2.0 * value.norm_sqr() / share);
-                powers.iter_mut().zip(own).for_each(|(power, own)| *power = own);
-                let quiet = powers.select_nth_unstable_by_key(side / 2, |power| power.to_bits()).0;
-                let quiet: f32 = quiet.iter().sum();
-                let limit = LOUD.0 * quiet / expected[by_chance];
-                let floor = quiet / expected[powers.iter().filter(|&&power| power > limit).count()];
-                floors.push(Floor {
-                    at: [cells[index + side / 2], window, bin],
-                    log: (floor + 1e-30).ln() + LOG_BIAS / side as f32,
-                    power: powers.iter().sum::<f32>() / side as f32,
-                });
-            }
-        }
-        floors
-    };
-    Ok((0..windows).into_par_iter().flat_map_iter(of_window).collect())
 }
 
 /// The logarithms of the three factors, of these lengths. Those without a floor are NaN.

@@ -3,6 +3,7 @@
 mod curvelet;
 mod ensemble;
 mod findings;
+mod floors;
 mod level;
 mod noisy_traces;
 mod statics;

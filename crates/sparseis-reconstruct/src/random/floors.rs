@@ -1,0 +1,112 @@
+//! The noise that single windows show. Signal fills few of a window's wavenumbers, so the quieter half
+//! of them is noise.
+
+use rayon::prelude::*;
+use sparseis_core::OperatorExt;
+use sparseis_core::ndarray::{ArrayView2, Axis};
+use sparseis_core::num_complex::Complex32;
+use sparseis_operators::LocalFourier;
+use sparseis_operators::fft::sine_taper;
+
+use crate::Error;
+use crate::robust::quantile;
+use crate::short_time::overlap;
+use crate::volume::Volume;
+
+/// A window has a say if this share of its weight is on recorded samples.
+const RECORDED: f32 = 0.3;
+/// Wavenumbers with this multiple of the floor hold signal, but for this share of all.
+const LOUD: (f32, f32) = (3.0, 0.07);
+/// The logarithm of a mean of `n` powers, correlated by the taper, is too low by this over `n`.
+const LOG_BIAS: f32 = 1.5;
+/// Noise has at most this multiple of the power of a window's quieter traces, at this quantile. What
+/// is only on some traces, as the arrivals beside the source are, fills every wavenumber too.
+const QUIETER: (f32, f32) = (2.0, 0.25);
+
+/// What one window shows at one frequency.
+pub(super) struct Floor {
+    /// Its middle cell, time window and frequency.
+    pub(super) at: [usize; 3],
+    /// The logarithm of the noise's power.
+    pub(super) log: f32,
+    /// The power of signal and noise.
+    pub(super) power: f32,
+}
+
+/// The floors of the windows of `frame` that lie within a line of `cells`.
+pub(super) fn of_line(
+    frame: &LocalFourier,
+    filled: &Volume,
+    recorded: &Volume,
+    cells: &[usize],
+) -> Result<Vec<Floor>, Error> {
+    let line = filled.pick(cells);
+    let line =
+        ArrayView2::from_shape((cells.len(), line.samples), &line.values).expect("its shape");
+    let coefficients = frame.forward(&line)?;
+    let &[windows, _, side, bins] = coefficients.shape() else {
+        unreachable!("a line's four axes")
+    };
+    let [across, along] = [side, 2 * bins]
+        .map(|len| Vec::from_iter((0..len).map(|i| 2.0 * sine_taper(i, len).powi(2) / len as f32)));
+
+    let of_window = |window: usize| {
+        // The share of the weight on a trace's recorded samples, and their energy under it.
+        let of_trace = |&cell: &usize| {
+            let (place, piece) =
+                overlap(recorded.trace(cell), (window as isize - 1) * bins as isize, 2 * bins);
+            let known = piece.iter().zip(&along[place..]).filter(|(value, _)| !value.is_nan());
+            known.fold((0.0, 0.0), |(share, energy), (value, w)| {
+                (share + w, energy + w * value * value)
+            })
+        };
+        let (traces, mut floors) = (Vec::from_iter(cells.iter().map(of_trace)), Vec::new());
+        let patches = coefficients.index_axis(Axis(0), window);
+        for (patch, (first, traces)) in
+            patches.outer_iter().zip(traces.windows(side).enumerate().step_by(side / 2))
+        {
+            let share: f32 =
+                traces.iter().zip(&across).map(|((share, _), weight)| share * weight).sum();
+            let powers = traces
+                .iter()
+                .filter(|trace| trace.0 > RECORDED)
+                .map(|(share, energy)| energy / share);
+            let Some(quieter) = quantile(powers, QUIETER.1).filter(|_| share > RECORDED) else {
+                continue;
+            };
+            // A line's frame has two coefficients for each sample.
+            let spectrum =
+                floors_and_means(patch.as_slice().expect("row-major"), side, 2.0 / share);
+            let variance = spectrum.iter().map(|[floor, _]| floor).sum::<f32>() / bins as f32;
+            let scale = (QUIETER.0 * quieter / (variance + 1e-30)).min(1.0);
+            floors.extend(spectrum.into_iter().enumerate().map(|(bin, [floor, power])| Floor {
+                at: [cells[first + side / 2], window, bin],
+                log: (scale * floor + 1e-30).ln() + LOG_BIAS / side as f32,
+                power,
+            }));
+        }
+        floors
+    };
+    Ok((0..windows).into_par_iter().flat_map_iter(of_window).collect())
+}
+
+/// Per frequency of a window with `side` wavenumbers, its floor and its mean power, both times `scale`.
+fn floors_and_means(window: &[Complex32], side: usize, scale: f32) -> Vec<[f32; 2]> {
+    // The sum of the `side / 2` least of so many exponential variables.
+    let quiet_sum =
+        |count: usize| (0..side / 2).map(|i| (side / 2 - i) as f32 / (count - i) as f32).sum();
+    let by_chance = (LOUD.1 * side as f32).round() as usize;
+    let expected: Vec<f32> =
+        (0..=side).map(|loud| quiet_sum((side + by_chance - loud).max(side * 2 / 3))).collect();
+    let (bins, mut powers) = (window.len() / side, vec![0.0; side]);
+    let of_bin = |bin: usize| {
+        let own = window[bin..].iter().step_by(bins).map(|value| scale * value.norm_sqr());
+        powers.iter_mut().zip(own).for_each(|(power, own)| *power = own);
+        let quiet: f32 =
+            powers.select_nth_unstable_by_key(side / 2, |power| power.to_bits()).0.iter().sum();
+        let limit = LOUD.0 * quiet / expected[by_chance];
+        let loud = powers.iter().filter(|&&power| power > limit).count();
+        [quiet / expected[loud], powers.iter().sum::<f32>() / side as f32]
+    };
+    (0..bins).map(of_bin).collect()
+}
