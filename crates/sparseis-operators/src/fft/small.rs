@@ -5,6 +5,7 @@ use sparseis_core::simd::{Complexes, vectorised};
 use sparseis_core::{Error, require};
 
 use super::butterflies::{Arithmetic, dft};
+use super::panel::CACHED;
 use super::tables::phasor;
 
 const RADICES: [usize; 3] = [4, 2, 3];
@@ -90,12 +91,28 @@ impl SmallFft {
 
     /// Transforms `data`, which holds one array of the shape or several in turn.
     pub fn forward(&self, data: &mut [Complexes]) {
-        self.passes.iter().for_each(|pass| pass.run::<false>(data));
+        depth_first::<false>(&self.passes, data);
     }
 
     /// The adjoint of [`forward`](Self::forward): its inverse times the number of entries.
     pub fn inverse(&self, data: &mut [Complexes]) {
-        self.passes.iter().rev().for_each(|pass| pass.run::<true>(data));
+        depth_first::<true>(&self.passes, data);
+    }
+}
+
+/// Finishes each block that fits the first-level cache while it is there.
+fn depth_first<const INVERSE: bool>(passes: &[Pass], data: &mut [Complexes]) {
+    let [pass, later @ ..] = passes else { return };
+    let (block, cached) = (pass.radix * pass.stride, CACHED / size_of::<Complexes>());
+    let part = if data.len() <= cached { cached } else { (cached / block).max(1) * block };
+    for part in data.chunks_mut(part) {
+        if !INVERSE {
+            pass.run::<false>(part);
+        }
+        depth_first::<INVERSE>(later, part);
+        if INVERSE {
+            pass.run::<true>(part);
+        }
     }
 }
 

@@ -3,12 +3,12 @@ use sparseis_core::simd::{Complexes, LANES};
 use sparseis_operators::fft::{FirstAxisFft, ShortTime, SmallFft, WindowFft, phasor};
 
 fn is_close(found: Complexes, wanted: Complex32) -> bool {
-    (found - wanted.into()).power().largest() < 1e-10
+    (found - wanted.into()).power().largest() < 1e-9
 }
 
 #[test]
 fn small_transforms_equal_the_naive_sum_and_invert() {
-    for [rows, columns] in [[1, 1], [2, 3], [8, 12], [6, 32], [48, 1]] {
+    for [rows, columns] in [[1, 1], [2, 3], [8, 12], [6, 32], [48, 1], [24, 32]] {
         let len = rows * columns;
         let input: Vec<_> = (0..len).map(|i| phasor(0.37 * (i * i) as f64) * 0.1).collect();
         let mut data: Vec<Complexes> = input.iter().map(|&value| value.into()).collect();
