@@ -102,10 +102,15 @@ impl SmallFft {
 
 /// Finishes each block that fits the first-level cache while it is there.
 fn depth_first<const INVERSE: bool>(passes: &[Pass], data: &mut [Complexes]) {
-    let [pass, later @ ..] = passes else { return };
-    let (block, cached) = (pass.radix * pass.stride, CACHED / size_of::<Complexes>());
-    let part = if data.len() <= cached { cached } else { (cached / block).max(1) * block };
-    for part in data.chunks_mut(part) {
+    let cached = CACHED / size_of::<Complexes>();
+    let Some((pass, later)) = passes.split_first().filter(|_| data.len() > cached) else {
+        return match INVERSE {
+            false => passes.iter().for_each(|pass| pass.run::<false>(data)),
+            true => passes.iter().rev().for_each(|pass| pass.run::<true>(data)),
+        };
+    };
+    let block = pass.radix * pass.stride;
+    for part in data.chunks_mut((cached / block).max(1) * block) {
         if !INVERSE {
             pass.run::<false>(part);
         }
@@ -129,14 +134,15 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn sweep<const RADIX: usize, const INVERSE: bool>(&self, data: &mut [Complexes]) {
+    fn sweep<const RADIX: usize, const INVERSE: bool>(&self, mut data: &mut [Complexes]) {
         if self.stride == 1 {
             for legs in data.as_chunks_mut::<RADIX>().0 {
                 *legs = butterfly::<RADIX, INVERSE>(*legs);
             }
             return;
         }
-        for mut block in data.chunks_exact_mut(RADIX * self.stride) {
+        // Unlike chunks, this takes no division, which would show in so short a transform.
+        while let Some(mut block) = data.split_off_mut(..RADIX * self.stride) {
             // Rows of one known length need no checks of bounds.
             let mut rows: [&mut [Complexes]; RADIX] =
                 std::array::from_fn(|_| block.split_off_mut(..self.stride).expect("a whole block"));
