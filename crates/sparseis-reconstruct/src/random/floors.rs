@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 use sparseis_core::OperatorExt;
-use sparseis_core::ndarray::{ArrayView2, Axis};
+use sparseis_core::ndarray::{ArrayView2, s};
 use sparseis_core::num_complex::Complex32;
 use sparseis_operators::LocalFourier;
 use sparseis_operators::fft::sine_taper;
@@ -50,44 +50,65 @@ pub(super) fn of_line(
     let [across, along] = [side, 2 * bins]
         .map(|len| Vec::from_iter((0..len).map(|i| 2.0 * sine_taper(i, len).powi(2) / len as f32)));
 
-    let of_window = |window: usize| {
-        // The share of the weight on a trace's recorded samples, and their energy under it.
-        let of_trace = |&cell: &usize| {
+    let of_trace = |&cell: &usize| {
+        let part = |window: usize| {
             let (place, piece) =
                 overlap(recorded.trace(cell), (window as isize - 1) * bins as isize, 2 * bins);
             let known = piece.iter().zip(&along[place..]).filter(|(value, _)| !value.is_nan());
-            known.fold((0.0, 0.0), |(share, energy), (value, w)| {
+            let (share, energy) = known.fold((0.0, 0.0), |(share, energy), (value, w)| {
                 (share + w, energy + w * value * value)
-            })
+            });
+            Part { share, power: (share > RECORDED).then(|| energy / share) }
         };
-        let (traces, mut floors) = (Vec::from_iter(cells.iter().map(of_trace)), Vec::new());
-        let patches = coefficients.index_axis(Axis(0), window);
-        for (patch, (first, traces)) in
-            patches.outer_iter().zip(traces.windows(side).enumerate().step_by(side / 2))
-        {
+        (0..windows).map(part).collect()
+    };
+    let traces: Vec<Vec<Part>> = cells.par_iter().map(of_trace).collect();
+
+    let of_patch = |(patch, traces): (usize, &[Vec<Part>])| {
+        let mut floors = Vec::new();
+        for (window, limit) in limits(traces, &across).into_iter().enumerate() {
             let share: f32 =
-                traces.iter().zip(&across).map(|((share, _), weight)| share * weight).sum();
-            let powers = traces
-                .iter()
-                .filter(|trace| trace.0 > RECORDED)
-                .map(|(share, energy)| energy / share);
-            let Some(quieter) = quantile(powers, QUIETER.1).filter(|_| share > RECORDED) else {
-                continue;
-            };
+                traces.iter().zip(&across).map(|(own, weight)| own[window].share * weight).sum();
+            let Some(limit) = limit.filter(|_| share > RECORDED) else { continue };
+            let own = coefficients.slice(s![window, patch, .., ..]);
             // A line's frame has two coefficients for each sample.
-            let spectrum =
-                floors_and_means(patch.as_slice().expect("row-major"), side, 2.0 / share);
+            let spectrum = floors_and_means(own.as_slice().expect("row-major"), side, 2.0 / share);
             let variance = spectrum.iter().map(|[floor, _]| floor).sum::<f32>() / bins as f32;
-            let scale = (QUIETER.0 * quieter / (variance + 1e-30)).min(1.0);
+            let scale = (limit / (variance + 1e-30)).min(1.0);
             floors.extend(spectrum.into_iter().enumerate().map(|(bin, [floor, power])| Floor {
-                at: [cells[first + side / 2], window, bin],
+                at: [cells[(patch + 1) * side / 2], window, bin],
                 log: (scale * floor + 1e-30).ln() + LOG_BIAS / side as f32,
                 power,
             }));
         }
         floors
     };
-    Ok((0..windows).into_par_iter().flat_map_iter(of_window).collect())
+    Ok(traces.par_windows(side).step_by(side / 2).enumerate().flat_map_iter(of_patch).collect())
+}
+
+/// One trace in one time window.
+struct Part {
+    /// The share of the weight that is on recorded samples.
+    share: f32,
+    /// Their mean power, if there are enough.
+    power: Option<f32>,
+}
+
+/// Per time window, the most power that the noise of these traces can have. A trace that is louder than
+/// the others at all times may be a noisy channel, and raises that.
+fn limits(traces: &[Vec<Part>], weights: &[f32]) -> Vec<Option<f32>> {
+    let quieter =
+        |window: usize| quantile(traces.iter().filter_map(|own| own[window].power), QUIETER.1);
+    let quieter: Vec<_> = (0..traces[0].len()).map(quieter).collect();
+    let lasting = |(own, weight): (&Vec<Part>, &f32)| {
+        let ratios = own
+            .iter()
+            .zip(&quieter)
+            .filter_map(|(own, quieter)| Some(own.power? / (quieter.as_ref()? + 1e-30)));
+        weight * quantile(ratios, QUIETER.1).map_or(1.0, |ratio| ratio.max(1.0))
+    };
+    let factor = QUIETER.0 * traces.iter().zip(weights).map(lasting).sum::<f32>();
+    quieter.iter().map(|power| power.map(|power| factor * power)).collect()
 }
 
 /// Per frequency of a window with `side` wavenumbers, its floor and its mean power, both times `scale`.
