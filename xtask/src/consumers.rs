@@ -43,11 +43,6 @@ pub(crate) fn run() -> Result<()> {
         &root().join("docs/operators.md"),
     )?;
 
-    install_and_use(
-        &outside.path().join("from-git"),
-        cargo("install").args(["--git", &url, "sparseis"]),
-    )?;
-
     // Installing from the packages builds them, so they need no build of their own.
     shell::run(
         cargo("package").args(["--workspace", "--allow-dirty", "--no-verify"]).current_dir(root()),

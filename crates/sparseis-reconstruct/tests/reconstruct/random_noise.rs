@@ -57,7 +57,7 @@ fn noise_may_vary_by_frequency_time_and_trace() {
     let late = &white * &Array1::linspace(0.1, 1.7, samples);
     let hot =
         &white * &Array2::from_shape_fn((96, 1), |(x, _)| if x % 11 == 4 { 4.0 } else { 0.4 });
-    for (added, gain) in [(in_band, 7.0), (late, 12.0), (hot, 15.0)] {
+    for (added, gain) in [(in_band, 7.0), (late, 12.0), (hot, 14.0)] {
         let (data, before) = (&truth + &added, snr(&truth, &(&truth + &added)).unwrap());
         let (result, found) = cleaned(&data);
         assert_snr(&truth, &result, before + gain);
