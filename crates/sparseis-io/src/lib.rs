@@ -2,9 +2,9 @@
 
 mod error;
 mod file;
-mod series;
 mod setters;
 mod survey;
+mod tables;
 
 pub use error::Error;
 pub use file::{
@@ -12,9 +12,9 @@ pub use file::{
     SampleType, TextEncoding, TraceHeader, Writer, convert, write_array,
 };
 pub use ndarray;
-pub use series::Series;
 pub use survey::{
     Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, FilledTrace, Geometry,
     KeyRange, KillRule, Outcome, Place, Removal, Summary, Survey, SurveyOptions, Task, compare,
     compare_missing,
 };
+pub use tables::{FiringTimes, Series, Velocities};

@@ -13,3 +13,4 @@ mod shared;
 mod standard;
 mod streaming;
 mod support;
+mod tables;

@@ -1,14 +1,12 @@
 //! One short trace, such as a wavelet or a reflectivity log.
 
-mod columns;
-mod text;
+use std::path::Path;
 
-use std::{fs::File, io::Read, path::Path};
-
+use super::sampling::{Sampled, sampled};
+use super::table::{self, Table};
+use super::text;
 use crate::error::{Error, Result};
 use crate::{Format, Key, Output, PendingFile, ReadOptions, Reader, TraceHeader, Writer};
-
-const MOST_BYTES: u64 = 64 << 20;
 
 /// One evenly sampled trace, such as a wavelet or a reflectivity log.
 ///
@@ -49,15 +47,10 @@ impl Series {
     /// has uneven times.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
-        let mut bytes = Vec::new();
-        File::open(&path)
-            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(Error::io("read", &name))?;
+        let bytes = text::read_bytes(path.as_ref())?;
         let malformed = |reason| Error::malformed(&name, reason);
-        if bytes.len() as u64 > MOST_BYTES {
-            return Err(malformed("it is over 64 MiB, too large for one wavelet or log".into()));
-        } else if let Some(content) = text::decode(&bytes) {
-            return text::parse(&content).map_err(malformed);
+        if let Some(content) = text::decode(&bytes) {
+            return table::parse(&content, sampled).map(Self::from_sampled).map_err(malformed);
         }
 
         let reader = Reader::from_stream(&bytes[..], &name, &ReadOptions::default())?;
@@ -67,15 +60,18 @@ impl Series {
             let warnings = reader.warnings().to_vec();
             Ok(Self { warnings, ..Self::new(traces.into_iter().collect(), info.dt, start) })
         } else if info.format == Format::Npy && info.samples <= 2 {
-            let row = |(index, row): (usize, ndarray::ArrayView1<f32>)| columns::Row {
-                line: index + 1,
-                values: row.iter().map(|&value| value.into()).collect(),
-            };
-            columns::to_series(traces.rows().into_iter().enumerate().map(row).collect(), "")
+            let values = traces.iter().map(|&value| value.into()).collect();
+            sampled(Table::of_values(values, info.samples))
+                .map(Self::from_sampled)
                 .map_err(malformed)
         } else {
             Err(malformed(format!("it holds {} traces, and one is needed", info.traces)))
         }
+    }
+
+    fn from_sampled(Sampled { samples, timing, warning }: Sampled) -> Self {
+        let (dt, start) = timing.unzip();
+        Self { samples, dt, start, warnings: warning.into_iter().collect() }
     }
 
     /// Writes SEG-Y, SU or NPY by the extension, or text for `.txt` and `.csv`. All but NPY keep

@@ -1,0 +1,107 @@
+//! One line of a table: its fields, and the numbers that they spell.
+
+use std::borrow::Cow;
+
+/// What a comma means.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Comma {
+    Separator,
+    DecimalMark,
+    Thousands,
+}
+
+impl Comma {
+    /// The meanings worth trying, the likeliest first. The end of a table is sure to hold rows.
+    pub(super) fn candidates(text: &str) -> Vec<Self> {
+        let is_data = |line: &&str| {
+            line.contains(|c: char| c.is_ascii_digit())
+                && !line.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c))
+        };
+        let rows: Vec<&str> =
+            text.lines().rev().take(1000).map(without_comment).filter(is_data).collect();
+        let any = |test: &dyn Fn(&str) -> bool| rows.iter().any(|row| test(row));
+        let inner_comma = |row: &str| {
+            let mut fields = fields(row, Self::DecimalMark);
+            fields.clone().nth(1).is_some() && fields.any(|f| f.trim_matches(',').contains(','))
+        };
+        // No one writes a whole number with a leading zero.
+        let padded = |row: &str| {
+            row.split(',').skip(1).any(|rest| matches!(rest.as_bytes(), [b'0', b'0'..=b'9', ..]))
+        };
+        if !text.contains(',') {
+            vec![Self::Separator]
+        } else if any(&inner_comma) {
+            vec![Self::DecimalMark, Self::Thousands, Self::Separator]
+        } else if any(&padded) && !any(&|row| row.contains('.')) {
+            vec![Self::DecimalMark, Self::Separator]
+        } else {
+            vec![Self::Separator, Self::DecimalMark]
+        }
+    }
+
+    /// The field as Rust spells numbers.
+    pub(super) fn plain(self, field: &str) -> Option<Cow<'_, str>> {
+        let is_odd = |byte| matches!(byte, b',' | b'd' | b'D' | b' ' | b'\'');
+        if self != Self::DecimalMark && !field.bytes().any(is_odd) {
+            return Some(field.into());
+        }
+        let field = field.trim().trim_matches('\'');
+        let (mark, group) = if self == Self::DecimalMark { (',', '.') } else { ('.', ',') };
+        let (whole, fraction) = field.split_once(mark).unwrap_or((field, ""));
+        // A lone point beside decimal commas is more likely a decimal point than a thousand.
+        let may_group = self == Self::Thousands || self == Self::DecimalMark && whole != field;
+        if fraction.contains(group) || whole.contains(group) && !(may_group && in_threes(whole)) {
+            return None;
+        }
+        let plain = |c| match c {
+            // Fortran writes its exponents with a D.
+            'd' | 'D' => Some('e'),
+            _ if c == mark => Some('.'),
+            _ => (c != group).then_some(c),
+        };
+        Some(field.chars().filter_map(plain).collect())
+    }
+
+    pub(super) fn number(self, field: &str) -> Option<f64> {
+        self.plain(field)?.parse().ok()
+    }
+}
+
+fn in_threes(whole: &str) -> bool {
+    let mut groups = whole.trim_start_matches(['+', '-']).split([',', '.']);
+    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3)
+}
+
+pub(super) fn without_comment(line: &str) -> &str {
+    let bytes = line.as_bytes();
+    let starts_comment = |&at: &usize| {
+        matches!(bytes[at..], [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
+            && (at == 0 || bytes[at - 1].is_ascii_whitespace())
+    };
+    &line[..(0..bytes.len()).find(starts_comment).unwrap_or(bytes.len())]
+}
+
+/// The fields that are not empty, without their quotes.
+pub(super) fn fields(line: &str, comma: Comma) -> impl Iterator<Item = &str> + Clone {
+    // Where fields are quoted, a comma outside the quotes can only be a separator.
+    let comma_separates = comma == Comma::Separator || line.contains('"');
+    let mut rest = line;
+    std::iter::from_fn(move || {
+        while !rest.is_empty() {
+            let mut quoted = false;
+            let end = rest.bytes().position(|byte| {
+                quoted ^= byte == b'"';
+                let separates = matches!(byte, b' ' | b'\t' | b';' | b'|' | b'[' | b']');
+                !quoted && (separates || byte == b',' && comma_separates)
+            });
+            let field = &rest[..end.unwrap_or(rest.len())];
+            rest = end.map_or("", |end| &rest[end + 1..]);
+            let field = if field.starts_with('"') { field.trim_matches(['"', ' ']) } else { field };
+            if !field.is_empty() {
+                return Some(field);
+            }
+        }
+        None
+    })
+}

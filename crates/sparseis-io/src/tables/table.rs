@@ -1,0 +1,180 @@
+//! The rows of numbers in a text, and the heading above them. Time and memory are linear.
+
+use super::fields::{Comma, fields, without_comment};
+use super::text::excerpt;
+
+/// At least one row, all of one width, of finite numbers.
+pub(super) struct Table<'a> {
+    text: &'a str,
+    comma: Comma,
+    /// Where each row starts in the text. Empty if the numbers did not come from text.
+    starts: Vec<u32>,
+    values: Vec<f64>,
+    pub(super) width: usize,
+}
+
+/// How far into the text a reading got, and what stopped it.
+type Fault = (usize, String);
+
+/// Tries each meaning of the comma until `meaning` accepts the table. If it accepts none, the
+/// reading that got furthest names the fault.
+pub(super) fn parse<T>(
+    text: &str,
+    meaning: impl Fn(Table) -> Result<T, String>,
+) -> Result<T, String> {
+    let mut furthest: Option<Fault> = None;
+    for comma in Comma::candidates(text) {
+        let read = Table::scan(text, comma)
+            .and_then(|table| meaning(table).map_err(|reason| (usize::MAX, reason)));
+        match read {
+            Ok(result) => return Ok(result),
+            Err(fault) if furthest.as_ref().is_some_and(|best| best.0 >= fault.0) => {}
+            Err(fault) => furthest = Some(fault),
+        }
+    }
+    Err(furthest.unwrap_or_default().1)
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn of_values(values: Vec<f64>, width: usize) -> Self {
+        Self { text: "", comma: Comma::Separator, starts: Vec::new(), values, width }
+    }
+
+    fn scan(text: &'a str, comma: Comma) -> Result<Self, Fault> {
+        let mut table = Self { text, comma, starts: Vec::new(), values: Vec::new(), width: 0 };
+        let first = first_row(text, comma)?;
+        let ragged = |start, found, width| {
+            fault(text, start, format!(" has {found} numbers, and the first row {width}"))
+        };
+        let mut lone = None;
+        for (start, line) in lines(text, first) {
+            let before = table.values.len();
+            for field in fields(without_comment(line), comma) {
+                match comma.number(field) {
+                    Some(value) if value.is_finite() => table.values.push(value),
+                    Some(value) => {
+                        return Err(fault(
+                            text,
+                            start,
+                            format!(": {value} is not a finite number"),
+                        ));
+                    }
+                    None => return Err(not_a_number(text, start, field)),
+                }
+            }
+            match table.values.len() - before {
+                0 => continue,
+                found if before == 0 || found == table.width => table.width = found,
+                found if before == 1 => {
+                    lone = Some(table.values.remove(0));
+                    (table.starts, table.width) = (Vec::new(), found);
+                }
+                found => return Err(ragged(start, found, table.width)),
+            }
+            table.starts.push(start as u32);
+        }
+        // A count of the rows, or the name that a data frame gives to its one column.
+        let is_title = |lone| lone == table.len() as f64 || lone == 0.0 && table.values[0] == 0.0;
+        if lone.is_some_and(|lone| !is_title(lone)) {
+            return Err(ragged(table.starts[0] as usize, table.width, 1));
+        }
+        Ok(table)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    pub(super) fn get(&self, row: usize, column: usize) -> f64 {
+        self.values[row * self.width + column]
+    }
+
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = f64> + Clone {
+        self.values[column..].iter().step_by(self.width).copied()
+    }
+
+    /// The least and the greatest value of a column.
+    pub(super) fn range(&self, column: usize) -> (f64, f64) {
+        let widen = |(low, high): (f64, f64), value| (low.min(value), high.max(value));
+        self.column(column).fold((f64::MAX, f64::MIN), widen)
+    }
+
+    /// The first row whose value in this column is not a whole number that `f64` holds exactly.
+    pub(super) fn first_fraction(&self, column: usize) -> Option<usize> {
+        self.column(column).position(|value| value.fract() != 0.0 || value.abs() > 9e15)
+    }
+
+    /// The line of a row, counted from 1. It is found by counting, so it is for messages only.
+    pub(super) fn line(&self, row: usize) -> usize {
+        self.starts.get(row).map_or(row + 1, |&start| line_at(self.text, start as usize))
+    }
+
+    /// The text above the first row.
+    pub(super) fn heading(&self) -> &'a str {
+        &self.text[..self.starts.first().map_or(0, |&start| start as usize)]
+    }
+
+    /// A row as it is written.
+    pub(super) fn written(&self, row: usize) -> &'a str {
+        without_comment(self.text[self.starts[row] as usize..].lines().next().unwrap_or(""))
+    }
+
+    /// The numbers of a row with all their digits, as Rust spells them.
+    pub(super) fn digits(&self, row: usize) -> impl Iterator<Item = std::borrow::Cow<'a, str>> {
+        let comma = self.comma;
+        fields(self.written(row), comma).filter_map(move |field| comma.plain(field))
+    }
+}
+
+/// The lines from a byte on, each with its place in the text.
+fn lines(text: &str, mut next: usize) -> impl Iterator<Item = (usize, &str)> {
+    std::iter::from_fn(move || {
+        let (start, rest) = (next, text.get(next..)?);
+        let len = rest.bytes().position(|byte| byte == b'\n').unwrap_or(rest.len());
+        next += len + 1;
+        Some((start, &rest[..len]))
+    })
+}
+
+/// Where the first line of nothing but numbers starts. A damaged row must not pass for a heading.
+fn first_row(text: &str, comma: Comma) -> Result<usize, Fault> {
+    let (mut suspect, mut has_words) = (None, false);
+    for (start, line) in lines(text, 0) {
+        let mut cells = fields(without_comment(line), comma);
+        let all = cells.clone();
+        let (Some(first), count) = (all.clone().next(), all.clone().count()) else {
+            has_words = has_words || line.contains(char::is_alphabetic);
+            continue;
+        };
+        let Some(bad) = cells.find(|field| comma.number(field).is_none()) else {
+            return match suspect {
+                Some((len, start, bad)) if len == count => Err(not_a_number(text, start, bad)),
+                _ => Ok(start),
+            };
+        };
+        let starts_numeric =
+            first.trim_start_matches(['+', '-', '.']).starts_with(char::is_numeric);
+        let ends_numeric =
+            || !line.contains([':', '=']) && all.last().is_some_and(|f| comma.number(f).is_some());
+        suspect = (starts_numeric || suspect.is_none() && has_words && ends_numeric()).then(|| {
+            let cells = line.split([',', ';', '\t']).count();
+            (if cells > 1 && comma == Comma::Separator { cells } else { count }, start, bad)
+        });
+        has_words = has_words || line.contains(char::is_alphabetic);
+    }
+    let reason = suspect.map(|(_, start, bad)| not_a_number(text, start, bad).1);
+    // This reading found no row at all, so it ranks below one that did.
+    Err((0, reason.unwrap_or_else(|| "it holds no numbers".into())))
+}
+
+fn line_at(text: &str, byte: usize) -> usize {
+    1 + text.as_bytes()[..byte].iter().filter(|&&byte| byte == b'\n').count()
+}
+
+fn fault(text: &str, start: usize, complaint: String) -> Fault {
+    (start + 1, format!("line {}{complaint}", line_at(text, start)))
+}
+
+fn not_a_number(text: &str, start: usize, field: &str) -> Fault {
+    fault(text, start, format!(": {} is not a number", excerpt(field)))
+}

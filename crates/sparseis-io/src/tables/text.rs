@@ -1,0 +1,74 @@
+//! Text in the encodings that editors, spreadsheets and scripts save.
+
+use std::{fs::File, io::Read, path::Path};
+
+use crate::error::{Error, Result};
+
+const MOST_BYTES: u64 = 64 << 20;
+
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let name = path.display().to_string();
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(Error::io("read", &name))?;
+    if bytes.len() as u64 > MOST_BYTES {
+        return Err(Error::malformed(&name, "it is over 64 MiB, too large for a table or a log"));
+    }
+    Ok(bytes)
+}
+
+/// Gives the text of a file to `parse`, whose complaint gets the file's name.
+pub(super) fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, String>) -> Result<T> {
+    decode(&read_bytes(path)?)
+        .ok_or_else(|| "it is not text: save the table as CSV or plain text".into())
+        .and_then(|text| parse(&text))
+        .map_err(|reason| Error::malformed(&path.display().to_string(), reason))
+}
+
+/// The text of a file in UTF-8, UTF-16 or a one-byte code page; `None` if it is binary. Its lines
+/// end in `\n`, and its spaces and minus signs are those of ASCII.
+pub(super) fn decode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
+        tidy(char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)))
+    };
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
+        _ => match str::from_utf8(bytes) {
+            Ok(text) => tidy(text.chars()),
+            Err(_) => tidy(bytes.iter().map(|&byte| legacy(byte))),
+        },
+    }
+}
+
+/// Windows-1252, as far as numbers and units need it.
+fn legacy(byte: u8) -> char {
+    if byte == 0x96 { '-' } else { byte.into() }
+}
+
+fn tidy(mut characters: impl Iterator<Item = char>) -> Option<String> {
+    let (mut text, mut previous) = (String::new(), ' ');
+    while let Some(c) = characters.next() {
+        match c {
+            ' '..='~' | '\t' => text.push(c),
+            '\n' if previous == '\r' => {}
+            '\n' | '\r' => text.push('\n'),
+            '\u{feff}' | '\u{200b}' => {}
+            '\u{2212}' | '\u{2013}' => text.push('-'),
+            // DOS ends its files with this.
+            '\x1a' => return characters.all(|c| c == '\x1a' || c.is_whitespace()).then_some(text),
+            _ if c.is_whitespace() => text.push(' '),
+            _ if c.is_ascii_control() => return None,
+            _ => text.push(c),
+        }
+        previous = c;
+    }
+    Some(text)
+}
+
+/// As much of a user's text as a message can quote.
+pub(super) fn excerpt(text: &str) -> String {
+    format!("{:?}", text.trim().chars().take(40).collect::<String>())
+}
