@@ -18,7 +18,7 @@ enum Task {
     Bench(bench::Args),
     /// Fail if a public Rust item, flag, Python name or report field of the release is gone or changed
     Compat(compat::Args),
-    /// Use each crate from a project of its own, and install the command from git and from its package
+    /// Use each crate from a project of its own, and install the command and the Python package
     Consumers,
     /// Run the shell and Python examples of the manual
     Manual,

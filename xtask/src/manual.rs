@@ -17,6 +17,9 @@ pub(crate) fn run() -> Result<()> {
     pages.sort();
     pages.extend(["README.md", "crates/sparseis-py/README.md"].map(|page| root().join(page)));
 
+    let demo = tempfile::tempdir()?;
+    shell::run(Command::new("sparseis").args(["demo", "out"]).current_dir(&demo))?;
+
     let mut count = 0;
     for page in pages {
         let (text, folder) = (fs::read_to_string(&page)?, tempfile::tempdir()?);
@@ -24,7 +27,7 @@ pub(crate) fn run() -> Result<()> {
             shell::run(Command::new(program).args(arguments).current_dir(&folder))
                 .with_context(|| format!("an example of {} failed", page.display()))
         };
-        run("sparseis", &["demo", "out"])?;
+        shell::run(Command::new("cp").arg("-r").arg(demo.path().join("out")).arg(folder.path()))?;
         for (language, code) in
             text.split("\n```").skip(1).step_by(2).filter_map(|b| b.split_once('\n'))
         {

@@ -36,6 +36,7 @@ rayon.workspace = true
 rustfft.workspace = true
 serde.workspace = true
 serde_json.workspace = true
+shared-features.workspace = true
 sparseis-core = { workspace = true, features = ["proptest"] }
 sparseis-deconv.workspace = true
 sparseis-io.workspace = true

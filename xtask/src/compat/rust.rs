@@ -21,7 +21,7 @@ const MEMBERS: [&str; 7] = [
 const UNSTABLE_TRAITS: [&str; 3] = ["Freeze", "StructuralPartialEq", "UnsafeUnpin"];
 
 pub(super) fn names(checkout: &Path) -> Result<Names> {
-    // The call of `.ci/run`, so that there the pages are made only once.
+    // `.ci/run` relies on this call for the lints of rustdoc.
     let arguments = ["doc", "--quiet", "--workspace", "--all-features", "--no-deps"];
     shell::run(cargo(checkout).args(arguments).env("RUSTDOCFLAGS", "-D warnings"))?;
     let mut names = Names::new();

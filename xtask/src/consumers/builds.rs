@@ -1,0 +1,64 @@
+//! Quick builds outside the checkout. Our crates are not optimised. Their dependencies have the
+//! versions, features and profile of the checkout's, so cargo takes those that it has compiled.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::shell::{self, root};
+
+pub(super) const LIBRARIES: [&str; 10] = [
+    "sparseis-core",
+    "sparseis-operators",
+    "sparseis-prox",
+    "sparseis-solvers",
+    "sparseis-io",
+    "sparseis-synth",
+    "sparseis-plot",
+    "sparseis-reconstruct",
+    "sparseis-deconv",
+    "sparseis-jobs",
+];
+
+/// Where the finished programs and packages go, so that they do not replace the checkout's.
+pub(super) fn target() -> PathBuf {
+    root().join("target/consumers")
+}
+
+pub(super) fn folders() -> [(&'static str, PathBuf); 2] {
+    [("CARGO_TARGET_DIR", target()), ("CARGO_BUILD_BUILD_DIR", root().join("target"))]
+}
+
+/// Cargo's arguments that leave our crates unoptimised.
+pub(super) fn unoptimised() -> [String; 10] {
+    LIBRARIES.map(|name| format!("--config=profile.dev.package.{name}.opt-level=0"))
+}
+
+fn profiles() -> PathBuf {
+    target().join("profiles.toml")
+}
+
+pub(super) fn prepare() -> Result<()> {
+    let manifest = fs::read_to_string(root().join("Cargo.toml"))?;
+    let start = manifest.find("[profile.").context("the workspace has no profiles")?;
+    fs::create_dir_all(target())?;
+    Ok(fs::write(profiles(), &manifest[start..])?)
+}
+
+pub(super) fn cargo(subcommand: &str, project: &Path) -> Command {
+    let mut cargo = shell::cargo();
+    cargo.args([subcommand, "--quiet", "--config"]).arg(profiles()).args(unoptimised());
+    cargo.envs(folders()).current_dir(project);
+    cargo
+}
+
+/// Writes a project's manifest, and gives it the checkout's versions and features.
+pub(super) fn write_manifest(project: &Path, manifest: &str) -> Result<()> {
+    let features = root().join("xtask/features");
+    let manifest = format!("{manifest}\n[dependencies.shared-features]\npath = {features:?}\n");
+    fs::write(project.join("Cargo.toml"), manifest)?;
+    fs::copy(root().join("Cargo.lock"), project.join("Cargo.lock"))?;
+    Ok(())
+}
