@@ -10,6 +10,7 @@ use sparseis_io::{Output, ReadOptions, Reader};
 
 use crate::failure::Result;
 use crate::options::Keywords;
+use crate::pool::detached;
 
 pub(crate) fn open(path: &Path, overrides: &Bound<PyDict>) -> Result<Reader> {
     let keywords = Keywords::new(overrides)?;
@@ -42,7 +43,7 @@ pub(crate) fn read<'py>(
     overrides: &Bound<'py, PyDict>,
 ) -> Result<Bound<'py, PyArrayDyn<f32>>> {
     let reader = open(&path, overrides)?;
-    Ok(overrides.py().detach(|| reader.read_all())?.into_pyarray(overrides.py()))
+    Ok(detached(overrides.py(), || reader.read_all())??.into_pyarray(overrides.py()))
 }
 
 #[pyfunction]

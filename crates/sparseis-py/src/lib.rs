@@ -5,8 +5,10 @@
 mod failure;
 mod files;
 mod job;
+mod matrix;
 mod operators;
 mod options;
+mod pool;
 mod prox;
 mod running;
 mod survey;
@@ -24,4 +26,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        crate::pool::note_import();
+        Ok(())
+    }
 }

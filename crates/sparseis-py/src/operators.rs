@@ -1,94 +1,80 @@
-//! The operators, as real matrices: a complex coefficient counts as two real ones.
+//! The operators, made by name.
+
+use std::any::Any;
 
 use numpy::{Element, IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sparseis_core::{LinearOperator, Real, Scalar, scratch};
+use sparseis_core::Real;
 use sparseis_operators::{
     Convolution, Curvelet, CurveletOptions, Finest, Fourier, FrequencyRadon, HyperbolicRadon,
     RadonTime, Restriction, Windows,
 };
 
 use crate::failure::{Failure, Result};
+use crate::matrix::{Matrix, Shapes, combine, flat, multiply};
 use crate::options::Keywords;
-
-/// An operator with a real domain, whatever its range.
-trait RealMatrix<R>: Send + Sync {
-    /// The shapes of the domain and the range, the latter with a last axis of two if it is complex.
-    fn shapes(&self) -> (Vec<usize>, Vec<usize>);
-    fn apply(&self, input: &[R], adjoint: bool) -> Result<Vec<R>>;
-}
-
-impl<R: Real, A: LinearOperator<Domain = R>> RealMatrix<R> for A {
-    fn shapes(&self) -> (Vec<usize>, Vec<usize>) {
-        let parts: &[usize] = if A::Range::IS_COMPLEX { &[2] } else { &[] };
-        (self.domain_shape().into(), [self.range_shape(), parts].concat())
-    }
-
-    fn apply(&self, input: &[R], adjoint: bool) -> Result<Vec<R>> {
-        let lens = (self.domain_len(), scratch::len::<A::Range>(self.range_len()));
-        let (from, to) = if adjoint { (lens.1, lens.0) } else { lens };
-        if input.len() != from {
-            return Err(Failure::Value(format!(
-                "the input has {} entries, but {from} are needed",
-                input.len()
-            )));
-        }
-        let (mut output, mut scratch) = (vec![R::zero(); to], vec![R::zero(); self.scratch_len()]);
-        if adjoint {
-            self.adjoint_into(bytemuck::cast_slice(input), &mut output, &mut scratch);
-        } else {
-            self.forward_into(input, bytemuck::cast_slice_mut(&mut output), &mut scratch);
-        }
-        Ok(output)
-    }
-}
-
-enum Precision {
-    Single(Box<dyn RealMatrix<f32>>),
-    Double(Box<dyn RealMatrix<f64>>),
-}
+use crate::pool::detached;
 
 #[pyclass(frozen, module = "sparseis._native")]
-pub(crate) struct Operator(Precision);
+pub(crate) struct Operator {
+    /// A [`Matrix`] of `f32` or `f64`.
+    matrix: Box<dyn Any + Send + Sync>,
+    shapes: Shapes,
+}
 
 #[pymethods]
 impl Operator {
+    /// With `parts` among the settings, it is their combination, and has the `shapes` given there.
     #[new]
     fn new(name: &str, single: bool, settings: &Bound<PyDict>) -> Result<Self> {
         let settings = &Keywords::new(settings)?;
-        Ok(Self(match single {
-            true => Precision::Single(build(name, settings)?),
-            false => Precision::Double(build(name, settings)?),
-        }))
+        if single { Self::of::<f32>(name, settings) } else { Self::of::<f64>(name, settings) }
     }
 
-    fn shapes(&self) -> (Vec<usize>, Vec<usize>) {
-        match &self.0 {
-            Precision::Single(operator) => operator.shapes(),
-            Precision::Double(operator) => operator.shapes(),
-        }
+    fn shapes(&self) -> Shapes {
+        self.shapes.clone()
     }
 
     fn apply<'py>(&self, input: &Bound<'py, PyAny>, adjoint: bool) -> PyResult<Bound<'py, PyAny>> {
-        match &self.0 {
-            Precision::Single(operator) => apply(&**operator, input, adjoint),
-            Precision::Double(operator) => apply(&**operator, input, adjoint),
+        match self.matrix::<f32>() {
+            Ok(matrix) => apply(matrix, input, adjoint),
+            Err(_) => apply(self.matrix::<f64>()?, input, adjoint),
         }
+    }
+}
+
+impl Operator {
+    fn of<R: Real>(name: &str, settings: &Keywords) -> Result<Self> {
+        let (matrix, shapes) = match settings.take::<Vec<Py<Self>>>("parts")? {
+            None => build::<R>(name, settings)?,
+            Some(parts) => {
+                let parts = parts.iter().map(|part| part.get().matrix::<R>().cloned());
+                let parts = parts.collect::<PyResult<Vec<_>>>()?;
+                let factor = settings.take("factor")?.unwrap_or(1.0);
+                (combine(name, &parts, factor)?, settings.require("shapes")?)
+            }
+        };
+        Ok(Self { matrix: Box::new(matrix), shapes })
+    }
+
+    fn matrix<R: Real>(&self) -> PyResult<&Matrix<R>> {
+        self.matrix.downcast_ref().ok_or_else(|| PyTypeError::new_err("the precisions differ"))
     }
 }
 
 fn apply<'py, R: Real + Element>(
-    operator: &dyn RealMatrix<R>,
+    matrix: &Matrix<R>,
     input: &Bound<'py, PyAny>,
     adjoint: bool,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let array: PyReadonlyArray1<R> = input.extract()?;
+    let (py, array) = (input.py(), input.extract::<PyReadonlyArray1<R>>()?);
     let entries = array.as_slice()?;
-    Ok(input.py().detach(|| operator.apply(entries, adjoint))?.into_pyarray(input.py()).into_any())
+    Ok(detached(py, || multiply(matrix, entries, adjoint))??.into_pyarray(py).into_any())
 }
 
-fn build<R: Real>(name: &str, settings: &Keywords) -> Result<Box<dyn RealMatrix<R>>> {
+fn build<R: Real>(name: &str, settings: &Keywords) -> Result<(Matrix<R>, Shapes)> {
     let sizes = |name| settings.require::<Vec<usize>>(name);
     let numbers = |name| settings.require::<Vec<f64>>(name);
     Ok(match name {
@@ -97,19 +83,19 @@ fn build<R: Real>(name: &str, settings: &Keywords) -> Result<Box<dyn RealMatrix<
             options.scales = settings.take("scales")?;
             options.angles = settings.take("angles")?.unwrap_or(options.angles);
             options.finest = settings.choice::<Finest>("finest")?.unwrap_or(options.finest);
-            Box::new(Curvelet::<R>::new(&sizes("shape")?, &options)?)
+            flat(Curvelet::<R>::new(&sizes("shape")?, &options)?)
         }
-        "fourier" => Box::new(Fourier::<R>::padded(&sizes("shape")?, &sizes("lengths")?)?),
+        "fourier" => flat(Fourier::<R>::padded(&sizes("shape")?, &sizes("lengths")?)?),
         "windows" => {
-            Box::new(Windows::<R>::new(&sizes("shape")?, &sizes("window")?, &sizes("overlap")?)?)
+            flat(Windows::<R>::new(&sizes("shape")?, &sizes("window")?, &sizes("overlap")?)?)
         }
         "restriction" => {
             let live: PyReadonlyArrayDyn<bool> = settings.require("live")?;
-            Box::new(Restriction::<R>::new(&live.as_array(), settings.require("samples")?)?)
+            flat(Restriction::<R>::new(&live.as_array(), settings.require("samples")?)?)
         }
         "convolution" => {
             let wavelet: Vec<R> = numbers("wavelet")?.into_iter().map(R::of).collect();
-            Box::new(Convolution::new(&sizes("shape")?, &wavelet, settings.require("origin")?)?)
+            flat(Convolution::new(&sizes("shape")?, &wavelet, settings.require("origin")?)?)
         }
         _ => {
             let mut time = RadonTime::new(settings.require("samples")?, settings.require("dt")?);
@@ -119,12 +105,12 @@ fn build<R: Real>(name: &str, settings: &Keywords) -> Result<Box<dyn RealMatrix<
             let (offsets, slownesses) = (numbers("offsets")?, numbers("slownesses")?);
             match &*settings.require::<String>("kind")? {
                 "linear" => {
-                    Box::new(FrequencyRadon::<R>::linear(&offsets, &slownesses, time)?.into_tau_p())
+                    flat(FrequencyRadon::<R>::linear(&offsets, &slownesses, time)?.into_tau_p())
                 }
-                "parabolic" => Box::new(
-                    FrequencyRadon::<R>::parabolic(&offsets, &slownesses, time)?.into_tau_p(),
-                ),
-                "hyperbolic" => Box::new(HyperbolicRadon::<R>::new(&offsets, &slownesses, time)?),
+                "parabolic" => {
+                    flat(FrequencyRadon::<R>::parabolic(&offsets, &slownesses, time)?.into_tau_p())
+                }
+                "hyperbolic" => flat(HyperbolicRadon::<R>::new(&offsets, &slownesses, time)?),
                 kind => {
                     let message =
                         format!("invalid kind: {kind:?} is none of linear, parabolic, hyperbolic");

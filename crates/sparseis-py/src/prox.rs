@@ -8,6 +8,7 @@ use sparseis_prox::{FusedLasso, GroupLasso, KSparse, Keep, L1Ball, Prox, Thresho
 
 use crate::failure::{Failure, Result};
 use crate::options::Keywords;
+use crate::pool::detached;
 
 /// Applies the named map to a flat array in place.
 #[pyfunction]
@@ -40,7 +41,7 @@ fn apply<T: Scalar + Element>(
 ) -> Result<()> {
     let mut entries = x.readwrite();
     let entries = entries.as_slice_mut().map_err(PyErr::from)?;
-    Ok(x.py().detach(|| map.apply(entries, weight))?)
+    Ok(detached(x.py(), || map.apply(entries, weight))??)
 }
 
 fn real_map<R: Real>(name: &str, settings: &Keywords) -> Result<Box<dyn Prox<R>>> {

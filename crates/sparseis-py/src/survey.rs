@@ -12,6 +12,7 @@ use sparseis_jobs::{BlockResult, Run, Silent};
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::job::Job;
+use crate::pool::detached;
 use crate::running::interruptible;
 
 type Sample<'py> = (Option<Bound<'py, PyArray2<f32>>>, Option<f64>);
@@ -42,7 +43,7 @@ impl Survey {
         let unknown = |_| Failure::Value("`out_byte_order` is one of big, little".into());
         output.byte_order = byte_order.map(|name| name.parse()).transpose().map_err(unknown)?;
         (keys.gather, keys.axes) = (files::parsed(&gather)?, files::parsed(&axes)?);
-        let run = py.detach(|| Run::new(&job.job, reader, &keys, output, &mut names, &Silent))?;
+        let run = detached(py, || Run::new(&job.job, reader, &keys, output, &mut names, &Silent))??;
         let survey = Arc::clone(run.survey());
         Ok(Self { survey, run: Mutex::new(Some(run)), threads: job.threads })
     }
@@ -58,7 +59,7 @@ impl Survey {
     /// The arguments of [`Job::prepare`], until the run begins.
     fn sample<'py>(&self, py: Python<'py>) -> Result<Sample<'py>> {
         let sample =
-            py.detach(|| self.run.lock().expect("no holder panics").as_ref().map(Run::sample));
+            detached(py, || self.run.lock().expect("no holder panics").as_ref().map(Run::sample))?;
         let traces = sample.transpose()?.flatten().map(|traces| traces.into_pyarray(py));
         Ok((traces, self.survey.reader().info().dt))
     }

@@ -4,6 +4,7 @@ Arrays have time on the last axis, and an all-zero trace is missing.
 """
 
 from sparseis import prox
+from sparseis._algebra import Operator, block_diag, hstack, vstack
 from sparseis._files import Traces, headers, info, read, write
 from sparseis._jobs import deconvolve, denoise, interpolate
 from sparseis._native import VERSION as __version__
@@ -11,7 +12,6 @@ from sparseis._operators import (
     Convolution,
     Curvelet,
     Fourier,
-    Operator,
     Radon,
     Restriction,
     Windows,
@@ -28,13 +28,16 @@ __all__ = [
     "Traces",
     "Windows",
     "__version__",
+    "block_diag",
     "deconvolve",
     "denoise",
     "headers",
+    "hstack",
     "info",
     "interpolate",
     "process",
     "prox",
     "read",
+    "vstack",
     "write",
 ]

@@ -1,67 +1,12 @@
-"""Linear operators that SciPy and PyLops solvers take."""
+"""The linear operators."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike
 
-from sparseis import _arguments, _native
-
-
-class Operator:
-    """A real matrix-free matrix. A complex coefficient counts as its real and imaginary part.
-
-    Attributes:
-        shape: (rows, columns).
-        dtype: float32 or float64.
-        dims, dimsd: the array shapes of the input and the output of `matvec`.
-    """
-
-    def __init__(self, name: str, dtype: DTypeLike, **settings: Any) -> None:
-        self.dtype = np.dtype(dtype)
-        if self.dtype not in (np.float32, np.float64):
-            raise TypeError(f"dtype must be float32 or float64, not {self.dtype}")
-        self._recipe = name, self.dtype == np.float32, settings
-        self._native = _native.Operator(*self._recipe)
-        self.dims, self.dimsd = map(tuple, self._native.shapes())
-        self.shape = math.prod(self.dimsd), math.prod(self.dims)
-
-    def matvec(self, x: ArrayLike) -> NDArray[Any]:
-        """The flat product with ``x``, which is flat or of shape ``dims``."""
-        return self._apply(x, self.dims, adjoint=False)
-
-    def rmatvec(self, y: ArrayLike) -> NDArray[Any]:
-        """The flat product of the adjoint with ``y``, which is flat or of shape ``dimsd``."""
-        return self._apply(y, self.dimsd, adjoint=True)
-
-    # PyLops calls these.
-    _matvec = matvec
-    _rmatvec = rmatvec
-
-    def _apply(self, x: ArrayLike, dims: tuple[int, ...], adjoint: bool) -> NDArray[Any]:
-        array, size = _arguments.numbers(x, "fiuc"), math.prod(dims)
-        if array.shape not in (dims, (size,), (size, 1)):
-            raise ValueError(
-                f"the input has shape {array.shape}, but {dims} or {(size,)} is needed"
-            )
-        if array.dtype.kind == "c":
-            real, imaginary = (
-                self._apply(part, dims, adjoint) for part in (array.real, array.imag)
-            )
-            return np.asarray(real + 1j * imaginary)
-        return self._native.apply(np.require(array, self.dtype, ["C", "A"]).reshape(-1), adjoint)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_native"}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._native = _native.Operator(*self._recipe)
-
-    def __repr__(self) -> str:
-        return f"<{self.shape[0]}x{self.shape[1]} {type(self).__name__} of {self.dtype}>"
+from sparseis import _arguments
+from sparseis._algebra import Operator
 
 
 class Curvelet(Operator):
