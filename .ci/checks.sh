@@ -6,7 +6,7 @@ logs="$PWD/target/ci-logs"
 rm -rf "$logs"
 mkdir -p "$logs"
 # Most checks keep one core busy, and some wait.
-slots=$(($(nproc) + 1))
+slots=$(($(env -u OMP_NUM_THREADS nproc) + 1))
 
 # start NAME COMMAND...: runs the command in the background, once a slot is free.
 start() {
