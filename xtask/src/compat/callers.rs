@@ -36,7 +36,7 @@ rayon.workspace = true
 rustfft.workspace = true
 serde.workspace = true
 serde_json.workspace = true
-shared-features.workspace = true
+shared-features = { workspace = true, features = ["zerocopy"] }
 sparseis-core = { workspace = true, features = ["proptest"] }
 sparseis-deconv.workspace = true
 sparseis-io.workspace = true

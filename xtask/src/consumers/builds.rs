@@ -36,28 +36,20 @@ pub(super) fn unoptimised() -> [String; 10] {
     LIBRARIES.map(|name| format!("--config=profile.dev.package.{name}.opt-level=0"))
 }
 
-fn profiles() -> PathBuf {
-    target().join("profiles.toml")
-}
-
-pub(super) fn prepare() -> Result<()> {
-    let manifest = fs::read_to_string(root().join("Cargo.toml"))?;
-    let start = manifest.find("[profile.").context("the workspace has no profiles")?;
-    fs::create_dir_all(target())?;
-    Ok(fs::write(profiles(), &manifest[start..])?)
-}
-
 pub(super) fn cargo(subcommand: &str, project: &Path) -> Command {
     let mut cargo = shell::cargo();
-    cargo.args([subcommand, "--quiet", "--config"]).arg(profiles()).args(unoptimised());
+    cargo.args([subcommand, "--quiet"]).args(unoptimised());
     cargo.envs(folders()).current_dir(project);
     cargo
 }
 
-/// Writes a project's manifest, and gives it the checkout's versions and features.
+/// Writes a project's manifest, and gives it the checkout's versions, features and profile.
 pub(super) fn write_manifest(project: &Path, manifest: &str) -> Result<()> {
+    let workspace = fs::read_to_string(root().join("Cargo.toml"))?;
+    let profile = &workspace[workspace.find("[profile.").context("there is no profile")?..];
     let features = root().join("xtask/features");
-    let manifest = format!("{manifest}\n[dependencies.shared-features]\npath = {features:?}\n");
+    let manifest =
+        format!("{manifest}\n[dependencies.shared-features]\npath = {features:?}\n{profile}");
     fs::write(project.join("Cargo.toml"), manifest)?;
     fs::copy(root().join("Cargo.lock"), project.join("Cargo.lock"))?;
     Ok(())

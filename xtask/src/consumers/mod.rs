@@ -9,7 +9,6 @@ use anyhow::Result;
 
 pub(crate) fn run() -> Result<()> {
     let outside = tempfile::tempdir()?;
-    builds::prepare()?;
     libraries::check(outside.path())?;
     command::check(outside.path())?;
     wheel::check(outside.path())
