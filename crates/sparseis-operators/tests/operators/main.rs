@@ -8,6 +8,7 @@ mod fourier;
 mod layout;
 mod local_fourier;
 mod mask;
+mod non_uniform;
 mod radon;
 mod sampling;
 mod sinc;
