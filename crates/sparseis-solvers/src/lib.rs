@@ -22,6 +22,7 @@ mod splitting;
 mod system;
 mod thresholding;
 mod weight;
+mod wiener;
 
 pub use admm::{AdmmOptions, admm};
 pub use cgls::{CglsOptions, cgls};
@@ -43,3 +44,4 @@ pub use spgl1::{Spgl1Form, Spgl1Options, spgl1};
 pub use splitting::Misfit;
 pub use thresholding::{Step, ThresholdingOptions, fista, ist};
 pub use weight::Weight;
+pub use wiener::{WienerOptions, wiener};

@@ -1,6 +1,6 @@
 use std::ops::ControlFlow;
 
-use sparseis_solvers::{GroupOmpOptions, Misfit, cgls, group_omp, lsqr};
+use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, cgls, group_omp, lsqr, wiener};
 
 use crate::fixtures::{Case, options, solvers};
 
@@ -10,6 +10,11 @@ fn further_iterations_allocate_nothing() {
     let mut solvers = solvers();
     solvers.push(("cgls".into(), Box::new(|problem| cgls(problem, &Default::default()))));
     solvers.push(("lsqr".into(), Box::new(|problem| lsqr(problem, &Default::default()))));
+    let [variances, precisions] = [&case.truth, &case.data].map(|own| own.mapv(|_| 9.0));
+    let wiener = move |problem: Problem<f64, f64>| {
+        wiener(problem, &variances, &precisions, &Default::default())
+    };
+    solvers.push(("wiener".into(), Box::new(wiener)));
     for (name, solve) in solvers {
         let allocations = |iterations: usize| {
             let problem =

@@ -1,7 +1,7 @@
 use sparseis_solvers::ndarray::{Array1, Array2, ArrayD, aview1};
 use sparseis_solvers::num_complex::Complex32;
-use sparseis_solvers::sparseis_core::Matrix;
-use sparseis_solvers::{LsqrOptions, Problem, Stop, cgls, lsqr};
+use sparseis_solvers::sparseis_core::{Diagonal, Matrix, OperatorExt};
+use sparseis_solvers::{LsqrOptions, Problem, Stop, WienerOptions, cgls, lsqr, wiener};
 
 use crate::fixtures::{Case, ROWS, error, norm, shared_with_peers};
 
@@ -63,4 +63,55 @@ fn lsqr_stops_at_once_when_there_is_nothing_to_gain() {
         Ok((case.truth.clone(), 1))
     );
     assert!(lsqr(case.problem(), &LsqrOptions::default().with_damping(-1.0)).is_err());
+}
+
+#[test]
+fn wiener_has_the_iterates_of_damped_least_squares() {
+    let (matrix, data) = shared_with_peers(8, 5);
+    for (iterations, damping, expected) in SCIPY.into_iter().filter(|own| own.1 > 0.0) {
+        let (variances, precisions) = (Array1::from_elem(5, damping.powi(-2)), Array1::ones(8));
+        let options = WienerOptions::default().with_iterations(iterations).with_tolerance(1e-12);
+        let solution =
+            wiener(Problem::new(&matrix, &data).unwrap(), &variances, &precisions, &options);
+        assert!(error(&solution.unwrap().x, &aview1(&expected).into_dyn().to_owned()) < 1e-10);
+    }
+}
+
+#[test]
+fn wiener_meets_its_optimality_condition_from_any_start() {
+    let case = Case::<f64>::new(1, 1.0);
+    // Some of each are zero.
+    let [variances, precisions] =
+        [case.truth.len(), ROWS].map(|len| Array1::from_shape_fn(len, |i| (i % 4) as f64));
+    let start = case.truth.mapv(|x| 0.3 * x + 0.1);
+    let problem = || case.problem().starting_at(&start).unwrap();
+    let solution = wiener(problem(), &variances, &precisions, &Default::default()).unwrap();
+    assert_eq!(solution.report.stop, Stop::Converged);
+    let weighted = (&case.data - case.matrix.forward(&solution.x).unwrap()) * &precisions;
+    assert!(
+        error(&(&solution.x - &start), &(case.matrix.adjoint(&weighted).unwrap() * &variances))
+            < 1e-4
+    );
+
+    let watched = problem().observed_by(|_| std::ops::ControlFlow::Continue(()));
+    assert!(
+        error(
+            &wiener(watched, &variances, &precisions, &Default::default()).unwrap().x,
+            &solution.x
+        ) < 1e-10
+    );
+    assert!(wiener(problem(), &-&variances, &precisions, &Default::default()).is_err());
+    assert!(wiener(problem(), &precisions, &precisions, &Default::default()).is_err());
+}
+
+#[test]
+fn separate_columns_each_take_their_own_step() {
+    let gains = Array2::from_shape_fn((3, 2), |(_, column)| [1.0, 30.0][column]);
+    let (operator, ones) = (Diagonal::new(&gains).unwrap(), Array2::ones((3, 2)));
+    let after_one_step = |separate: bool| {
+        let options = WienerOptions::default().with_iterations(1).with_separate_columns(separate);
+        let x = wiener(Problem::new(&operator, &ones).unwrap(), &ones, &ones, &options).unwrap().x;
+        error(&x, &gains.mapv(|gain| gain / (gain * gain + 1.0)).into_dyn())
+    };
+    assert!(after_one_step(true) < 1e-12 && after_one_step(false) > 0.5);
 }
