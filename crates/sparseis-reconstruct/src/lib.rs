@@ -28,6 +28,7 @@ mod period;
 mod random;
 mod regrid;
 mod robust;
+mod scattered;
 mod short_time;
 mod smoothing;
 mod solving;
@@ -47,5 +48,6 @@ pub use interpolate::{
     interpolate, interpolate_with_progress,
 };
 pub use random::RandomNoise;
+pub use scattered::{Patch, Regularization, patches, regularize_patch};
 pub use sparseis_core::ndarray;
 pub use validation::{TraceConfidence, Validation};
