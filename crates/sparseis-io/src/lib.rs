@@ -14,7 +14,7 @@ pub use file::{
 pub use ndarray;
 pub use survey::{
     Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, FilledTrace, Geometry,
-    KeyRange, KillRule, Outcome, Place, Removal, Summary, Survey, SurveyOptions, Task, compare,
-    compare_missing,
+    KeyRange, KillRule, LiveTraces, Outcome, Place, Removal, Summary, Survey, SurveyOptions, Task,
+    compare, compare_missing, stations,
 };
 pub use tables::{FiringTimes, Series, Velocities};

@@ -20,6 +20,8 @@ const SORTING: Key = Key::at(3229, I16);
 /// The traces of an ensemble and the fold, each with its wide field of revision 2.
 const ENSEMBLE: [Key; 2] = [Key::at(3213, I16), Key::at(3261, I32)];
 const FOLD: [Key; 2] = [Key::at(3227, I16), Key::at(3293, I32)];
+/// Metres or feet.
+const UNIT: Key = Key::at(3255, I16);
 const ORDER_MARK: Key = Key::at(3297, U32);
 const FIXED_LENGTH: Key = Key::at(3503, I16);
 pub(crate) const TEXT_HEADERS: Key = Key::at(3505, I16);
@@ -81,6 +83,26 @@ impl FileHeader {
         let text = text::encode(&lines, header.revision());
         header.bytes[..text.len()].copy_from_slice(&text);
         Ok(header)
+    }
+
+    /// Replaces the text by `lines`, and then those of an `earlier` text that say something.
+    pub(crate) fn describe(&mut self, lines: &[String], earlier: &str) {
+        let is_label = |c: char| c == ' ' || c.is_ascii_digit();
+        let earlier = earlier.lines().take(38).map(|line| {
+            let label = line.strip_prefix('C').and_then(|rest| rest.split_at_checked(2));
+            label
+                .filter(|(number, _)| number.chars().all(is_label))
+                .map_or(line, |(_, rest)| rest)
+                .trim()
+        });
+        let earlier: Vec<_> = earlier.filter(|line| !line.is_empty()).map(String::from).collect();
+        let heading = (!earlier.is_empty()).then(|| "THE EARLIER TEXT HEADER:".to_owned());
+        let text = text::encode(&[lines, heading.as_slice(), &earlier].concat(), self.revision());
+        self.bytes[..text.len()].copy_from_slice(&text);
+    }
+
+    pub(crate) fn take_unit_from(&mut self, other: &Self) {
+        self.put(UNIT, other.get(UNIT));
     }
 
     pub(crate) fn get(&self, key: Key) -> f64 {

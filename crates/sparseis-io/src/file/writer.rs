@@ -4,7 +4,7 @@ use super::{
     ByteOrder, FileInfo, Format, Key, Output, Reader, SampleType, TraceHeader, npy,
     reader::check_interval,
     records::{bad_sample, first_not_finite},
-    segy_header::{Ensembles, FileHeader},
+    segy_header::{Ensembles, FILE_HEADER_BYTES, FileHeader},
     sink::Sink,
     staging::Staging,
 };
@@ -56,15 +56,36 @@ impl Writer {
     /// If the output cannot be created, or its format cannot hold the shape or the interval. SEG-Y
     /// and SU need an interval.
     pub fn create(output: &Output, shape: &[usize], dt: Option<f64>) -> Result<Self> {
-        check_interval(dt)?;
-        if shape.is_empty() {
-            return Err(Error::invalid("shape", "it has no axis"));
-        }
-        let kind = output.sample_type.unwrap_or(SampleType::F32);
-        let order = output.byte_order.unwrap_or(usual_order(output.format));
-        let info = FileInfo { dt, ..FileInfo::new(output.format, shape, kind, order) };
+        let info = new_info(output, shape, dt)?;
         let front = new_front(&info, &output.name())?;
         Self::start(output, info, &front)
+    }
+
+    /// [`Writer::create`], for trace headers that are new or come from `source`. A SEG-Y file takes
+    /// its unit of length from there, and has `lines` in its text header, followed by as many of
+    /// the source's as fit.
+    ///
+    /// # Errors
+    /// As for [`Writer::create`].
+    pub fn derived(
+        output: &Output,
+        shape: &[usize],
+        dt: Option<f64>,
+        source: &Reader,
+        lines: &[String],
+    ) -> Result<Self> {
+        let (info, from) = (new_info(output, shape, dt)?, source.info());
+        let mut front = new_front(&info, &output.name())?;
+        if info.format == Format::Segy {
+            let mut header = FileHeader { bytes: front, order: info.byte_order };
+            header.describe(lines, &source.text_header()?.unwrap_or_default());
+            if from.format == Format::Segy {
+                let bytes = source.bytes(0..FILE_HEADER_BYTES as u64)?;
+                header.take_unit_from(&FileHeader { bytes, order: from.byte_order });
+            }
+            front = header.bytes;
+        }
+        Ok(Self { origin: from.format, ..Self::start(output, info, &front)? })
     }
 
     /// Starts a file that inherits the file headers and the conventions of `source`, but for the
@@ -242,6 +263,16 @@ impl Writer {
         self.flush()?;
         self.sink.finish()
     }
+}
+
+fn new_info(output: &Output, shape: &[usize], dt: Option<f64>) -> Result<FileInfo> {
+    check_interval(dt)?;
+    if shape.is_empty() {
+        return Err(Error::invalid("shape", "it has no axis"));
+    }
+    let kind = output.sample_type.unwrap_or(SampleType::F32);
+    let order = output.byte_order.unwrap_or(usual_order(output.format));
+    Ok(FileInfo { dt, ..FileInfo::new(output.format, shape, kind, order) })
 }
 
 fn usual_order(format: Format) -> ByteOrder {

@@ -102,28 +102,39 @@ impl Recording {
         if self.delays.0.len() < 2 {
             return;
         }
-        let mut is_aligned = true;
         for grid in grids {
-            let Some((earliest, latest)) = self.delays.range(grid.traces()) else { continue };
-            grid.frame = info.dt.map(|dt| 1e3 * dt).and_then(|step| {
-                let growth = ((latest - earliest) / step - WHOLE).ceil() as usize;
-                (growth <= MOST_GROWTH * info.samples).then_some(Frame {
-                    earliest,
-                    latest,
-                    step,
-                    growth,
-                })
-            });
-            is_aligned &= grid.frame.is_some() || earliest == latest;
+            let frame = self.frame(&mut grid.traces(), info, warnings);
+            grid.frame = frame;
         }
-        if !is_aligned {
-            warnings.push(match info.dt {
+    }
+
+    /// The time axis that holds all of these traces.
+    pub(super) fn frame(
+        &self,
+        traces: &mut dyn Iterator<Item = usize>,
+        info: &FileInfo,
+        warnings: &mut Vec<String>,
+    ) -> Option<Frame> {
+        let (earliest, latest) = self.delays.range(traces)?;
+        let frame = info.dt.map(|dt| 1e3 * dt).and_then(|step| {
+            let growth = ((latest - earliest) / step - WHOLE).ceil() as usize;
+            (growth <= MOST_GROWTH * info.samples).then_some(Frame {
+                earliest,
+                latest,
+                step,
+                growth,
+            })
+        });
+        if frame.is_none() && earliest != latest {
+            let warning = match info.dt {
                 None => "delrt varies, but without --dt the traces cannot be aligned".into(),
                 Some(_) => format!(
                     "delrt varies by over {MOST_GROWTH} traces' length, and is ignored there"
                 ),
-            });
+            };
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
         }
+        frame
     }
 }
 
@@ -146,7 +157,7 @@ fn oscillates(reader: &Reader) -> Result<bool> {
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Conditioning {
     /// If weights differ, that of the traces whose samples a job sees as they are.
-    weight: Option<f64>,
+    pub(super) weight: Option<f64>,
     /// Whether a long trace of any one value is missing, and not only one of a usual null value.
     flat_is_null: bool,
     pub(super) removes_bias: bool,

@@ -18,6 +18,7 @@ mod grid;
 mod headers;
 mod kill;
 mod lattice;
+mod live;
 mod mute;
 mod neighbours;
 mod order;
@@ -25,6 +26,7 @@ mod outline;
 mod restore;
 mod run;
 mod signal;
+mod stations;
 mod summary;
 mod table;
 mod target;
@@ -36,7 +38,9 @@ pub use compare::{Comparison, compare, compare_missing};
 pub use decimate::{Decimation, Removal};
 pub use geometry::Geometry;
 pub use kill::KillRule;
+pub use live::LiveTraces;
 use ndarray::Array2;
+pub use stations::stations;
 pub use summary::{AxisSummary, KeyRange, Summary};
 
 use self::{
