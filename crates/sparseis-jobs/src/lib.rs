@@ -8,6 +8,7 @@ mod error;
 mod interpolate;
 mod job;
 mod observer;
+mod regularize;
 mod report;
 mod run;
 mod worker;
@@ -20,6 +21,9 @@ pub use interpolate::Interpolate;
 pub use job::{BlockNotes, BlockResult, Job};
 pub use ndarray;
 pub use observer::{Observer, Silent};
+pub use regularize::{
+    Binning, PatchPlan, Regularize, RegularizeRun, Regularized, Scattered, Views,
+};
 pub use report::{ChangedTrace, Fills, Fit, Part, Removal, Report, Tie};
 pub use run::Run;
 pub use sparseis_deconv as deconv;

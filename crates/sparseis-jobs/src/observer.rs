@@ -1,9 +1,13 @@
 //! What a caller learns while a job runs.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ndarray::ArrayD;
 use sparseis_io::Block;
+
+/// Progress is summed over blocks in whole numbers, this many to a block.
+const STEPS_PER_BLOCK: f64 = 1e6;
 
 /// Is told, from any thread, how a job is getting on. Each method does nothing by default.
 pub trait Observer: Sync {
@@ -27,3 +31,31 @@ pub trait Observer: Sync {
 pub struct Silent;
 
 impl Observer for Silent {}
+
+/// Turns the progress of one block into that of the survey.
+pub(crate) struct Share<'a> {
+    observer: &'a dyn Observer,
+    blocks: usize,
+    total: &'a AtomicU64,
+    own: AtomicU64,
+}
+
+impl<'a> Share<'a> {
+    /// `total` is the sum over all of the survey's `blocks`.
+    pub(crate) fn new(observer: &'a dyn Observer, blocks: usize, total: &'a AtomicU64) -> Self {
+        Self { observer, blocks, total, own: AtomicU64::new(0) }
+    }
+}
+
+impl Observer for Share<'_> {
+    fn progress(&self, share: f64) -> ControlFlow<()> {
+        let now = (share * STEPS_PER_BLOCK) as u64;
+        let gain = now.saturating_sub(self.own.fetch_max(now, Ordering::Relaxed));
+        let sum = gain + self.total.fetch_add(gain, Ordering::Relaxed);
+        self.observer.progress(sum as f64 / STEPS_PER_BLOCK / self.blocks as f64)
+    }
+
+    fn block(&self, block: &Block, result: &ArrayD<f32>) {
+        self.observer.block(block, result);
+    }
+}

@@ -6,6 +6,8 @@ use sparseis_deconv::{Settings, Wavelet};
 use sparseis_io::{Geometry, Key};
 use sparseis_reconstruct::Noise;
 
+use crate::regularize::Regularized;
+
 /// What a job found and did. It serialises as one flat object.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -23,6 +25,9 @@ pub struct Report {
     /// What interpolation expects of its fills.
     #[serde(flatten)]
     pub fills: Option<Fills>,
+    /// What regularizing made, and how far to trust it.
+    #[serde(flatten)]
+    pub regularized: Option<Regularized>,
     /// What denoising removed.
     #[serde(flatten)]
     pub removal: Option<Removal>,

@@ -1,21 +1,17 @@
 //! One job on one survey.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
 use ndarray::{Array2, ArrayD};
-use sparseis_io::{Assembler, Block, Output, Outputs, Reader, Survey, SurveyOptions};
+use sparseis_io::{Assembler, Output, Outputs, Reader, Survey, SurveyOptions};
 
 use crate::changes;
 use crate::error::{Error, Result};
 use crate::job::{BlockResult, Job, Opening, Tally};
-use crate::observer::Observer;
+use crate::observer::{Observer, Share};
 use crate::report::{Part, Report};
 use crate::worker::Worker;
-
-/// Progress is summed over blocks in whole numbers, this many to a block.
-const STEPS_PER_BLOCK: f64 = 1e6;
 
 /// A job whose survey is arranged and whose outputs are checked. No output appears unless it ends
 /// well.
@@ -114,7 +110,7 @@ impl Run {
         let worker = Worker::new(&job, sample.as_deref(), survey.reader().info().dt, observer)?;
         let (blocks, total) = (survey.blocks(), AtomicU64::new(0));
         let work = |block| {
-            let share = Share { observer, blocks, total: &total, own: AtomicU64::new(0) };
+            let share = Share::new(observer, blocks, &total);
             worker.run(block, &share).map_err(|error| match error {
                 Error::Within { cause, .. } if blocks == 1 => *cause,
                 named => named,
@@ -177,26 +173,5 @@ impl Writing<'_> {
         report.warnings[told..].iter().for_each(|warning| observer.warn(warning));
         report.warnings.splice(..0, survey.reader().warnings().iter().cloned());
         Ok((arrays, report))
-    }
-}
-
-/// Turns the progress of one block into that of the survey.
-struct Share<'a> {
-    observer: &'a dyn Observer,
-    blocks: usize,
-    total: &'a AtomicU64,
-    own: AtomicU64,
-}
-
-impl Observer for Share<'_> {
-    fn progress(&self, share: f64) -> ControlFlow<()> {
-        let now = (share * STEPS_PER_BLOCK) as u64;
-        let gain = now.saturating_sub(self.own.fetch_max(now, Ordering::Relaxed));
-        let sum = gain + self.total.fetch_add(gain, Ordering::Relaxed);
-        self.observer.progress(sum as f64 / STEPS_PER_BLOCK / self.blocks as f64)
-    }
-
-    fn block(&self, block: &Block, result: &ArrayD<f32>) {
-        self.observer.block(block, result);
     }
 }

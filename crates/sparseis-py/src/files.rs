@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
@@ -24,6 +25,18 @@ pub(crate) fn open(path: &Path, overrides: &Bound<PyDict>) -> Result<Reader> {
     options.keep_whole_traces = keywords.take("keep_whole_traces")?.unwrap_or_default();
     keywords.finish()?;
     Ok(overrides.py().detach(|| Reader::open(path, &options))?)
+}
+
+/// The file of a run's blocks. Opening it again would unpack or index it again.
+pub(crate) fn open_once<'a>(
+    opened: &'a OnceLock<Reader>,
+    path: &Path,
+    overrides: &Bound<PyDict>,
+) -> Result<&'a Reader> {
+    match opened.get() {
+        Some(reader) => Ok(reader),
+        None => open(path, overrides).map(|reader| opened.get_or_init(|| reader)),
+    }
 }
 
 /// Header keys or kill rules.

@@ -17,14 +17,13 @@ use crate::options::Keywords;
 use crate::running::interruptible;
 
 /// One array for each output, and all else as JSON.
-type Results<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
+pub(crate) type Results<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
 
 #[pyclass(frozen, module = "sparseis._native")]
 pub(crate) struct Job {
     pub(crate) job: sparseis_jobs::Job,
     pub(crate) threads: Option<usize>,
     worker: OnceLock<Worker>,
-    /// The file of the run's blocks. Opening it again would unpack or index it again.
     reader: OnceLock<Reader>,
 }
 
@@ -87,12 +86,7 @@ impl Job {
         plan: &str,
     ) -> Result<Results<'py>> {
         let worker = self.worker.get().ok_or(Failure::Value("the job is not prepared".into()))?;
-        let reader = match self.reader.get() {
-            Some(reader) => reader,
-            None => {
-                files::open(&path, overrides).map(|reader| self.reader.get_or_init(|| reader))?
-            }
-        };
+        let reader = files::open_once(&self.reader, &path, overrides)?;
         let plan: BlockPlan = serde_json::from_str(plan)?;
         let result = interruptible(overrides.py(), self.threads, |observer| {
             Ok(worker.run(plan.read(reader)?, observer)?)
@@ -101,7 +95,10 @@ impl Job {
     }
 }
 
-fn to_python(py: Python<'_>, arrays: Vec<ArrayD<f32>>) -> Vec<Bound<'_, PyArrayDyn<f32>>> {
+pub(crate) fn to_python(
+    py: Python<'_>,
+    arrays: Vec<ArrayD<f32>>,
+) -> Vec<Bound<'_, PyArrayDyn<f32>>> {
     arrays.into_iter().map(|array| array.into_pyarray(py)).collect()
 }
 

@@ -10,6 +10,7 @@ mod operators;
 mod options;
 mod pool;
 mod prox;
+mod regularize;
 mod running;
 mod survey;
 
@@ -21,6 +22,7 @@ mod _native {
         job::Job,
         operators::Operator,
         prox::apply_map,
+        regularize::{Regularize, RegularizeRun},
         survey::Survey,
     };
 

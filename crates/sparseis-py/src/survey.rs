@@ -1,12 +1,12 @@
 //! A file that flows through a job, here or on other machines.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator};
-use sparseis_io::{Outputs, SurveyOptions};
+use sparseis_io::{Output, Outputs, SurveyOptions};
 use sparseis_jobs::{BlockResult, Run, Silent};
 
 use crate::failure::{Failure, Result};
@@ -36,12 +36,9 @@ impl Survey {
         gather: Vec<String>,
         axes: Vec<String>,
     ) -> Result<Self> {
-        let (target, force, byte_order) = output;
         let (py, reader) = (overrides.py(), files::open(&path, overrides)?);
-        let (mut names, mut keys) = (Outputs::new(force), SurveyOptions::default());
-        let mut output = names.protect(&path).traces(&target)?;
-        let unknown = |_| Failure::Value("`out_byte_order` is one of big, little".into());
-        output.byte_order = byte_order.map(|name| name.parse()).transpose().map_err(unknown)?;
+        let (output, mut names) = claim_output(&path, output)?;
+        let mut keys = SurveyOptions::default();
         (keys.gather, keys.axes) = (files::parsed(&gather)?, files::parsed(&axes)?);
         let run = detached(py, || Run::new(&job.job, reader, &keys, output, &mut names, &Silent))??;
         let survey = Arc::clone(run.survey());
@@ -73,9 +70,8 @@ impl Survey {
 
     /// Writes the results of [`Job::run_plan`] for each block in turn, and gives the report.
     fn assemble(&self, py: Python, results: Py<PyIterator>) -> Result<String> {
-        let next = || Python::attach(|py| results.bind(py).clone().next().map(block_result));
         let run = self.take_run()?;
-        let report = py.detach(|| run.assemble(std::iter::from_fn(next), &Silent))?;
+        let report = py.detach(|| run.assemble(block_results(&results), &Silent))?;
         Ok(serde_json::to_string(&report)?)
     }
 }
@@ -85,6 +81,23 @@ impl Survey {
         let run = self.run.lock().expect("no holder panics").take();
         run.ok_or_else(|| Failure::Value("the survey has been run already".into()))
     }
+}
+
+/// The target of a job on `input`, by its name, whether it may be replaced, and its byte order.
+pub(crate) fn claim_output(
+    input: &Path,
+    (target, force, byte_order): (PathBuf, bool, Option<String>),
+) -> Result<(Output, Outputs)> {
+    let mut names = Outputs::new(force);
+    let mut output = names.protect(input).traces(&target)?;
+    let unknown = |_| Failure::Value("`out_byte_order` is one of big, little".into());
+    output.byte_order = byte_order.map(|name| name.parse()).transpose().map_err(unknown)?;
+    Ok((output, names))
+}
+
+/// It takes Python's lock for each result.
+pub(crate) fn block_results(results: &Py<PyIterator>) -> impl Iterator<Item = Result<BlockResult>> {
+    std::iter::from_fn(|| Python::attach(|py| results.bind(py).clone().next().map(block_result)))
 }
 
 fn block_result(item: PyResult<Bound<PyAny>>) -> Result<BlockResult> {

@@ -4,7 +4,9 @@ import gzip
 import os
 from functools import partial
 
+import numpy as np
 import pytest
+import segyio
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import sparseis
@@ -97,3 +99,21 @@ def test_gzip_in_and_little_endian_out_are_the_commands(tmp_path, command, surve
     options = {"out_byte_order": "little", **KEYS}
     sparseis.dask.process(client, "interpolate", packed, tmp_path / "b.sgy", **options)
     assert (tmp_path / "a.sgy").read_bytes() == (tmp_path / "b.sgy").read_bytes()
+
+
+def test_regularize_gives_the_commands_bytes_and_segyio_opens_them(tmp_path, command, client):
+    source, spec = tmp_path / "in.sgy", segyio.spec()
+    spec.format, spec.samples, spec.tracecount = 5, 4.0 * np.arange(48), 26 * 6
+    with segyio.create(source, spec) as file:
+        for index, (y, x) in enumerate(np.ndindex(6, 26)):
+            east, north = 1000 + 20 * x + index**2 % 5, 2000 + 20 * y + index**2 % 3
+            file.header[index] = {segyio.su.cdpx: east, segyio.su.cdpy: north}
+            file.trace[index] = np.sin(0.6 * np.arange(48) - 0.01 * east, dtype="f4")
+    names = [tmp_path / f"{name}.sgy" for name in ("command", "here", "cluster")]
+    command("regularize", source, names[0], "--bin", "20")
+    sparseis.process("regularize", source, names[1], bin=20)
+    report = sparseis.dask.process(client, "regularize", source, names[2], bin=20)
+    assert report["patches"] > 1
+    assert names[0].read_bytes() == names[1].read_bytes() == names[2].read_bytes()
+    with segyio.open(names[0]) as file:
+        assert segyio.tools.cube(file).shape == (6, 26, 48)

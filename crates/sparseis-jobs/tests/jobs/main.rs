@@ -2,4 +2,5 @@
 
 mod denoise;
 mod interpolate;
+mod regularize;
 mod support;

@@ -16,6 +16,7 @@ from sparseis._operators import (
     Restriction,
     Windows,
 )
+from sparseis._regularize import Regularized, regularize
 from sparseis._survey import process
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Fourier",
     "Operator",
     "Radon",
+    "Regularized",
     "Restriction",
     "Traces",
     "Windows",
@@ -38,6 +40,7 @@ __all__ = [
     "process",
     "prox",
     "read",
+    "regularize",
     "vstack",
     "write",
 ]

@@ -273,6 +273,9 @@ def deconvolve(
 def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
     """A job's keywords in the forms that the native half takes, and that can go to a worker."""
     options = dict(keywords)
+    for name in "bin", "offset_bin", "origin":
+        if options.get(name) is not None:
+            options[name] = np.asarray(options[name], float).ravel().tolist()
     if options.get("wavelet") is not None:
         options["wavelet"] = _arguments.samples(options["wavelet"]).tolist()
     if options.get("kill") is not None:

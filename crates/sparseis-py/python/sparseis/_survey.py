@@ -2,11 +2,13 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Keys, Path, Report
 from sparseis._jobs import parsed_report, plain_options
+
+Survey: TypeAlias = _native.Survey | _native.RegularizeRun
 
 _OVERRIDES = (
     "format",
@@ -37,14 +39,20 @@ def open_survey(
     axes: Keys,
     force: bool,
     keywords: dict[str, Any],
-) -> tuple[Request, _native.Survey]:
+) -> tuple[Request, Survey]:
     """Checks the arguments of `process`, and scans the headers."""
     options = {key: value for key, value in keywords.items() if key not in _OVERRIDES}
     overrides = {key: value for key, value in keywords.items() if key in _OVERRIDES}
     output = target, force, options.pop("out_byte_order", None)
     options = plain_options(options)
     keys = _arguments.keys(gather), _arguments.keys(axes)
-    survey = _native.Survey(_native.Job(name, options), source, overrides, output, *keys)
+    survey: Survey
+    if name != "regularize":
+        survey = _native.Survey(_native.Job(name, options), source, overrides, output, *keys)
+    elif any(keys):
+        raise ValueError("regularize goes by the coordinates, and takes neither gather nor axes")
+    else:
+        survey = _native.RegularizeRun(_native.Regularize(options), source, overrides, output)
     return Request(name, os.path.abspath(source), overrides, options), survey
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sparseis import _arguments, _native
 from sparseis._arguments import Keys, Path, Report, Samples
 from sparseis._jobs import parsed_report
-from sparseis._survey import Request, open_survey
+from sparseis._survey import Request, Survey, open_survey
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -22,7 +22,7 @@ _TASKS_PER_THREAD = 3
 _Result = tuple[list[Samples], str]
 _Sample = tuple[Samples | None, float | None]
 # A worker keeps the job of the latest run, so that it estimates the shared wavelet only once.
-_prepared: dict[str, _native.Job] = {}
+_prepared: dict[str, _native.Job | _native.Regularize] = {}
 _preparing = threading.Lock()
 
 
@@ -54,7 +54,7 @@ def process(
 
 
 def _results(
-    client: "Client", request: Request, survey: _native.Survey, traces: _Sample, retries: int
+    client: "Client", request: Request, survey: Survey, traces: _Sample, retries: int
 ) -> Generator[_Result, None, None]:
     """The results in order, with only a few tasks ahead, so that memory stays bounded."""
     run = uuid.uuid4().hex
@@ -78,12 +78,21 @@ def _keep(traces: Samples | None, dt: float | None) -> _Sample:
     return traces, dt
 
 
+def _prepare(
+    request: Request, traces: Samples | None, dt: float | None
+) -> _native.Job | _native.Regularize:
+    if request.name == "regularize":
+        return _native.Regularize(request.options)
+    job = _native.Job(request.name, request.options)
+    job.prepare(None if traces is None else _arguments.samples(traces), dt)
+    return job
+
+
 def _run_block(run: str, request: Request, sample: _Sample, plan: str) -> _Result:
     with _preparing:
         job = _prepared.get(run)
         if job is None:
-            job, (traces, dt) = _native.Job(request.name, request.options), sample
-            job.prepare(None if traces is None else _arguments.samples(traces), dt)
+            job = _prepare(request, *sample)
             _prepared.clear()
             _prepared[run] = job
     return job.run_plan(request.source, request.overrides, plan)

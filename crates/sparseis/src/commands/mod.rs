@@ -10,6 +10,7 @@ mod denoise;
 mod info;
 mod interpolate;
 mod plot;
+mod regularize;
 
 use anyhow::Result;
 
@@ -31,6 +32,8 @@ pub(crate) enum Command {
     Demo(demo::Args),
     /// Fill missing traces: those that are all zeros, flagged dead or absent from the grid
     Interpolate(interpolate::Args),
+    /// Make regular bins of midpoint and offset from traces at their true coordinates
+    Regularize(regularize::Args),
     /// Remove erratic noise, ground roll or random noise, and fill missing traces
     Denoise(denoise::Args),
     /// Recover the reflectivity of a stack, and its wavelet unless it is known
@@ -54,6 +57,7 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(args),
             Self::Interpolate(args) => interpolate::run(args),
+            Self::Regularize(args) => regularize::run(args),
             Self::Denoise(args) => denoise::run(args),
             Self::Deconvolve(args) => deconvolve::run(args),
             Self::Decimate(args) => decimate::run(args),

@@ -24,7 +24,7 @@ pub(crate) struct JobArgs {
     #[arg(long, value_name = "FILE.png", value_parser = png_path)]
     pub(super) plot: Option<PathBuf>,
     #[command(flatten)]
-    pub(super) look: PictureArgs,
+    pub(crate) look: PictureArgs,
     /// Write what was found and chosen as JSON
     #[arg(long, value_name = "FILE.json")]
     pub(super) report: Option<PathBuf>,
@@ -38,7 +38,7 @@ pub(crate) struct JobArgs {
     #[arg(long, short)]
     pub(super) force: bool,
     #[command(flatten)]
-    pub(super) geometry: GeometryArgs,
+    pub(crate) geometry: GeometryArgs,
     #[command(flatten)]
     pub(super) reading: ReadArgs,
 }

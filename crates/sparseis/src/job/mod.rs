@@ -2,84 +2,42 @@
 //! leaves a picture and a report.
 
 mod args;
+mod call;
 mod preview;
 mod summary;
 
-use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use ndarray::ArrayD;
-use serde::Serialize;
-use sparseis_io::{Block, Outputs, Survey};
+use sparseis_io::{Block, Survey};
 use sparseis_jobs::{Job, Observer, Report, Run};
 use sparseis_plot::Figure;
 
 pub(crate) use args::{GeometryArgs, JobArgs, KillArgs};
+pub(crate) use call::Call;
 pub(crate) use preview::Preview;
 
 use crate::console::Console;
-use crate::interrupt;
 use crate::picture::PictureArgs;
-
-/// What `--report` writes.
-#[derive(Serialize)]
-struct ReportFile<'a> {
-    job: &'static str,
-    version: &'static str,
-    input: Cow<'a, str>,
-    output: Cow<'a, str>,
-    seconds: f64,
-    #[serde(flatten)]
-    report: &'a Report,
-}
 
 pub(crate) fn run(
     job: &Job,
     args: &JobArgs,
     draw: impl FnOnce(&Preview, PictureArgs, &Report) -> Figure,
 ) -> Result<()> {
-    let started = Instant::now();
-    if let Some(threads) = args.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().with_context(|| format!("cannot start {threads} threads"))?;
-    }
-    let mut names = Outputs::new(args.force);
-    let mut output = names.protect(&args.input).traces(&args.output)?;
-    output.byte_order = args.out_byte_order;
-    let (reader, is_file) = (args.reading.open(&args.input)?, output.path.is_some());
-
-    interrupt::heed();
-    let console = Console::new(job.name(), args.quiet);
-    let run = Run::new(job, reader, &args.geometry.options(), output, &mut names, &console)?;
-    let plot = args.plot.as_deref().map(|path| names.document(path)).transpose()?;
-    let report_file = args.report.as_deref().map(|path| names.document(path)).transpose()?;
-    let survey = Arc::clone(run.survey());
+    let (mut call, reader, output) = Call::begin(job.name(), args)?;
+    let Call { names, console, .. } = &mut call;
+    let run = Run::new(job, reader, &args.geometry.options(), output, names, console)?;
+    let documents = call.documents()?;
+    let (survey, console) = (Arc::clone(run.survey()), &call.console);
     console.describe(&survey);
-    let previewer =
-        Previewer { console: &console, input: &args.input, survey: &survey, first: None.into() };
-    let report = run.complete(if plot.is_some() { &previewer } else { &console })?;
-    console.finish();
-    summary::lines(&report).for_each(|line| console.note(&line));
-
+    let previewer = Previewer { console, input: &args.input, survey: &survey, first: None.into() };
+    let report = run.complete(if args.plot.is_some() { &previewer } else { console })?;
     let first = previewer.first.into_inner().expect("no holder panics");
-    if let Some((plot, (_, preview))) = plot.zip(first) {
-        plot.save(&draw(&preview, args.look, &report).to_png()?)?;
-    }
-    let seconds = started.elapsed().as_secs_f64();
-    if let Some(file) = report_file {
-        let (input, output) = (args.input.to_string_lossy(), args.output.to_string_lossy());
-        let (job, version) = (job.name(), env!("CARGO_PKG_VERSION"));
-        let content = ReportFile { job, version, input, output, seconds, report: &report };
-        file.save((serde_json::to_string_pretty(&content)? + "\n").as_bytes())?;
-    }
-    if is_file {
-        console.note(&format!("wrote {} in {seconds:.2} s", args.output.display()));
-    }
-    Ok(())
+    call.end(documents, &report, || first.map(|(_, preview)| draw(&preview, args.look, &report)))
 }
 
 /// The console, which also keeps a line of the first block for the picture.

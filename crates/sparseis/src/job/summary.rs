@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sparseis_jobs::{Fills, Fit, Removal, Report, Tie};
+use sparseis_jobs::{Fills, Fit, Regularized, Removal, Report, Tie};
 use sparseis_reconstruct::Noise;
 
 use crate::console::counted;
@@ -14,7 +14,8 @@ pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
     [
         changes(report),
         removal.and_then(ground_roll),
-        filled(report),
+        report.regularized.as_ref().map_or_else(|| filled(report), predictability),
+        report.regularized.as_ref().and_then(hidden),
         removal.and_then(random),
         fills.and_then(trust),
         fit.map(spikes),
@@ -72,6 +73,25 @@ fn trust(fills: &Fills) -> Option<String> {
     Some(format!(
         "validation: expect an SNR of {low:.1} to {high:.1} dB in a filled trace, after gain ({hidden})"
     ))
+}
+
+fn predictability(found: &Regularized) -> Option<String> {
+    let snr = found.predictability_db?;
+    Some(format!(
+        "the fit predicts a recorded trace from the others with an SNR of {snr:.1} dB; places between the lines do worse"
+    ))
+}
+
+fn hidden(found: &Regularized) -> Option<String> {
+    let kinds = [
+        (found.hidden_trace_snr_db, found.hidden_traces, "hidden trace"),
+        (found.hidden_shot_snr_db, found.hidden_shots, "hidden shot"),
+    ];
+    let line = |(snr, count, noun): (Option<f64>, _, _)| {
+        Some(format!("{:.1} dB in {}", snr?, counted(count, noun)))
+    };
+    let lines: Vec<String> = kinds.into_iter().filter_map(line).collect();
+    (!lines.is_empty()).then(|| format!("validation: an SNR of {}", lines.join(", and of ")))
 }
 
 fn spikes(fit: &Fit) -> String {

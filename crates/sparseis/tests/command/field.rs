@@ -60,3 +60,15 @@ fn denoise_leaves_clean_gathers_almost_untouched() {
         assert!(snr >= 35.0, "{name}: {snr} dB");
     }
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn regularizing_marine_shots_like_the_whole_file_is_no_worse_than_interpolating_each() {
+    let folder = with_field_file("viking_small.segy");
+    folder.run("decimate in cut.sgy --keep 0.7 --drop --scheme random --seed 1");
+    folder.run("decimate in gaps.sgy --keep 0.7 --scheme random --seed 1");
+    folder.run("interpolate gaps.sgy each.sgy --neighbours 0");
+    assert!(folder.run("regularize cut.sgy like.sgy --like in").err.contains("--velocity"));
+    let (ours, each) = (folder.snr("in", "like.sgy"), folder.snr("in", "each.sgy"));
+    assert!(ours >= each, "{ours} dB against {each}");
+}

@@ -7,6 +7,7 @@ mod field;
 mod files;
 mod jobs;
 mod noise;
+mod regularize;
 #[cfg(unix)]
 mod signals;
 mod support;
