@@ -35,7 +35,7 @@ finish() {
     wait
     local name failed=()
     for name in "${started[@]}" "$@"; do
-        [[ -e "$logs/$name.passed" ]] || failed+=("$name")
+        [[ -e "$logs/$name.passed" ]] || [[ " ${failed[*]} " == *" $name "* ]] || failed+=("$name")
     done
     if ((${#failed[@]})); then
         printf '\nNot passed: %s\n' "${failed[*]}" >&2

@@ -31,9 +31,12 @@ pub(super) fn folders() -> [(&'static str, PathBuf); 2] {
     [("CARGO_TARGET_DIR", target()), ("CARGO_BUILD_BUILD_DIR", root().join("target"))]
 }
 
-/// Cargo's arguments that leave our crates unoptimised.
-pub(super) fn unoptimised() -> [String; 10] {
-    LIBRARIES.map(|name| format!("--config=profile.dev.package.{name}.opt-level=0"))
+/// Cargo's arguments that leave our crates unoptimised. The second setting keeps their build scripts
+/// apart from the checkout's, which pip's clone would otherwise replace, and so outdate its build.
+pub(super) fn unoptimised() -> Vec<String> {
+    let for_each =
+        |setting| LIBRARIES.map(|name| format!("--config=profile.dev.package.{name}.{setting}"));
+    ["opt-level=0", "codegen-units=1"].map(for_each).concat()
 }
 
 pub(super) fn cargo(subcommand: &str, project: &Path) -> Command {
