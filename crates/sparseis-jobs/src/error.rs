@@ -9,7 +9,7 @@ pub enum Error {
     /// A file could not be read, arranged or written.
     #[error(transparent)]
     File(#[from] sparseis_io::Error),
-    /// Interpolation or denoising failed.
+    /// A method of `sparseis-reconstruct` failed.
     #[error(transparent)]
     Reconstruct(#[from] sparseis_reconstruct::Error),
     /// Deconvolution failed.

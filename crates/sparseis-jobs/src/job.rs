@@ -15,8 +15,8 @@ use crate::report::Report;
 
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 
-/// A job with its options, made with `Job::from` an [`Interpolate`](crate::Interpolate), a
-/// [`Denoise`](crate::Denoise) or a [`Deconvolve`](crate::Deconvolve).
+/// A job with its options, made with `Job::from` those of any job, such as an
+/// [`Interpolate`](crate::Interpolate).
 #[derive(Clone, Debug)]
 pub struct Job(pub(crate) Arc<dyn Definition>);
 
@@ -32,6 +32,11 @@ pub(crate) trait Definition: Debug + Send + Sync {
 
     /// Adds its own options to those of the survey, and says how results are written.
     fn arrange(&self, options: &mut SurveyOptions) -> Task;
+
+    /// A number for each trace of the file, if it needs one in [`Block::values`].
+    fn trace_values(&self, _survey: &Survey, _warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
 
     /// Claims and checks its further files before any work is done.
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>>;
@@ -128,6 +133,14 @@ impl BlockResult {
     pub(crate) fn details<T: DeserializeOwned>(&self) -> Result<T> {
         T::deserialize(&self.notes.details).map_err(|error| Error::Foreign(error.to_string()))
     }
+}
+
+/// A warning of `what` holds in `count` of `all` gathers, if it does in any.
+pub(crate) fn in_gathers(count: usize, all: usize, what: &str) -> Option<String> {
+    (count > 0).then(|| match all {
+        1 => what.into(),
+        _ => format!("in {count} of {all} gathers, {what}"),
+    })
 }
 
 /// The place of a cell that a block's details name.

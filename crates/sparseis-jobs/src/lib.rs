@@ -2,7 +2,9 @@
 
 mod array;
 mod changes;
+mod deblend;
 mod deconvolve;
+mod demultiple;
 mod denoise;
 mod error;
 mod interpolate;
@@ -10,12 +12,15 @@ mod job;
 mod observer;
 mod regularize;
 mod report;
+mod residual;
 mod run;
 mod worker;
 
 pub use array::{ArrayOptions, run_array};
+pub use deblend::{Deblend, Times};
 pub use deconvolve::{Deconvolve, Well, WellPlace};
-pub use denoise::{Denoise, Residual};
+pub use demultiple::Demultiple;
+pub use denoise::Denoise;
 pub use error::Error;
 pub use interpolate::Interpolate;
 pub use job::{BlockNotes, BlockResult, Job};
@@ -24,7 +29,8 @@ pub use observer::{Observer, Silent};
 pub use regularize::{
     Binning, PatchPlan, Regularize, RegularizeRun, Regularized, Scattered, Views,
 };
-pub use report::{ChangedTrace, Fills, Fit, Part, Removal, Report, Tie};
+pub use report::{ChangedTrace, Fills, Fit, Multiples, Part, Removal, Report, Separation, Tie};
+pub use residual::Residual;
 pub use run::Run;
 pub use sparseis_deconv as deconv;
 pub use sparseis_io as io;

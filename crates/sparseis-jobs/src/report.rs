@@ -34,6 +34,12 @@ pub struct Report {
     /// What deconvolution found.
     #[serde(flatten)]
     pub fit: Option<Fit>,
+    /// What deblending found.
+    #[serde(flatten)]
+    pub separation: Option<Separation>,
+    /// What was removed as multiples.
+    #[serde(flatten)]
+    pub multiples: Option<Multiples>,
     /// What was odd about the file, its geometry and the result.
     pub warnings: Vec<String>,
     /// Each trace that was killed or that had erratic noise, once, in the order of the input.
@@ -109,6 +115,36 @@ pub struct Removal {
     pub frequency_max: Option<f64>,
     /// The share of the energy that was removed as ground roll.
     pub ground_roll_removed: Option<f64>,
+}
+
+/// What deblending found. Each figure is the mean over the gathers of that in their
+/// [`DeblendReport`](sparseis_reconstruct::DeblendReport).
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Separation {
+    /// The gathers that were changed.
+    pub separated_gathers: usize,
+    /// The number of shots in a sample of the record.
+    pub fold: f64,
+    /// How well the traces agree where they overlap, from 0 to 1.
+    pub agreement: f64,
+    /// The share of the input's energy that the result gives back when it is blended again.
+    pub explained: f64,
+    /// The share of the input's energy that was removed.
+    pub removed: f64,
+}
+
+/// What was removed as multiples. Each part has the
+/// [`DemultipleReport`](sparseis_reconstruct::DemultipleReport) of its gather.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Multiples {
+    /// The gathers that were changed.
+    pub gathers_with_multiples: usize,
+    /// The mean of their narrowest cuts, in seconds of moveout at the far offset.
+    pub cut: Option<f64>,
+    /// The share of a gather's energy that was removed, as a mean over all.
+    pub removed: f64,
 }
 
 /// The wavelet of a deconvolution, and how well the result fits.

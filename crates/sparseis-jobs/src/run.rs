@@ -54,8 +54,9 @@ impl Run {
         let mut options = arrangement.clone();
         (options.upsample, options.neighbours, options.remove_bias) = (1, 0, true);
         let task = job.0.arrange(&mut options);
-        let survey = Survey::new(reader, task, &options)?;
-        let (outputs, warnings) = (vec![output], survey.warnings().to_vec());
+        let mut survey = Survey::new(reader, task, &options)?;
+        let (outputs, mut warnings) = (vec![output], survey.warnings().to_vec());
+        survey.set_values(job.0.trace_values(&survey, &mut warnings)?)?;
         let mut opening = Opening { survey: &survey, names, outputs, warnings };
         let tally = job.0.open(&mut opening)?;
         let Opening { outputs, warnings, .. } = opening;

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod aligned;
+mod blending;
 mod convolution;
 mod curvelet;
 mod difference;
@@ -17,6 +18,7 @@ mod sinc;
 mod windows;
 mod workers;
 
+pub use blending::Blending;
 pub use convolution::{Convolution, VaryingConvolution, WaveletConvolution};
 pub use curvelet::{Curvelet, CurveletOptions, Finest, Wedge};
 pub use difference::{Difference, Gradient, Laplacian};

@@ -1,6 +1,7 @@
 //! Panels that show an array as colours.
 
 use ndarray::{Array2, ArrayRef2, s};
+use plotters::prelude::{PathElement, RGBColor};
 
 use crate::axes::{self, Axis};
 use crate::canvas::{Area, Drawn};
@@ -10,6 +11,8 @@ use crate::text::heading;
 use crate::{fk, resample};
 
 const BAR_WIDTH: u32 = 76;
+/// No colour scale has it.
+const LINE: RGBColor = RGBColor(0, 130, 40);
 
 /// A panel that shows an array: its first axis runs to the right and its second downwards.
 /// Values that are not finite are green.
@@ -22,6 +25,8 @@ pub struct Image {
     y: Cells,
     /// The share of the second axis that is shown.
     shown: f64,
+    /// The points of a line over it.
+    line: Vec<(f64, f64)>,
 }
 
 /// What the cells along an axis stand for.
@@ -40,6 +45,12 @@ impl Cells {
     fn axis(&self, count: usize) -> Axis {
         Axis::of_cells(&self.label, self.first, self.step, count)
     }
+
+    /// Where a position is when `count` cells fill so many `pixels`, if it is among them.
+    fn pixel(&self, position: f64, count: usize, pixels: u32) -> Option<i32> {
+        let share = ((position - self.first) / self.step + 0.5) / count as f64;
+        (0.0..1.0).contains(&share).then(|| (share * f64::from(pixels)) as i32)
+    }
 }
 
 impl Image {
@@ -52,7 +63,15 @@ impl Image {
         };
         let scale = Scale::Signed { clip: percentile::of_magnitudes(data, USUAL_CLIP) };
         let x = Cells::new("Trace", 1.0, 1.0);
-        Self { title: title.into(), values: data.to_owned(), scale, x, y, shown: 1.0 }
+        Self {
+            title: title.into(),
+            values: data.to_owned(),
+            scale,
+            x,
+            y,
+            shown: 1.0,
+            line: Vec::new(),
+        }
     }
 
     /// The f-k amplitude spectrum of (traces, samples), over 50 dB below its peak and up to the
@@ -72,7 +91,15 @@ impl Image {
         };
         let highest = (0..values.ncols()).rfind(visible).unwrap_or(values.ncols());
         let shown = (1.15 * highest as f64 / frequencies).clamp(0.1, 1.0);
-        Self { title: title.into(), values, scale: Scale::Decibels { peak }, x, y, shown }
+        Self {
+            title: title.into(),
+            values,
+            scale: Scale::Decibels { peak },
+            x,
+            y,
+            shown,
+            line: Vec::new(),
+        }
     }
 
     /// Any values, from the least in black to the greatest in yellow. Both axes count from zero
@@ -82,7 +109,15 @@ impl Image {
         let low = finite().reduce(f64::min).unwrap_or(0.0);
         let scale = Scale::Rising { low, high: finite().fold(low, f64::max) };
         let (x, y) = (Cells::new("", 0.0, 1.0), Cells::new("", 0.0, 1.0));
-        Self { title: title.into(), values: values.to_owned(), scale, x, y, shown: 1.0 }
+        Self {
+            title: title.into(),
+            values: values.to_owned(),
+            scale,
+            x,
+            y,
+            shown: 1.0,
+            line: Vec::new(),
+        }
     }
 
     /// Names the horizontal axis, with the position of the first cell and the step between cells.
@@ -104,6 +139,12 @@ impl Image {
         }
     }
 
+    /// Draws a line over the image, through points in the units of its axes. It breaks at points that
+    /// are outside the image or not finite.
+    pub fn with_line(self, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { line: points.into_iter().collect(), ..self }
+    }
+
     /// Takes the colour scale of `other`, and for spectra its band, so that the two compare fairly.
     pub fn scaled_like(self, other: &Self) -> Self {
         Self { scale: other.scale, shown: other.shown, ..self }
@@ -123,6 +164,17 @@ impl Image {
             let pixels = resample::to_pixels(&values, (width as usize, height as usize), smooth);
             for ((x, y), &value) in pixels.indexed_iter() {
                 frame.draw_pixel((x as i32, y as i32), &self.scale.colour(value))?;
+            }
+            let pixel = |&(across, down): &(f64, f64)| {
+                Some((
+                    self.x.pixel(across, values.nrows(), width)?,
+                    self.y.pixel(down, rows, height)?,
+                ))
+            };
+            for [from, to] in self.line.array_windows().map(|pair| pair.each_ref().map(pixel)) {
+                if let Some(ends) = from.zip(to) {
+                    frame.draw(&PathElement::new(<[_; 2]>::from(ends), LINE))?;
+                }
             }
             self.scale.draw_bar(&bar)?;
         }

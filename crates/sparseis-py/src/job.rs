@@ -1,4 +1,4 @@
-//! The three jobs, on an array or on one block of a file.
+//! The jobs, on an array or on one block of a file.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -9,7 +9,10 @@ use pyo3::types::PyDict;
 use sparseis_core::ndarray::ArrayD;
 use sparseis_deconv::Wavelet;
 use sparseis_io::{BlockPlan, KillRule, Reader};
-use sparseis_jobs::{ArrayOptions, Deconvolve, Denoise, Interpolate, Residual, Worker, run_array};
+use sparseis_jobs::{
+    ArrayOptions, Deblend, Deconvolve, Demultiple, Denoise, Interpolate, Residual, Times, Worker,
+    run_array,
+};
 
 use crate::failure::{Failure, Result};
 use crate::files;
@@ -35,10 +38,12 @@ impl Job {
         let job = match name {
             "interpolate" => interpolate(&keywords)?.into(),
             "denoise" => denoise(&keywords)?.into(),
+            "deblend" => deblend(&keywords)?.into(),
+            "demultiple" => demultiple(&keywords)?.into(),
             "deconvolve" => deconvolve(&keywords)?.into(),
             _ => {
                 return Err(Failure::Value(format!(
-                    "{name:?} is none of interpolate, denoise, deconvolve"
+                    "{name:?} is none of interpolate, denoise, deblend, demultiple, deconvolve"
                 )));
             }
         };
@@ -106,6 +111,11 @@ fn kill(keywords: &Keywords) -> Result<Vec<KillRule>> {
     files::parsed(&keywords.take::<Vec<String>>("kill")?.unwrap_or_default())
 }
 
+fn residual(keywords: &Keywords) -> Result<Option<Residual>> {
+    let in_memory = (keywords.take("residual_array")? == Some(true)).then_some(Residual::Array);
+    Ok(keywords.take("residual")?.map(Residual::File).or(in_memory))
+}
+
 fn interpolate(keywords: &Keywords) -> Result<Interpolate> {
     let mut job = Interpolate::default();
     job.method = keywords.choice("method")?.unwrap_or_default();
@@ -122,8 +132,7 @@ fn interpolate(keywords: &Keywords) -> Result<Interpolate> {
 fn denoise(keywords: &Keywords) -> Result<Denoise> {
     let mut job = Denoise::default();
     job.method = keywords.choice("method")?.unwrap_or_default();
-    let in_memory = (keywords.take("residual_array")? == Some(true)).then_some(Residual::Array);
-    job.residual = keywords.take("residual")?.map(Residual::File).or(in_memory);
+    job.residual = residual(keywords)?;
     job.noise = keywords.choices("noise")?.unwrap_or(job.noise);
     job.strength = keywords.take("strength")?.unwrap_or(job.strength);
     job.offsets = keywords.take("offsets")?.unwrap_or_default();
@@ -131,6 +140,29 @@ fn denoise(keywords: &Keywords) -> Result<Denoise> {
     job.velocity_max = keywords.take("velocity_max")?;
     job.frequency_max = keywords.take("frequency_max")?;
     job.kill = kill(keywords)?;
+    Ok(job)
+}
+
+fn deblend(keywords: &Keywords) -> Result<Deblend> {
+    let mut job = Deblend::new(match keywords.take::<PathBuf>("times_name")? {
+        Some(name) => Times::named(&name),
+        None => Times::List(keywords.require("times")?),
+    });
+    job.time_unit = keywords.take("time_unit")?.unwrap_or(job.time_unit);
+    job.iterations = keywords.take("iterations")?;
+    job.residual = residual(keywords)?;
+    Ok(job)
+}
+
+fn demultiple(keywords: &Keywords) -> Result<Demultiple> {
+    let mut job = Demultiple::default();
+    job.method = keywords.choice("method")?.unwrap_or_default();
+    job.cut = keywords.take("cut")?;
+    job.start = keywords.take("start")?;
+    job.velocity = keywords.take("velocity")?;
+    job.velocities = keywords.take("velocities")?.unwrap_or_default();
+    job.offsets = keywords.take("offsets")?.unwrap_or_default();
+    job.residual = residual(keywords)?;
     Ok(job)
 }
 

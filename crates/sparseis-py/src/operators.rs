@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sparseis_core::Real;
 use sparseis_operators::{
-    Convolution, Curvelet, CurveletOptions, Finest, Fourier, FrequencyRadon, HyperbolicRadon,
-    RadonTime, Restriction, Windows,
+    Blending, Convolution, Curvelet, CurveletOptions, Finest, Fourier, FrequencyRadon,
+    HyperbolicRadon, RadonTime, Restriction, Windows,
 };
 
 use crate::failure::{Failure, Result};
@@ -92,6 +92,11 @@ fn build<R: Real>(name: &str, settings: &Keywords) -> Result<(Matrix<R>, Shapes)
         "restriction" => {
             let live: PyReadonlyArrayDyn<bool> = settings.require("live")?;
             flat(Restriction::<R>::new(&live.as_array(), settings.require("samples")?)?)
+        }
+        "blending" => {
+            let times: PyReadonlyArrayDyn<f64> = settings.require("times")?;
+            let (samples, dt) = (settings.require("samples")?, settings.require("dt")?);
+            flat(Blending::<R>::new(&times.as_array(), samples, dt)?)
         }
         "convolution" => {
             let wavelet: Vec<R> = numbers("wavelet")?.into_iter().map(R::of).collect();

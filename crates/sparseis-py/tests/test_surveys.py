@@ -59,6 +59,18 @@ def test_the_residual_is_the_commands(tmp_path, command, survey, client):
     assert (tmp_path / "a.su").read_bytes() == (tmp_path / "b.su").read_bytes()
 
 
+@pytest.mark.parametrize(("job", "source"), [("deblend", "blended"), ("demultiple", "midpoint")])
+def test_separations_are_the_commands(tmp_path, command, client, job, source):
+    command("demo", tmp_path)
+    source, times = tmp_path / f"{source}.sgy", tmp_path / "times.txt"
+    options, flags = ({"times": times}, ["--times", times]) if job == "deblend" else ({}, [])
+    command(job, source, tmp_path / "a.sgy", "--residual", tmp_path / "a.su", *flags)
+    options["residual"] = tmp_path / "b.su"
+    sparseis.dask.process(client, job, source, tmp_path / "b.sgy", **options)
+    for suffix in ("sgy", "su"):
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
 def test_a_worker_may_be_killed_mid_run(tmp_path, command, survey, client):
     marker, target = tmp_path / "killed", tmp_path / "cluster.sgy"
 

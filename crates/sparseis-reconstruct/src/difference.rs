@@ -3,6 +3,7 @@
 use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
 
 use crate::Error;
+use crate::volume::Volume;
 
 /// The signal-to-noise ratio in decibels: `10 log₁₀(‖truth‖² / ‖truth − result‖²)`.
 ///
@@ -56,6 +57,13 @@ fn same_shape(expected: &[usize], found: &[usize]) -> Result<(), Error> {
         return Ok(());
     }
     Err(Error::shape(found, format!("the other array has shape {expected:?}")))
+}
+
+/// The energy of `observed − result` over that of `observed`, in the known samples.
+pub(crate) fn removed_share(observed: &Volume, result: &Volume) -> f64 {
+    let pairs = observed.values.iter().copied().zip(result.values.iter().copied());
+    let Energies { signal, error } = Energies::default().with(pairs.filter(|(a, _)| !a.is_nan()));
+    error / signal
 }
 
 /// The SNR of pairs of a true and an estimated sample.

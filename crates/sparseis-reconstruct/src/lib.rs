@@ -6,6 +6,8 @@ mod bursts;
 mod change;
 mod channels;
 mod choices;
+mod deblend;
+mod demultiple;
 mod denoise;
 mod difference;
 mod embedding;
@@ -37,6 +39,11 @@ mod validation;
 mod volume;
 
 pub use change::{ChangeReason, TraceChange};
+pub use deblend::{DeblendOptions, DeblendReport, Deblending, deblend, deblend_with_progress};
+pub use demultiple::{
+    DemultipleMethod, DemultipleOptions, DemultipleOutcome, DemultipleReport, Demultipled,
+    RadonPanel, demultiple, demultiple_with_progress,
+};
 pub use denoise::{
     DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, Noise, denoise, denoise_with_progress,
 };

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod blending;
 mod error;
 mod events;
 mod folds;
@@ -8,6 +9,7 @@ mod layers;
 mod noise;
 mod wavelet;
 
+pub use blending::{blend, firing_times};
 pub use error::Error;
 pub use events::{Event, gather, regular_axis};
 pub use folds::folded_reflectivity;

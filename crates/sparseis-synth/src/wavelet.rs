@@ -160,7 +160,7 @@ fn keep_positive_half(values: &mut [Complex64]) {
     values[half + 1..].fill(Complex64::ZERO);
 }
 
-fn fft(values: &mut [Complex64]) {
+pub(crate) fn fft(values: &mut [Complex64]) {
     Radix4::new(values.len(), FftDirection::Forward).process(values);
 }
 

@@ -296,7 +296,7 @@ impl<'a> Assembler<'a> {
         let (survey, restorer) = (self.survey, &mut gather.restorer);
         let replaced = self.replaced.contains(&cell);
         let live = restorer.mutes[cell].is_some() || replaced;
-        let fills = !live && gather.any_live && survey.task != Task::Deconvolve;
+        let fills = !live && gather.any_live && survey.task.fills();
         if fills {
             restorer.conditioning.adopt(&mut header);
         }
@@ -312,9 +312,7 @@ impl<'a> Assembler<'a> {
                 };
             let samples = match stored {
                 Some(record) if copies => Samples::Stored(record.bytes, survey.reader.info()),
-                Some(record)
-                    if live && subtracts && number == 1 && survey.task == Task::Denoise =>
-                {
+                Some(record) if live && subtracts && number == 1 && survey.task.cleans() => {
                     restorer.lost(record)?;
                     Samples::Values(&restorer.trace)
                 }
@@ -326,12 +324,10 @@ impl<'a> Assembler<'a> {
                     blend
                         .read(cell, &mut restorer.result)
                         .map_err(Error::io("read", "working data"))?;
-                    match (stored, survey.task) {
+                    match stored.filter(|_| survey.task.cleans()) {
                         _ if fills || replaced => restorer.filled(&header, cell, number == 0),
-                        (Some(record), Task::Denoise) if number == 0 => {
-                            restorer.cleaned(record, cell)?
-                        }
-                        (Some(record), Task::Denoise) => restorer.beside_cleaned(record)?,
+                        Some(record) if number == 0 => restorer.cleaned(record, cell)?,
+                        Some(record) => restorer.beside_cleaned(record)?,
                         // A causal wavelet starts at zero, so a true spike may lie before the first
                         // sample, and no mute applies.
                         _ => restorer.derived(&header),

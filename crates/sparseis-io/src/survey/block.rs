@@ -10,7 +10,7 @@ use super::{
     grid::{OUTSIDE, trace_in},
 };
 use crate::{
-    Key, Reader,
+    Key, Reader, TraceHeader,
     error::{Error, Result},
     file::Record,
 };
@@ -35,6 +35,11 @@ pub struct Block {
     pub traces: Vec<Option<usize>>,
     /// For each cell, the offset in its trace's header, or NaN if it has no trace.
     pub offsets: Vec<f64>,
+    /// For each cell, what [`Survey::set_values`](crate::Survey::set_values) gave its trace, or NaN if
+    /// that is not finite or it has no trace. It is empty if there are no such values.
+    pub values: Vec<f64>,
+    /// The header of the first trace that is not flagged dead; blank if there is none.
+    pub header: TraceHeader,
     /// The index, in the whole trace, of the first sample.
     pub first_sample: usize,
     /// The time of the whole trace's first sample, in seconds.
@@ -80,6 +85,9 @@ pub struct BlockPlan {
     pub(super) positions: Vec<Vec<f64>>,
     #[serde(default)]
     pub(super) conditioning: Conditioning,
+    /// JSON has no NaN.
+    #[serde(default)]
+    pub(super) values: Vec<Option<f64>>,
 }
 
 impl BlockPlan {
@@ -97,6 +105,9 @@ impl BlockPlan {
                 neighbours.extend(is_live(&neighbour).then_some((*distance, neighbour)));
             }
         }
+        let mut headers =
+            self.cells.iter().filter_map(|&cell| Some(reader.header(trace_in(cell)?)));
+        let header = headers.find(|header| !header.as_ref().is_ok_and(TraceHeader::is_dead));
         Ok(Block {
             index: self.index,
             name: self.name.clone(),
@@ -105,6 +116,8 @@ impl BlockPlan {
             positions: self.positions.clone(),
             traces: self.cells.iter().copied().map(trace_in).collect(),
             offsets,
+            values: self.values.iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
+            header: header.transpose()?.unwrap_or_default(),
             first_sample: self.time.start,
             delay: self
                 .conditioning

@@ -5,11 +5,12 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{
-    SurveyOptions,
+    SurveyOptions, Task,
     arrange::{Arrangement, arrange, describe_duplicate, join},
     aside::Aside,
     cables, candidates,
     grid::{Grid, check_cells},
+    prestack,
     table::Table,
 };
 use crate::{
@@ -71,20 +72,28 @@ pub(super) struct Found {
 
 pub(super) fn find(
     reader: &Reader,
+    task: Task,
     options: &SurveyOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Found> {
     let info = reader.info();
     check_cells(info.traces as f64)?;
     let (gather, axes) = (options.gather.clone(), options.axes.clone());
-    let given = Geometry { gather, axes, ..Geometry::default() };
-    if info.format == Format::Npy && given == Geometry::default() {
+    let mut given = Geometry { gather, axes, ..Geometry::default() };
+    let is_bare_array =
+        |given: &Geometry| info.format == Format::Npy && *given == Geometry::default();
+    if is_bare_array(&given) && task == Task::Demultiple && info.shape.len() == 3 {
+        (given.gather, given.axes) = (vec![Key::ILINE], vec![Key::XLINE]);
+    }
+    if is_bare_array(&given) {
         let shape = if info.shape.len() == 1 { &[1] } else { info.spatial_shape() };
         let grids = vec![Grid::in_order(String::new(), shape, (0..info.traces as u32).collect())];
         let arrangement = Arrangement { grids, aside: Aside::default() };
         return Ok(Found { geometry: given, arrangement, table: None });
     }
-    let found = if given.axes.is_empty() {
+    let found = if task.takes_whole_gathers() {
+        choose_prestack(reader, task, given)?
+    } else if given.axes.is_empty() {
         choose(reader, given, warnings)?
     } else {
         build(reader, given)?
@@ -112,6 +121,26 @@ fn build(reader: &Reader, mut geometry: Geometry) -> Result<Found> {
     }
     let arrangement = arrange(&table, &geometry.gather, &geometry.axes, geometry.by_cable)?;
     Ok(Found { geometry, arrangement, table: Some(table) })
+}
+
+/// The gathers of receivers with the axes of their shots, or those of midpoints.
+fn choose_prestack(reader: &Reader, task: Task, mut given: Geometry) -> Result<Found> {
+    if given.gather.is_empty() {
+        given.gather = prestack::gather_keys(reader, task, reader.info().traces.min(TRIAL_TRACES))?;
+        given.gather.retain(|key| !given.axes.contains(key));
+        given.detected = given.axes.is_empty() || !given.gather.is_empty();
+    }
+    let plain = build(reader, given.clone())?;
+    let largest = plain.arrangement.grids.iter().max_by_key(|grid| grid.cells.len());
+    let Some(largest) = largest.filter(|_| task == Task::Deblend && given.axes.is_empty()) else {
+        return Ok(plain);
+    };
+    let axes = prestack::shot_axes(reader, largest)?;
+    match build(reader, Geometry { axes, detected: true, ..given }) {
+        Ok(found) if found.arrangement.aside.duplicates.is_empty() => Ok(found),
+        Ok(_) | Err(Error::Geometry(_)) => Ok(plain),
+        Err(other) => Err(other),
+    }
 }
 
 /// The first candidate that fits. One with duplicates yields only to a finer one without.

@@ -23,6 +23,7 @@ mod mute;
 mod neighbours;
 mod order;
 mod outline;
+mod prestack;
 mod restore;
 mod run;
 mod signal;
@@ -70,7 +71,32 @@ pub enum Task {
     Denoise,
     /// Live traces are replaced, missing ones stay zero or absent, and no block cuts a trace.
     Deconvolve,
+    /// Live traces are replaced outside their mutes, missing ones stay zero or absent, and each block
+    /// is a whole gather. By default the gathers are those of receivers, and the axes those of shots.
+    /// Traces are not aligned by their delays.
+    Deblend,
+    /// As [`Task::Deblend`], but traces are aligned, and by default the gathers are those of midpoints,
+    /// with their traces in the order of the file.
+    Demultiple,
 }
+
+impl Task {
+    fn fills(self) -> bool {
+        matches!(self, Self::Interpolate | Self::Denoise)
+    }
+
+    /// Whether its result is the data with something taken out.
+    fn cleans(self) -> bool {
+        self == Self::Denoise || self.takes_whole_gathers()
+    }
+
+    fn takes_whole_gathers(self) -> bool {
+        matches!(self, Self::Deblend | Self::Demultiple)
+    }
+}
+
+/// The most samples in a gather that may not be cut into tiles.
+const LARGEST_WHOLE: usize = 1 << 27;
 
 /// How to arrange a survey.
 #[derive(Clone, Debug)]
@@ -82,7 +108,8 @@ pub struct SurveyOptions {
     pub axes: Vec<Key>,
     /// Makes the grid this many times finer along every axis, from 1 to 4.
     pub upsample: usize,
-    /// The most samples in a block. A larger gather is cut into overlapping tiles.
+    /// The most samples in a block. A larger gather is cut into overlapping tiles, unless the task
+    /// takes whole ones.
     pub block_samples: usize,
     /// Traces that any of these rules matches are missing, whatever they hold. Only
     /// [`Survey::convert`] still copies them.
@@ -135,8 +162,8 @@ impl SurveyOptions {
             Err(Error::invalid("keys", format!("{} is named twice", keys[at])))
         } else if !(1..=4).contains(&self.upsample) {
             Err(Error::invalid("upsample", "it must be from 1 to 4"))
-        } else if self.upsample > 1 && task == Task::Deconvolve {
-            Err(Error::invalid("upsample", "deconvolution fills no traces"))
+        } else if self.upsample > 1 && !task.fills() {
+            Err(Error::invalid("upsample", "this task fills no traces"))
         } else if self.upsample > 1 && self.axes.contains(&Key::TRID) {
             Err(Error::invalid("upsample", "there is nothing between two values of trid"))
         } else if self.neighbours > Self::MOST_NEIGHBOURS {
@@ -175,6 +202,8 @@ pub struct Survey {
     /// Ascending.
     killed: Vec<usize>,
     line: Line,
+    /// Empty, or one for each trace.
+    values: Vec<f64>,
     warnings: Vec<String>,
 }
 
@@ -189,7 +218,7 @@ impl Survey {
         let mut warnings = Vec::new();
         let mut killed = kill::find(&reader, &options.kill, &mut warnings)?;
         let Found { geometry, arrangement, table } =
-            geometry::find(&reader, options, &mut warnings)?;
+            geometry::find(&reader, task, options, &mut warnings)?;
         let Arrangement { mut grids, mut aside } = arrangement;
         let recording = table.map_or_else(Recording::default, |table| table.recording);
         killed.retain(|&trace| !aside.is_auxiliary(trace));
@@ -217,12 +246,20 @@ impl Survey {
             )?;
             grids.iter_mut().for_each(|grid| grid.refine(factor));
         }
-        let fills = task != Task::Deconvolve;
-        if fills {
-            recording.set_frames(&mut grids, reader.info(), &mut warnings);
-        } else {
-            grids.extend(aside.gather_duplicates(nesting.len()));
+        let (fills, is_whole) = (task.fills(), task.takes_whole_gathers());
+        match task {
+            Task::Deconvolve => grids.extend(aside.gather_duplicates(nesting.len())),
+            Task::Deblend => {}
+            _ => recording.set_frames(&mut grids, reader.info(), &mut warnings),
         }
+        let is_too_large = |grid: &&Grid| grid.cells.len() * samples.len() > LARGEST_WHOLE;
+        if let Some(grid) = grids.iter().find(is_too_large).filter(|_| is_whole) {
+            return Err(Error::Geometry(format!(
+                "{} has over 2^27 samples, and cannot be cut into tiles: check --gather",
+                gather_name(grid)
+            )));
+        }
+        let budget = if is_whole { usize::MAX } else { options.block_samples };
         let cells = grids.iter().flat_map(|grid| &grid.cells);
         let created = cells.filter(|&&cell| fills && cell == ABSENT).count();
         let (mut headers, mut positions, mut ensembles) = (Headers::default(), None, None);
@@ -238,7 +275,7 @@ impl Survey {
         let mut blocks = 0;
         let tile = |grid: &Grid| {
             let samples = conditioning.with_frame(grid.frame).len(reader.info().samples);
-            let tiling = Tiling::new(&grid.shape.0, samples, options.block_samples, fills);
+            let tiling = Tiling::new(&grid.shape.0, samples, budget, fills);
             let first = blocks;
             blocks += tiling.len();
             (tiling, first)
@@ -260,6 +297,7 @@ impl Survey {
             headers,
             killed,
             line,
+            values: Vec::new(),
             warnings,
         })
     }
@@ -282,6 +320,19 @@ impl Survey {
     /// The traces that [`SurveyOptions::kill`] matches, counted from 0 and ascending.
     pub fn killed(&self) -> &[usize] {
         &self.killed
+    }
+
+    /// Gives each trace of the file a number that its header lacks, for [`Block::values`].
+    ///
+    /// # Errors
+    /// Unless there is one for each trace, or none at all.
+    pub fn set_values(&mut self, values: Vec<f64>) -> Result<()> {
+        let (given, traces) = (values.len(), self.reader.info().traces);
+        if given != 0 && given != traces {
+            return Err(Error::invalid("values", format!("there are {given} for {traces} traces")));
+        }
+        self.values = values;
+        Ok(())
     }
 
     /// The number of blocks.
@@ -307,7 +358,10 @@ impl Survey {
         for cell in neighbours.iter_mut().flat_map(|(_, cells)| cells) {
             *cell = unless_killed(*cell);
         }
+        let value = |cell| Some(self.values[grid.trace(cell)?]).filter(|value| value.is_finite());
+        let valued = grid.shape.cells_in(&ranges).filter(|_| !self.values.is_empty());
         Ok(BlockPlan {
+            values: valued.map(value).collect(),
             index,
             name,
             shape: ranges.iter().map(|range| range.len()).collect(),

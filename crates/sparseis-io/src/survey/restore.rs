@@ -41,7 +41,7 @@ impl<'a> Restorer<'a> {
         let is_missing = |(&cell, mute): (&u32, &Option<Mute>)| cell != OUTSIDE && mute.is_none();
         let restores_bias = match survey.task {
             Task::Interpolate => grid.cells.iter().zip(&mutes).any(is_missing),
-            task => task == Task::Denoise,
+            task => task.cleans(),
         };
         if restores_bias && conditioning.removes_bias {
             each_present(&survey.reader, &grid.cells, &mut |cell, record| {

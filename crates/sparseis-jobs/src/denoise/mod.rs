@@ -2,18 +2,18 @@
 
 mod findings;
 
-use std::{path::PathBuf, sync::Arc};
+use std::sync::Arc;
 
 use sparseis_io::{Block, Key, KillRule, Reader, SurveyOptions, Task};
 use sparseis_reconstruct::{
     ChangeReason, DenoiseMethod, DenoiseOptions, Noise, TraceChange, denoise_with_progress,
-    residual,
 };
 
 use self::findings::{Details, Findings};
 use crate::error::{Error, Result};
 use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
 use crate::observer::Observer;
+use crate::residual::{self, Residual};
 
 /// A file has no offsets if so many of its first traces have none.
 const TRACES_FOR_OFFSETS: usize = 10_000;
@@ -120,16 +120,6 @@ impl Denoise {
     }
 }
 
-/// Where [`Denoise`] puts what it removed. Missing and killed traces are zero there.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Residual {
-    /// For a [`Run`](crate::Run): a file with the headers of the result.
-    File(PathBuf),
-    /// For [`run_array`](crate::run_array): a second array.
-    Array,
-}
-
 impl From<Denoise> for Job {
     fn from(job: Denoise) -> Self {
         Self(Arc::new(job))
@@ -151,15 +141,7 @@ impl Definition for Denoise {
         if self.noise.contains(&Noise::GroundRoll) {
             self.check_geometry(opening.survey.reader())?;
         }
-        opening.outputs.extend(match &self.residual {
-            Some(Residual::File(path)) => {
-                let mut output = opening.names.traces(path)?;
-                output.byte_order = opening.outputs[0].as_ref().and_then(|first| first.byte_order);
-                Some(Some(output))
-            }
-            Some(Residual::Array) => Some(None),
-            None => None,
-        });
+        residual::claim(self.residual.as_ref(), opening)?;
         Ok(Box::new(Findings::new(&self.noise)))
     }
 
@@ -183,8 +165,7 @@ impl Work for Denoise {
         (options.dt, options.delay) =
             (block.dt, block.delay + block.first_sample as f64 * block.dt.unwrap_or(0.0));
         let cleaned = denoise_with_progress(&block.data, &options, progress)?;
-        let removed = self.residual.as_ref().map(|_| residual(&block.data, &cleaned.data));
-        let arrays = [cleaned.data].into_iter().chain(removed.transpose()?).collect();
+        let arrays = residual::arrays(self.residual.as_ref(), block, cleaned.data)?;
 
         let (report, is_whole) = (&cleaned.report, |change: &&TraceChange| {
             matches!(change.reason, ChangeReason::Noisy | ChangeReason::Weak)

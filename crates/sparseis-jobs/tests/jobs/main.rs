@@ -2,5 +2,6 @@
 
 mod denoise;
 mod interpolate;
+mod prestack;
 mod regularize;
 mod support;

@@ -1,5 +1,6 @@
 //! Every operator against the conformance check and an independent formula.
 
+mod blending;
 mod convolution;
 mod curvelet;
 mod difference;

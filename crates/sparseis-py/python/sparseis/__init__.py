@@ -9,6 +9,7 @@ from sparseis._files import Traces, headers, info, read, write
 from sparseis._jobs import deconvolve, denoise, interpolate
 from sparseis._native import VERSION as __version__
 from sparseis._operators import (
+    Blending,
     Convolution,
     Curvelet,
     Fourier,
@@ -16,10 +17,12 @@ from sparseis._operators import (
     Restriction,
     Windows,
 )
+from sparseis._prestack import deblend, demultiple
 from sparseis._regularize import Regularized, regularize
 from sparseis._survey import process
 
 __all__ = [
+    "Blending",
     "Convolution",
     "Curvelet",
     "Fourier",
@@ -31,7 +34,9 @@ __all__ = [
     "Windows",
     "__version__",
     "block_diag",
+    "deblend",
     "deconvolve",
+    "demultiple",
     "denoise",
     "headers",
     "hstack",

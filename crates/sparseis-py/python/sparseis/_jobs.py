@@ -1,6 +1,7 @@
-"""The three jobs on arrays."""
+"""Jobs on arrays."""
 
 import json
+import os
 from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias, overload
 
@@ -284,6 +285,15 @@ def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
         options["noise"] = [kind.strip() for kind in options["noise"].split(",")]
     if options.get("offsets") is not None:
         options["offsets"] = np.asarray(options["offsets"], float).ravel().tolist()
+    if isinstance(options.get("times"), str | os.PathLike):
+        options["times_name"] = options.pop("times")
+    elif options.get("times") is not None:
+        options["times"] = np.asarray(options["times"], float).ravel().tolist()
+    if isinstance(options.get("velocity"), str | os.PathLike):
+        # A worker may have another working directory.
+        options["velocity"] = os.path.abspath(options["velocity"])
+    elif options.get("velocity") is not None:
+        options["velocities"] = np.asarray(options.pop("velocity"), float).ravel().tolist()
     if options.get("residual") is None:
         options.pop("residual", None)
     return options
@@ -315,7 +325,7 @@ def _run(
     _arguments.warn(report["warnings"], depth=2)
     if not full_output:
         return result
-    if name == "denoise":
+    if options.get("residual_array"):
         report["residual"] = others[0]
     elif name == "deconvolve":
         report["wavelet"] = np.array(report["wavelet"], np.float32)

@@ -69,6 +69,16 @@ class Restriction(Operator):
         super().__init__("restriction", dtype, live=np.array(mask, order="C"), samples=samples)
 
 
+class Blending(Operator):
+    """Sums shots, fired at ``times`` in seconds, into a continuous record. The adjoint combs it."""
+
+    def __init__(
+        self, times: ArrayLike, samples: int, dt: float, *, dtype: DTypeLike = np.float64
+    ) -> None:
+        seconds = np.array(times, float, order="C", ndmin=1)
+        super().__init__("blending", dtype, times=seconds, samples=samples, dt=dt)
+
+
 class Convolution(Operator):
     """Convolves each trace with a wavelet whose time zero is at the index ``origin``."""
 

@@ -69,13 +69,13 @@ def process(
     """Streams a file through a job, and writes the same bytes as the command.
 
     Args:
-        job: ``"interpolate"``, ``"denoise"`` or ``"deconvolve"``.
+        job: the name of a job's subcommand, such as ``"interpolate"``.
         source, target: SEG-Y, SU or NPY files; the source may also be SEG-2, or compressed by
             gzip. The target takes its name only when it is whole.
         gather, axes: header keys, such as ``"fldr"``; by default the headers decide.
         force: replace existing outputs.
         options: those of the job's function, the overrides of `info`, an ``out_byte_order`` of
-            ``"big"`` or ``"little"``, for ``"denoise"`` a ``residual`` file, and for
+            ``"big"`` or ``"little"``, for jobs that remove something a ``residual`` file, and for
             ``"interpolate"`` the ``neighbours``: how many gathers to each side may help, from 0
             to 8, and 2 by default.
 

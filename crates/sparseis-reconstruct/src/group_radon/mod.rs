@@ -36,12 +36,21 @@ pub(crate) fn denoise(
     positions: &[Vec<f64>],
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
+    let trusted = without_bursts(observed, positions, progress.part(0.0, 0.5))?;
+    fill(&trusted, positions, Misfit::L1, progress.part(0.5, 1.0))
+}
+
+/// A copy in which the samples that the model cannot explain are unknown.
+pub(crate) fn without_bursts(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    progress: Progress,
+) -> Result<Volume, Error> {
     check_axes(observed)?;
     let everywhere = |volume: &Volume, _, progress: Progress| {
         Ok(model(volume, positions, Misfit::L1, |_| true, progress)?.0)
     };
-    let trusted = bursts::remove_with(observed, 1, &everywhere, progress.part(0.0, 0.5))?;
-    fill(&trusted, positions, Misfit::L1, progress.part(0.5, 1.0))
+    bursts::remove_with(observed, 1, &everywhere, progress)
 }
 
 /// Fills the missing traces of data without erratic noise.

@@ -1,11 +1,13 @@
 //! Tests of the public interface, on synthetics whose truth is known.
 
 mod contract;
+mod deblending;
 mod default_denoising;
 mod default_interpolation;
 mod fixtures;
 mod ground_roll;
 mod group_radon;
+mod multiples;
 mod neighbours;
 mod random_noise;
 mod raw_records;

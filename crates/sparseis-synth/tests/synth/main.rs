@@ -1,5 +1,6 @@
 //! Synthetic data against closed formulas.
 
+mod blending;
 mod ground_roll;
 mod models;
 mod noise;

@@ -10,8 +10,8 @@ use sparseis_operators::{Sampling, SamplingOptions, sampling_mask};
 use sparseis_plot::{Figure, Image};
 use sparseis_reconstruct::snr;
 use sparseis_synth::{
-    Erratic, Event, Wavelet, erratic_noise, folded_reflectivity, gather, gaussian_noise,
-    ground_roll, regular_axis,
+    Erratic, Event, Wavelet, blend, erratic_noise, firing_times, folded_reflectivity, gather,
+    gaussian_noise, ground_roll, regular_axis,
 };
 
 use crate::console::Console;
@@ -23,11 +23,14 @@ const DT: f64 = 0.004;
 const STACK_DT: f64 = 0.002;
 const FIRST_OFFSET: f64 = -600.0;
 const SPACING: f64 = 10.0;
+/// The traces of the midpoint gather, and the step of their offsets.
+const FOLD: usize = 48;
+const OFFSET_STEP: f64 = 40.0;
 const SEED: u64 = 1;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The folder for truth.sgy, gaps.sgy, restored.sgy, restored.png, bursts.sgy, raw.sgy and stack.sgy
+    /// The folder for truth.sgy, gaps.sgy, restored.sgy, restored.png, and an input for each other job
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Replace those files if they exist
@@ -44,6 +47,9 @@ pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
             .map(|name| outputs.traces(&folder.join(name).with_extension("sgy")));
     let shot_files = [truth_file?, gaps_file?, restored_file?, bursts_file?, raw_file?];
     let (stack_file, picture) = (stack_file?, outputs.document(&folder.join("restored.png"))?);
+    let blended_file = outputs.traces(&folder.join("blended.sgy"))?;
+    let times_file = outputs.document(&folder.join("times.txt"))?;
+    let midpoint_file = outputs.traces(&folder.join("midpoint.sgy"))?;
 
     let truth = shot()?;
     let mut gaps = truth.clone();
@@ -61,8 +67,13 @@ pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
     for (file, data) in
         shot_files.iter().zip([&truth, &gaps, &restored, &(&truth + &noise), &raw(&truth)?])
     {
-        write_shot(file, data)?;
+        write_gather(file, data, &in_shot)?;
     }
+    let times = firing_times(TRACES, 0.5 * SAMPLES as f64 * DT, 0.6, SEED)?;
+    write_gather(&blended_file, &blend(&truth, &times, DT)?, &in_receiver)?;
+    let rows = (1..).zip(times).map(|(shot, time)| format!("{shot} {time:.6}\n"));
+    times_file.save(format!("shot seconds\n{}", String::from_iter(rows)).as_bytes())?;
+    write_gather(&midpoint_file, &midpoint()?, &in_midpoint)?;
     write_array(&stack_file, &stack()?, Some(STACK_DT))?;
     let (before, after) = (snr(&truth, &gaps)?, snr(&truth, &restored)?);
     picture.save(&figure(&truth, &gaps, &restored, after).to_png()?)?;
@@ -74,6 +85,15 @@ pub(crate) fn run(Args { folder, force }: &Args) -> Result<()> {
         ("restored.png", "those three, the error, and their f-k spectra".into()),
         ("bursts.sgy", "the shot with noise bursts, for `sparseis denoise`".into()),
         ("raw.sgy", "the shot with ground roll and random noise, for its `--noise`".into()),
+        (
+            "blended.sgy",
+            "the shot as a receiver's gather of overlapping shots, for `sparseis deblend`".into(),
+        ),
+        ("times.txt", "when those were fired".into()),
+        (
+            "midpoint.sgy",
+            "a corrected midpoint gather with multiples, for `sparseis demultiple`".into(),
+        ),
         ("stack.sgy", "a folded and faulted stack, for `sparseis deconvolve`".into()),
     ];
     let width = folder.join("restored.sgy").to_string_lossy().chars().count();
@@ -132,24 +152,62 @@ fn stack() -> Result<Array2<f32>> {
     Ok(gaussian_noise(&clean, 25.0, SEED)? + clean)
 }
 
-fn write_shot(output: &Output, data: &Array2<f32>) -> Result<()> {
+/// Flat primaries, and multiples that have less moveout the later they are.
+fn midpoint() -> Result<Array2<f32>> {
+    // The time, the moveout at the far offset, and the amplitude.
+    let events = [
+        (0.30, 0.0, 1.0),
+        (0.47, 0.0, -0.5),
+        (0.60, 0.22, -0.6),
+        (0.68, 0.0, 0.5),
+        (0.77, 0.17, 0.5),
+        (0.85, 0.0, -0.4),
+        (0.90, 0.25, 0.4),
+        (0.98, 0.12, -0.5),
+        (1.06, 0.0, 0.4),
+        (1.15, 0.09, 0.4),
+        (1.21, 0.0, 0.3),
+        (1.36, 0.07, -0.4),
+        (1.41, 0.0, -0.3),
+    ];
+    let offsets = regular_axis(FOLD, OFFSET_STEP, OFFSET_STEP);
+    let events = events.map(|(time, moveout, amplitude)| {
+        Event::parabolic(time, &[moveout / offsets[FOLD - 1].powi(2)]).with_amplitude(amplitude)
+    });
+    Ok(gather(&[offsets], SAMPLES, &Wavelet::ricker(25.0, DT)?, &events)?.into_dimensionality()?)
+}
+
+/// The keys of a trace, by its number from 1.
+type Keys = Vec<(Key, f64)>;
+
+fn in_shot(number: f64) -> Keys {
+    spread([Key::FLDR, Key::SX], [Key::TRACF, Key::GX], number)
+}
+
+/// Source and receiver may change places without changing a trace.
+fn in_receiver(number: f64) -> Keys {
+    spread([Key::TRACF, Key::GX], [Key::FLDR, Key::SX], number)
+}
+
+/// Each of `fixed` and `moving` is the key of a number and that of a place.
+fn spread(fixed: [Key; 2], moving: [Key; 2], number: f64) -> Keys {
+    let place = (number - 1.0) * SPACING;
+    let keys = [fixed[0], fixed[1], moving[0], moving[1], Key::OFFSET];
+    keys.into_iter().zip([1.0, -FIRST_OFFSET, number, place, place + FIRST_OFFSET]).collect()
+}
+
+fn in_midpoint(number: f64) -> Keys {
+    vec![(Key::CDP, 1.0), (Key::CDPT, number), (Key::OFFSET, number * OFFSET_STEP)]
+}
+
+fn write_gather(output: &Output, data: &Array2<f32>, keys: &dyn Fn(f64) -> Keys) -> Result<()> {
     let mut writer = Writer::create(output, data.shape(), Some(DT))?;
-    for (channel, trace) in (1..).zip(data.rows()) {
-        let number = f64::from(channel);
-        let offset = FIRST_OFFSET + (number - 1.0) * SPACING;
-        let dead = trace.iter().all(|&sample| sample == 0.0);
+    for (number, trace) in (1..).map(f64::from).zip(data.rows()) {
+        let code = if trace.iter().all(|&sample| sample == 0.0) { 2.0 } else { 1.0 };
+        let usual =
+            [(Key::TRACL, number), (Key::TRACR, number), (Key::TRID, code), (Key::SCALCO, 1.0)];
         let mut header = TraceHeader::default();
-        for (key, value) in [
-            (Key::TRACL, number),
-            (Key::TRACR, number),
-            (Key::FLDR, 1.0),
-            (Key::TRACF, number),
-            (Key::TRID, if dead { 2.0 } else { 1.0 }),
-            (Key::OFFSET, offset),
-            (Key::SCALCO, 1.0),
-            (Key::SX, -FIRST_OFFSET),
-            (Key::GX, offset - FIRST_OFFSET),
-        ] {
+        for (key, value) in usual.into_iter().chain(keys(number)) {
             header.set(key, value)?;
         }
         writer.write(&header, &trace.to_vec())?;

@@ -3,9 +3,11 @@
 mod compare;
 mod completions;
 mod convert;
+mod deblend;
 mod decimate;
 mod deconvolve;
 mod demo;
+mod demultiple;
 mod denoise;
 mod info;
 mod interpolate;
@@ -36,6 +38,10 @@ pub(crate) enum Command {
     Regularize(regularize::Args),
     /// Remove erratic noise, ground roll or random noise, and fill missing traces
     Denoise(denoise::Args),
+    /// Separate simultaneous shots by their dithered firing times
+    Deblend(deblend::Args),
+    /// Subtract multiples from midpoint gathers by their moveout
+    Demultiple(demultiple::Args),
     /// Recover the reflectivity of a stack, and its wavelet unless it is known
     Deconvolve(deconvolve::Args),
     /// Kill traces by a sampling design, to test a restoration or plan a survey
@@ -59,6 +65,8 @@ impl Command {
             Self::Interpolate(args) => interpolate::run(args),
             Self::Regularize(args) => regularize::run(args),
             Self::Denoise(args) => denoise::run(args),
+            Self::Deblend(args) => deblend::run(args),
+            Self::Demultiple(args) => demultiple::run(args),
             Self::Deconvolve(args) => deconvolve::run(args),
             Self::Decimate(args) => decimate::run(args),
             Self::Info(args) => info::run(args),

@@ -1,5 +1,4 @@
-//! What `interpolate`, `denoise` and `deconvolve` share: a job runs with progress and messages, and
-//! leaves a picture and a report.
+//! What the jobs share: each runs with progress and messages, and leaves a picture and a report.
 
 mod args;
 mod call;

@@ -14,6 +14,8 @@ pub(crate) struct Preview {
     pub(crate) before: Array2<f32>,
     pub(crate) after: Array2<f32>,
     pub(crate) time: TimeAxis,
+    /// All of the block that the line is in.
+    pub(crate) block: Block,
 }
 
 impl Preview {
@@ -53,6 +55,7 @@ impl Preview {
             before: owned(before),
             after: owned(after),
             time: TimeAxis { dt: block.dt, delay },
+            block: block.clone(),
         }
     }
 

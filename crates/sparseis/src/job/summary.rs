@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sparseis_jobs::{Fills, Fit, Regularized, Removal, Report, Tie};
+use sparseis_jobs::{Fills, Fit, Multiples, Regularized, Removal, Report, Separation, Tie};
 use sparseis_reconstruct::Noise;
 
 use crate::console::counted;
@@ -18,6 +18,8 @@ pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
         report.regularized.as_ref().and_then(hidden),
         removal.and_then(random),
         fills.and_then(trust),
+        report.separation.as_ref().and_then(separation),
+        report.multiples.as_ref().map(|found| multiples(found, report.parts.len())),
         fit.map(spikes),
         well.map(tie),
     ]
@@ -92,6 +94,29 @@ fn hidden(found: &Regularized) -> Option<String> {
     };
     let lines: Vec<String> = kinds.into_iter().filter_map(line).collect();
     (!lines.is_empty()).then(|| format!("validation: an SNR of {}", lines.join(", and of ")))
+}
+
+fn separation(found: &Separation) -> Option<String> {
+    match found.separated_gathers {
+        0 => (found.fold <= 1.0).then(|| "no shots overlap, so nothing was changed".into()),
+        gathers => Some(format!(
+            "separated {}, in which {:.1} shots overlap: blended again, the result explains {:.2}% of the input",
+            counted(gathers, "gather"),
+            found.fold,
+            100.0 * found.explained
+        )),
+    }
+}
+
+fn multiples(found: &Multiples, gathers: usize) -> String {
+    found.cut.map_or("removed no multiples".into(), |cut| {
+        format!(
+            "multiples in {} of {}, beyond a cut of at least {cut:.3} s: removed {:.1}% of the energy",
+            found.gathers_with_multiples,
+            counted(gathers, "gather"),
+            100.0 * found.removed
+        )
+    })
 }
 
 fn spikes(fit: &Fit) -> String {

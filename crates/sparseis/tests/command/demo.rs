@@ -14,6 +14,9 @@ fn the_demo_prints_the_snr_of_files_that_the_jobs_can_take() {
     folder.run("denoise out/bursts.sgy clean.sgy");
     assert!(folder.snr("out/truth.sgy", "out/bursts.sgy") < 0.0);
     assert!(folder.snr("out/truth.sgy", "clean.sgy") > 15.0);
+    folder.run("deblend out/blended.sgy shots.sgy --times out/times.txt");
+    assert!(folder.snr("out/truth.sgy", "shots.sgy") > 20.0);
+    assert!(folder.run("demultiple out/midpoint.sgy flat.sgy").err.contains("multiples in 1 of 1"));
 }
 
 #[test]

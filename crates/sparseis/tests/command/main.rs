@@ -7,7 +7,8 @@ mod field;
 mod files;
 mod jobs;
 mod noise;
-mod regularize;
 #[cfg(unix)]
+mod prestack;
+mod regularize;
 mod signals;
 mod support;

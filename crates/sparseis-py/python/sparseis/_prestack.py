@@ -1,0 +1,130 @@
+"""The jobs that take other shots and multiples out of arrays."""
+
+from typing import Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparseis._arguments import Path, Report, Samples
+from sparseis._jobs import _run
+
+
+@overload
+def deblend(
+    data: ArrayLike,
+    times: ArrayLike | Path,
+    *,
+    dt: float,
+    time_unit: float = ...,
+    iterations: int | None = ...,
+    threads: int | None = ...,
+    full_output: Literal[False] = ...,
+) -> Samples: ...
+@overload
+def deblend(
+    data: ArrayLike,
+    times: ArrayLike | Path,
+    *,
+    dt: float,
+    time_unit: float = ...,
+    iterations: int | None = ...,
+    threads: int | None = ...,
+    full_output: Literal[True],
+) -> tuple[Samples, Report]: ...
+def deblend(
+    data: ArrayLike,
+    times: ArrayLike | Path,
+    *,
+    dt: float,
+    time_unit: float = 1.0,
+    iterations: int | None = None,
+    threads: int | None = None,
+    full_output: bool = False,
+) -> Samples | tuple[Samples, Report]:
+    """Separates the overlapping shots of one receiver, as the command does.
+
+    Args:
+        data: one or two axes of shots, and time. Each trace is cut from the continuous record at
+            its shot's time.
+        times: when each shot was fired, from any origin, or a table of those. With `process`, it
+            may also name a header key.
+        dt, threads: as for `interpolate`.
+        time_unit: the seconds in a unit of the times.
+        iterations: by default there are more the more shots overlap.
+        full_output: also return the report, with ``explained``, ``agreement`` and ``residual``.
+    """
+    options = {
+        "times": times,
+        "time_unit": time_unit,
+        "iterations": iterations,
+        "threads": threads,
+        "residual_array": full_output,
+    }
+    return _run("deblend", options, data, dt, None, full_output)
+
+
+@overload
+def demultiple(
+    data: ArrayLike,
+    offsets: ArrayLike,
+    *,
+    dt: float,
+    velocity: ArrayLike | Path | None = ...,
+    cut: float | None = ...,
+    start: float | None = ...,
+    method: str = ...,
+    threads: int | None = ...,
+    full_output: Literal[False] = ...,
+) -> Samples: ...
+@overload
+def demultiple(
+    data: ArrayLike,
+    offsets: ArrayLike,
+    *,
+    dt: float,
+    velocity: ArrayLike | Path | None = ...,
+    cut: float | None = ...,
+    start: float | None = ...,
+    method: str = ...,
+    threads: int | None = ...,
+    full_output: Literal[True],
+) -> tuple[Samples, Report]: ...
+def demultiple(
+    data: ArrayLike,
+    offsets: ArrayLike,
+    *,
+    dt: float,
+    velocity: ArrayLike | Path | None = None,
+    cut: float | None = None,
+    start: float | None = None,
+    method: str = "auto",
+    threads: int | None = None,
+    full_output: bool = False,
+) -> Samples | tuple[Samples, Report]:
+    """Subtracts the multiples from midpoint gathers, as the command does.
+
+    Args:
+        data: a gather of (traces, samples), or several as (gathers, traces, samples).
+        offsets: that of each trace, or of each trace of one gather if all have the same.
+        dt, threads: as for `interpolate`.
+        velocity: for gathers that are not corrected, the RMS velocity at each sample, or a table.
+        cut: the moveout at the far offset, in seconds, beyond which events are multiples. By
+            default it follows time and data.
+        start: nothing is removed before this time.
+        method: ``"auto"``, or ``"group-radon"`` for gathers with bursts.
+        full_output: also return the report, with ``cut``, ``removed``, and as ``residual`` the
+            multiples.
+    """
+    shape = np.shape(data)
+    if len(shape) == 3 and np.shape(offsets) == shape[1:2]:
+        offsets = np.broadcast_to(offsets, shape[:2])
+    options = {
+        "offsets": offsets,
+        "velocity": velocity,
+        "cut": cut,
+        "start": start,
+        "method": method,
+        "threads": threads,
+        "residual_array": full_output,
+    }
+    return _run("demultiple", options, data, dt, None, full_output)
