@@ -10,7 +10,7 @@ use sparseis_core::vector;
 
 use crate::reflectivity::{Effort, Model, Sparsity};
 use crate::traces::Traces;
-use crate::{DeconvolveOptions, Error, Estimate};
+use crate::{Absorption, DeconvolveOptions, Error, Estimate};
 
 /// Traces between two calls of the progress callback.
 const BATCH: usize = 256;
@@ -21,8 +21,8 @@ const REFIT_DAMPING: f64 = 0.1;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Deconvolution<D: Dimension> {
-    /// The spikes, in the shape of the data. Convolved with the wavelet, they model the data in its
-    /// own amplitudes. Dead traces are zero.
+    /// The spikes, in the shape of the data. Convolved with the wavelet, under its attenuation if it
+    /// has one, they model the data in its own amplitudes. Dead traces are zero.
     pub reflectivity: Array<f32, D>,
     /// The wavelet and the settings.
     pub estimate: Estimate,
@@ -80,7 +80,8 @@ pub fn deconvolve_with_progress<D: Dimension>(
         (None, Some(_)) => 0.8,
         (None, None) => 500.0 / (500.0 + traces.live.len() as f64),
     };
-    let estimate = Estimate::new(&traces, options, progress.part(0.0, split))?;
+    let varies = options.lateral_radius.is_some();
+    let estimate = Estimate::new(&traces, options, varies, progress.part(0.0, split))?;
     let mut reflectivity = Array::zeros(data.raw_dim());
     let output = reflectivity.as_slice_mut().expect("standard layout");
     let report = estimate.solve(&traces, output, progress.part(split, 1.0))?;
@@ -111,17 +112,23 @@ impl Estimate {
         let settings = self.settings();
         let sparsity =
             Sparsity::new(settings.method, settings.weight.unwrap_or(0.0), settings.spikes);
+        let law = settings.absorption.as_ref().map(Absorption::law);
+        let stacked =
+            self.coupling.as_ref().map(|coupling| coupling.stacked(traces)).transpose()?;
         let mut report = DeconvolveReport::default();
         for (members, wavelet) in parts {
             let (samples, norm) = wavelet.normalised();
-            let model = Model::new(&samples, wavelet.origin(), traces.len)?;
+            let model = Model::new(&samples, wavelet.origin(), traces.len, law)?;
             let solve = |&index: &usize| {
                 let Some((trace, rms)) = traces.balanced(index) else { return Ok(None) };
+                let stack = stacked.as_ref().and_then(|stacked| stacked.balanced(index));
+                let (fitted, scale) = stack.as_ref().map_or((&trace, 1.0), |(y, rms)| (y, *rms));
                 let mut spikes = Vec::new();
-                model.solve(&trace, sparsity, Effort::Full, &mut spikes)?;
+                model.solve(fitted, sparsity, Effort::Full, &mut spikes)?;
                 if settings.refit {
-                    model.refit(&trace, REFIT_DAMPING, &mut spikes);
+                    model.refit(fitted, REFIT_DAMPING, &mut spikes);
                 }
+                spikes.iter_mut().for_each(|spike| spike.value *= scale);
                 let left =
                     vector::norm(&model.residual(&trace, &spikes)).powi(2) / traces.len as f64;
                 Ok(Some((index, spikes, rms / norm, 1.0 - left)))
@@ -130,7 +137,8 @@ impl Estimate {
                 let solved: Vec<_> = batch.par_iter().map(solve).collect::<Result<_, Error>>()?;
                 for (index, spikes, gain, explained) in solved.into_iter().flatten() {
                     for spike in &spikes {
-                        output[index * traces.len + spike.at] = narrowed(gain * spike.value)?;
+                        output[index * traces.len + spike.at] =
+                            narrowed(gain * model.reflectivity(spike))?;
                     }
                     let spikes_per_trace = spikes.len() as f64;
                     report.merge(&DeconvolveReport { live_traces: 1, spikes_per_trace, explained });

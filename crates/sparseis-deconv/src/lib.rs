@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+mod attenuation;
 mod blind;
+mod continuity;
 mod error;
 mod estimate;
 mod job;
@@ -12,12 +14,15 @@ mod survey;
 mod traces;
 mod wavelet;
 mod well;
+mod window;
 
+pub use attenuation::Absorption;
+pub use blind::Phase;
 pub use error::Error;
 pub use estimate::{Estimate, Settings, estimate_wavelet, estimate_wavelet_with_progress};
 pub use job::{Deconvolution, DeconvolveReport, deconvolve, deconvolve_with_progress};
 pub use ndarray;
-pub use options::{DeconvolveMethod, DeconvolveOptions, Polarity};
+pub use options::{DeconvolveMethod, DeconvolveOptions, Polarity, Quality, WaveletPhase};
 pub use survey::Deconvolver;
 pub use wavelet::Wavelet;
 pub use well::{Sampled, well_correlation};

@@ -1,6 +1,7 @@
 //! Spectra, envelopes and shifts of short signals.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use num_complex::Complex64;
 use rustfft::algorithm::Radix4;
@@ -85,6 +86,19 @@ impl Fourier {
     }
 }
 
+const LOBES: f64 = 16.0;
+
+fn windowed_sinc(x: f64) -> f64 {
+    let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+    sinc(x) * sinc(x / LOBES)
+}
+
+/// The zero-phase filter that passes what one sample in `step` can hold.
+pub(crate) fn anti_alias(step: usize) -> Vec<f64> {
+    let (half, step) = (LOBES as usize * step, step as f64);
+    (0..=2 * half).map(|tap| windowed_sinc((tap as f64 - half as f64) / step) / step).collect()
+}
+
 /// `count` values at the indices `first`, `first + step` and so on, by windowed sinc interpolation.
 /// What a step above 1 would alias is filtered out.
 pub(crate) fn resample(
@@ -93,8 +107,6 @@ pub(crate) fn resample(
     step: f64,
     count: usize,
 ) -> impl Iterator<Item = f64> {
-    const LOBES: f64 = 16.0;
-    let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
     let width = step.max(1.0);
     (0..count).map(move |index| {
         let at = first + index as f64 * step;
@@ -102,7 +114,7 @@ pub(crate) fn resample(
             [-LOBES, LOBES].map(|side| ((at + side * width).ceil() as usize).min(samples.len()));
         let term = |source: usize| {
             let x = (at - source as f64) / width;
-            f64::from(samples[source]) * sinc(x) * sinc(x / LOBES)
+            f64::from(samples[source]) * windowed_sinc(x)
         };
         (from..to).map(term).sum::<f64>() / width
     })
@@ -119,6 +131,20 @@ pub(crate) fn centroid(weights: impl Iterator<Item = f64>) -> f64 {
 pub(crate) fn taper(len: usize, share: f64) -> Vec<f64> {
     let rise = |index: usize| ((index as f64 + 0.5) / (share * len as f64)).min(1.0);
     (0..len).map(|index| 0.5 - 0.5 * (PI * rise(index.min(len - 1 - index))).cos()).collect()
+}
+
+/// A wavelet with its ends tapered, and of unit norm.
+pub(crate) fn tapered(wavelet: Vec<f64>) -> Vec<f64> {
+    let window = taper(wavelet.len(), 0.25);
+    unit(wavelet.iter().zip(&window).map(|(sample, weight)| sample * weight).collect())
+        .unwrap_or(window)
+}
+
+/// The samples between the zeros at the ends.
+pub(crate) fn unmuted<T: Default + PartialEq>(trace: &[T]) -> Range<usize> {
+    let live = |sample: &T| *sample != T::default();
+    trace.iter().position(live).unwrap_or(0)
+        ..trace.iter().rposition(live).map_or(0, |last| last + 1)
 }
 
 /// The signal scaled to unit norm, unless it is zero or not finite.

@@ -24,6 +24,9 @@ pub(crate) struct Statistics {
 }
 
 impl Statistics {
+    /// The samples that are enough to measure.
+    pub(crate) const SAMPLES: usize = 100_000;
+
     /// Measures at least one trace.
     pub(crate) fn new(traces: &[Vec<f64>]) -> Result<Self, Error> {
         let len = traces[0].len();
@@ -71,6 +74,23 @@ impl Statistics {
     pub(crate) fn wavelet_power(&self, len: usize) -> Vec<f64> {
         let smooth = smoothed(&self.fourier, &self.power, 0.35 * len as f64);
         smooth.iter().map(|power| (power - self.floor).max(0.0)).collect()
+    }
+
+    /// [`wavelet_power`](Self::wavelet_power) at the first of `samples`, if they lose `rate = 1/Q`.
+    pub(crate) fn source_power(&self, len: usize, rate: f64, samples: usize) -> Vec<f64> {
+        const MOST_GAIN: f64 = 30.0;
+        let mut power = self.wavelet_power(len);
+        if rate > 0.0 {
+            for (bin, power) in power.iter_mut().enumerate() {
+                // The mean over all times of the power that is left, beside the dominant frequency's.
+                let above = self.fourier.frequency(bin) - self.period.recip();
+                let loss = (TAU * above * rate * samples as f64 / 2.0).clamp(-30.0, 30.0) + 1e-9;
+                let gain = (loss.exp() * loss / loss.sinh()).min(MOST_GAIN);
+                let trust = *power / (*power + self.floor + 1e-300);
+                *power *= gain.powf(trust);
+            }
+        }
+        power
     }
 
     /// The paper's `K = cK₀`, with `c` from 3 on clean data down to 1.5 on noisy data. More than

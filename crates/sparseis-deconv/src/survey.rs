@@ -3,10 +3,13 @@
 use std::ops::ControlFlow;
 
 use ndarray::{ArrayRef, Dimension};
+use sparseis_core::progress::Progress;
 
+use crate::continuity::Coupling;
+use crate::traces::Traces;
 use crate::{
-    Deconvolution, DeconvolveOptions, Error, Estimate, deconvolve_with_progress,
-    estimate_wavelet_with_progress,
+    Deconvolution, DeconvolveOptions, Error, Estimate, Quality, WaveletPhase,
+    deconvolve_with_progress,
 };
 
 /// One wavelet and one set of settings, from a sample of a survey, for all its parts.
@@ -57,14 +60,23 @@ impl Deconvolver {
         progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
     ) -> Result<Self, Error> {
         let mut overall = options.clone();
-        if overall.lateral_radius.take().is_some() {
+        let varies = overall.lateral_radius.take().is_some();
+        if varies {
             overall.block_traces = None;
         }
-        let estimate = estimate_wavelet_with_progress(sample, &overall, progress)?;
-        let lateral = options.lateral_radius.map(|_| DeconvolveOptions {
+        let estimate =
+            Estimate::new(&Traces::new(sample)?, &overall, varies, Progress::new(progress))?;
+        let settings = estimate.settings();
+        let held = settings.phase.as_ref().filter(|phase| phase.held);
+        let lateral = (varies && options.wavelet.is_none()).then(|| DeconvolveOptions {
             initial_wavelet: Some(estimate.wavelet().clone()),
-            weight: estimate.settings().weight,
-            spikes: Some(estimate.settings().spikes),
+            weight: settings.weight,
+            spikes: Some(settings.spikes),
+            window: Some(settings.window.clone()),
+            q: settings.absorption.as_ref().map(|found| Quality::Fixed(found.q)),
+            q_reference: settings.absorption.as_ref().map(|found| found.reference),
+            continuity: Some(settings.continuity),
+            phase: held.map_or(options.phase, |phase| WaveletPhase::Fixed(phase.degrees)),
             ..options.clone()
         });
         Ok(Self { estimate, lateral })
@@ -75,7 +87,14 @@ impl Deconvolver {
         &self.estimate
     }
 
-    /// Deconvolves one part. With one wavelet each trace is solved alone, so parts join without seams.
+    /// The traces to either side that lateral continuity brings into the result of one; zero without
+    /// it.
+    pub fn margin(&self) -> usize {
+        self.estimate.coupling.as_ref().map_or(0, Coupling::margin)
+    }
+
+    /// Deconvolves one part. With one wavelet, the traces that are at least
+    /// [`margin`](Self::margin) from a cut are exactly those of the whole survey.
     ///
     /// # Errors
     /// As [`deconvolve`](crate::deconvolve).
@@ -92,9 +111,11 @@ impl Deconvolver {
         part: &ArrayRef<f32, D>,
         progress: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
     ) -> Result<Deconvolution<D>, Error> {
-        match &self.lateral {
-            Some(options) => deconvolve_with_progress(part, options, progress),
-            None => self.estimate.apply(part, progress),
+        let Some(options) = &self.lateral else { return self.estimate.apply(part, progress) };
+        match deconvolve_with_progress(part, options, progress) {
+            // A part that is muted in the window has no wavelet of its own.
+            Err(Error::Invalid { name: "window", .. }) => self.estimate.apply(part, progress),
+            result => result,
         }
     }
 }

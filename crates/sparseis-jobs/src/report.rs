@@ -156,6 +156,10 @@ pub struct Fit {
     /// The survey's wavelet.
     #[serde(serialize_with = "as_samples")]
     pub wavelet: Wavelet,
+    /// The first and last time of [`Settings::window`], if the interval is known.
+    pub window_seconds: Option<[f64; 2]>,
+    /// With attenuation, the frequency that is not delayed, if the interval is known.
+    pub q_reference_hz: Option<f64>,
     /// The mean number of non-zero samples of a live trace.
     pub spikes_per_trace: f64,
     /// The mean share of a live trace's energy that wavelet and reflectivity model.

@@ -19,7 +19,9 @@ mod windows;
 mod workers;
 
 pub use blending::Blending;
-pub use convolution::{Convolution, VaryingConvolution, WaveletConvolution};
+pub use convolution::{
+    Attenuation, ConstantQ, Convolution, VaryingConvolution, WaveletConvolution,
+};
 pub use curvelet::{Curvelet, CurveletOptions, Finest, Wedge};
 pub use difference::{Difference, Gradient, Laplacian};
 pub use fourier::Fourier;

@@ -184,5 +184,11 @@ fn deconvolve(keywords: &Keywords) -> Result<Deconvolve> {
     options.beta1 = keywords.take("beta1")?;
     options.block_traces = keywords.take("block_traces")?;
     options.lateral_radius = keywords.take("lateral")?;
+    options.continuity = keywords.take("continuity")?;
+    options.q = keywords.take("q")?.map(|text: String| text.parse()).transpose()?;
+    let phase = keywords.take("phase")?.map(|text: String| text.parse()).transpose()?;
+    options.phase = phase.unwrap_or_default();
+    job.q_reference = keywords.take("q_reference")?;
+    job.window = keywords.take("window")?;
     Ok(job)
 }

@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sparseis_core::Real;
 use sparseis_operators::{
-    Blending, Convolution, Curvelet, CurveletOptions, Finest, Fourier, FrequencyRadon,
-    HyperbolicRadon, RadonTime, Restriction, Windows,
+    Attenuation, Blending, ConstantQ, Convolution, Curvelet, CurveletOptions, Finest, Fourier,
+    FrequencyRadon, HyperbolicRadon, RadonTime, Restriction, Windows,
 };
 
 use crate::failure::{Failure, Result};
@@ -97,6 +97,12 @@ fn build<R: Real>(name: &str, settings: &Keywords) -> Result<(Matrix<R>, Shapes)
             let times: PyReadonlyArrayDyn<f64> = settings.require("times")?;
             let (samples, dt) = (settings.require("samples")?, settings.require("dt")?);
             flat(Blending::<R>::new(&times.as_array(), samples, dt)?)
+        }
+        "constant-q" => {
+            let wavelet: Vec<R> = numbers("wavelet")?.into_iter().map(R::of).collect();
+            let (q, reference) = (settings.require("q")?, settings.require("reference")?);
+            let law = Attenuation::new(q, reference, settings.require("start")?);
+            flat(ConstantQ::new(&sizes("shape")?, &wavelet, settings.require("origin")?, law)?)
         }
         "convolution" => {
             let wavelet: Vec<R> = numbers("wavelet")?.into_iter().map(R::of).collect();

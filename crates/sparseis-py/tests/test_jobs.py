@@ -26,6 +26,12 @@ import sparseis
             ["--noise", "ground-roll", "--dx", 10, "--velocity-max", 3000, "--frequency-max", 30],
         ),
         ("deconvolve", {}, []),
+        (
+            "deconvolve",
+            {"window": (0.05, 0.6), "q": 80, "q_reference": 50, "continuity": 2, "phase": -20},
+            ["--window=0.05,0.6", "--q=80", "--q-reference=50", "--continuity=2", "--phase=-20"],
+        ),
+        ("deconvolve", {"q": "auto", "phase": "free"}, ["--q", "auto", "--phase", "free"]),
         ("deconvolve", {"lateral": 1}, ["--lateral", 1]),
         ("deconvolve", {"polarity": "reversed"}, ["--polarity", "reversed"]),
     ],

@@ -28,6 +28,7 @@ def test_every_operator_passes_the_dot_test(dtype, tolerance):
         sparseis.Windows((19, 30), (8, 16), (4, 8), dtype=dtype),
         sparseis.Restriction([True, False, True], 5, dtype=dtype),
         sparseis.Convolution((3, 40), [1, -2, 0.5], 1, dtype=dtype),
+        sparseis.ConstantQ((3, 40), [1, -2, 1], 1, 30, 0.3, start=5, dtype=dtype),
         sparseis.Radon(OFFSETS, SLOWNESSES, 100, 0.004, band=(5, 60), dtype=dtype),
         sparseis.Radon(OFFSETS, SLOWNESSES / 1000, 100, 0.004, kind="parabolic", dtype=dtype),
         sparseis.Radon(OFFSETS, SLOWNESSES, 100, 0.004, kind="hyperbolic", dtype=dtype),

@@ -38,6 +38,14 @@ def test_the_bytes_are_the_commands(tmp_path, command, survey, client, job):
     assert [len(report["parts"]) for report in reports] == [23, 23]
 
 
+def test_a_window_and_q_reach_the_workers(tmp_path, command, survey, client):
+    command("deconvolve", survey, tmp_path / "a.sgy", "--window", "0.1,0.6", "--q", 80, *FLAGS)
+    options = {"window": (0.1, 0.6), "q": 80, **KEYS}
+    report = sparseis.dask.process(client, "deconvolve", survey, tmp_path / "b.sgy", **options)
+    assert (tmp_path / "a.sgy").read_bytes() == (tmp_path / "b.sgy").read_bytes()
+    assert report["settings"]["window"] == {"start": 25, "end": 151}
+
+
 def test_neighbours_kills_and_confidence_are_the_commands(tmp_path, command, survey, client):
     rule = "fldr=2..4,tracf=7"
     flags = ["--neighbours", 1, "--kill", rule, "--confidence", tmp_path / "a.csv"]

@@ -5,7 +5,11 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rayon::prelude::*;
 use sparseis_core::vector;
+use sparseis_operators::Attenuation;
 
+use super::normal::NormalEquations;
+use super::phase::at_phase;
+use super::travelled::Responses;
 use super::wavelet_step::WaveletStep;
 use crate::Error;
 use crate::reflectivity::{Effort, Model, Sparsity, Spike};
@@ -14,6 +18,7 @@ use crate::signal::{Fourier, unit};
 /// The alternation has converged when a round moves the wavelet, of unit norm, by less than this.
 const TOLERANCE: f64 = 1e-3;
 
+#[derive(Clone, Copy)]
 pub(super) struct Alternation<'a> {
     pub(super) step: WaveletStep<'a>,
     pub(super) sparsity: Sparsity,
@@ -22,6 +27,9 @@ pub(super) struct Alternation<'a> {
     /// Whether to extrapolate the wavelet along its last move, as FISTA does.
     pub(super) momentum: bool,
     pub(super) anchor: Anchor,
+    pub(super) law: Option<Attenuation>,
+    /// A constant phase to hold the wavelet at, in radians.
+    pub(super) phase: Option<f64>,
 }
 
 /// What fixes the time shift that wavelet and reflectivity can trade with each other.
@@ -55,8 +63,18 @@ impl Alternation<'_> {
 
     /// Factorises at least one trace, from a wavelet of unit norm.
     pub(super) fn run(&self, traces: &[Vec<f64>], start: &[f64]) -> Result<Fit, Error> {
+        self.resume(traces, start, &mut vec![Vec::new(); traces.len()])
+    }
+
+    /// [`run`](Self::run), from the spikes of a wavelet that was much like `start`.
+    pub(super) fn resume(
+        &self,
+        traces: &[Vec<f64>],
+        start: &[f64],
+        spikes: &mut [Vec<Spike>],
+    ) -> Result<Fit, Error> {
         let (len, fourier) = (traces[0].len(), Fourier::new(2 * start.len()));
-        let mut spikes = vec![Vec::new(); traces.len()];
+        let responses = self.law.map(|law| Responses::new(law, len, start.len())).transpose()?;
         let mut fit = Fit { wavelet: start.to_vec(), gain: 0.0, rounds: 0 };
         let (mut trial, mut streak) = (start.to_vec(), 0.0);
         let drift_of = {
@@ -66,22 +84,27 @@ impl Alternation<'_> {
             move |wavelet: &[f64]| fourier.centre(wavelet) - lobe
         };
         while fit.rounds < self.rounds {
-            let model = Model::new(&trial, self.origin, len)?;
+            let model = Model::new(&trial, self.origin, len, self.law)?;
             let effort = if fit.rounds == 0 { Effort::Full } else { Effort::Update };
             let solve = |(trace, spikes): (&Vec<f64>, &mut Vec<Spike>)| {
                 model.solve(trace, self.sparsity, effort, spikes)
             };
-            let gains: Result<Vec<_>, _> = traces.par_iter().zip(&mut spikes).map(solve).collect();
+            let gains: Result<Vec<_>, _> = traces.par_iter().zip(&mut *spikes).map(solve).collect();
             let gain = gains?.iter().sum();
             if std::mem::replace(&mut fit.gain, gain) > gain {
                 streak = 0.0;
             }
             fit.rounds += 1;
 
-            // With no spike, or a β that leaves nothing, the wavelet stays as it is.
-            let Some(mut next) = self.step.solve(traces, &spikes, trial.len(), self.origin)? else {
-                break;
+            let normal = match &responses {
+                Some(responses) => responses.normal_equations((&model, &trial), traces, spikes),
+                None => NormalEquations::new(traces, spikes, trial.len(), self.origin),
             };
+            // With no spike, or a β that leaves nothing, the wavelet stays as it is.
+            let Some(mut next) = self.step.solve(normal)? else { break };
+            if let Some(phase) = self.phase {
+                next = at_phase(&next, self.origin, phase);
+            }
             let drift = drift_of(&next).round();
             if !matches!(self.anchor, Anchor::Free) && drift.abs() >= 2.0 {
                 next = unit(fourier.delayed(&next, -drift)).unwrap_or(next);

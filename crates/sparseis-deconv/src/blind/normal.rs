@@ -9,6 +9,8 @@ pub(super) struct NormalEquations {
     /// Only the lower triangle is filled.
     pub(super) matrix: Array2<f64>,
     pub(super) right_side: Vec<f64>,
+    /// The sum of the squares of the spikes.
+    pub(super) energy: f64,
 }
 
 impl NormalEquations {
@@ -39,13 +41,13 @@ impl NormalEquations {
         for tap in 0..taps {
             matrix.slice_mut(s![tap, ..=tap]).assign(&steps.slice(s![tap, ..=tap;-1]));
         }
-        Self { matrix, right_side }
+        Self { energy: matrix[[origin, origin]], matrix, right_side }
     }
 
     /// The least-squares problem `‖Lᵀa − d‖` with these normal equations, as `L` and `d`. The matrix
     /// must be positive definite.
     pub(super) fn factorised(self) -> (Array2<f64>, Vec<f64>) {
-        let Self { mut matrix, mut right_side } = self;
+        let Self { mut matrix, mut right_side, .. } = self;
         let taps = right_side.len();
         let entries = matrix.as_slice_mut().expect("standard layout");
         for tap in 0..taps {

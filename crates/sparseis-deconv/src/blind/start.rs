@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use crate::signal::{Fourier, extreme, taper, unit};
+use crate::signal::{Fourier, extreme, tapered};
 use crate::statistics::Statistics;
 
 /// The paper's start: the mean amplitude spectrum with zero phase.
@@ -34,10 +34,4 @@ fn minimum_phase(fourier: &Fourier, amplitude: &[f64], len: usize) -> Vec<f64> {
     let spectrum = || fourier.spectrum(&cepstrum, 0).into_iter().map(Complex64::exp);
     let lobe = fourier.centre(&fourier.signal(spectrum(), 0, len)).round() as usize;
     fourier.signal(spectrum(), (len / 2).saturating_sub(lobe), len)
-}
-
-fn tapered(wavelet: Vec<f64>) -> Vec<f64> {
-    let window = taper(wavelet.len(), 0.25);
-    unit(wavelet.iter().zip(&window).map(|(sample, weight)| sample * weight).collect())
-        .unwrap_or(window)
 }

@@ -8,7 +8,6 @@ use sparseis_solvers::{Problem, Step, ThresholdingOptions, Weight, fista};
 
 use super::normal::{NormalEquations, back_substitute};
 use crate::Error;
-use crate::reflectivity::Spike;
 use crate::signal::{Fourier, extreme, unit};
 
 /// Minimises `½‖ỹ − R̃a‖² + β‖a‖₁ + β₁Σ|aₖ₊₁ − aₖ|`, plus the prior's term if there is one.
@@ -21,15 +20,8 @@ pub(super) struct WaveletStep<'a> {
 
 impl WaveletStep<'_> {
     /// The wavelet with unit norm, unless nothing is left of it.
-    pub(super) fn solve(
-        &self,
-        traces: &[Vec<f64>],
-        spikes: &[Vec<Spike>],
-        taps: usize,
-        origin: usize,
-    ) -> Result<Option<Vec<f64>>, Error> {
-        let mut normal = NormalEquations::new(traces, spikes, taps, origin);
-        let energy = normal.matrix[[origin, origin]];
+    pub(super) fn solve(&self, mut normal: NormalEquations) -> Result<Option<Vec<f64>>, Error> {
+        let energy = normal.energy;
         if energy <= 0.0 {
             return Ok(None);
         }

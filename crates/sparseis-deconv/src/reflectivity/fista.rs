@@ -1,16 +1,15 @@
 //! The paper's two reflectivity steps, by FISTA.
 
 use ndarray::aview1;
-use sparseis_operators::Convolution;
 use sparseis_prox::Prox;
 use sparseis_solvers::{Problem, ThresholdingOptions, Weight, fista};
 
-use super::Effort;
+use super::{Effort, Operator};
 use crate::Error;
 
 /// Iterates from `start` with a fixed step and no restart, as Algorithm 2 does.
 pub(super) fn solve(
-    convolution: &Convolution<f64>,
+    operator: &Operator,
     trace: &[f64],
     start: &[f64],
     (shrink, weight): (&dyn Prox<f64>, f64),
@@ -23,7 +22,7 @@ pub(super) fn solve(
         Effort::Update => 60,
     };
     let problem =
-        Problem::new(convolution, &aview1(trace)).and_then(|p| p.starting_at(&aview1(start)));
+        Problem::new(&operator, &aview1(trace)).and_then(|p| p.starting_at(&aview1(start)));
     let solution = problem.and_then(|problem| fista(problem, shrink, &options));
     Ok(solution?.x.into_raw_vec_and_offset().0)
 }

@@ -2,10 +2,17 @@
 
 use std::ops::Range;
 
-use super::Spike;
+use rayon::prelude::*;
+use sparseis_core::simd::vectorised;
 
-/// The rows of `G`. Those whose wavelet lies whole inside the trace are all the autocorrelation and
-/// are stored once, so the memory does not grow with the trace.
+use super::Spike;
+use super::columns::{Columns, taps_inside};
+
+/// The rows that are computed side by side.
+const PANEL: usize = 16;
+
+/// The rows of `G`. Without attenuation, those whose wavelet lies whole inside the trace are all the
+/// autocorrelation and are stored once, so the memory does not grow with the trace.
 pub(super) struct Gram {
     /// Entries further than this from the diagonal are zero.
     pub(super) reach: usize,
@@ -36,6 +43,27 @@ impl Gram {
         Self { reach, rows, inner }
     }
 
+    /// Every row has its own values.
+    pub(super) fn varying(columns: &Columns) -> Self {
+        let (reach, len) = (columns.taps - 1, columns.len);
+        let width = 2 * reach + 1;
+        let mut rows = vec![0.0; len * width];
+        rows.par_chunks_mut(PANEL * width).enumerate().with_min_len(8).for_each(|(panel, rows)| {
+            vectorised(
+                #[inline(always)]
+                || lower_rows(columns, panel * PANEL, rows),
+            );
+        });
+        for first in (0..len).step_by(PANEL) {
+            for lag in 1..=reach {
+                for sample in first..(first + PANEL).min(len.saturating_sub(lag)) {
+                    rows[sample * width + reach + lag] = rows[(sample + lag) * width + reach - lag];
+                }
+            }
+        }
+        Self { reach, rows, inner: 0..1 }
+    }
+
     /// `G[sample, sample − reach ..= sample + reach]`. Entries outside the matrix mean nothing.
     #[inline(always)]
     pub(super) fn row(&self, sample: usize) -> &[f64] {
@@ -55,7 +83,53 @@ impl Gram {
     }
 }
 
-/// The taps of a wavelet placed at `sample` that fall inside a trace of `len` samples.
-pub(crate) fn taps_inside(sample: usize, taps: usize, origin: usize, len: usize) -> Range<usize> {
-    origin.saturating_sub(sample)..taps.min(len + origin - sample)
+/// Fills up to [`PANEL`] rows from `first` on, as far as the diagonal.
+#[inline(always)]
+fn lower_rows(columns: &Columns, first: usize, rows: &mut [f64]) {
+    let (reach, width) = (columns.taps - 1, 2 * columns.taps - 1);
+    let (count, top) = (rows.len() / width, columns.at(first).0.start);
+    let mut panel = vec![[0.0; PANEL]; columns.taps + PANEL];
+    for lane in 0..count {
+        let (reached, wavelet) = columns.at(first + lane);
+        panel[reached.start - top..].iter_mut().zip(wavelet).for_each(|(at, tap)| at[lane] = *tap);
+    }
+    for other in first.saturating_sub(reach)..first + count {
+        let (reached, wavelet) = columns.at(other);
+        let from = reached.start.max(top);
+        let mut sums = [0.0; PANEL];
+        for (ours, theirs) in panel[from - top..].iter().zip(&wavelet[from - reached.start..]) {
+            for lane in 0..PANEL {
+                sums[lane] += ours[lane] * theirs;
+            }
+        }
+        for lane in other.saturating_sub(first)..count.min(other + reach + 1 - first) {
+            rows[lane * width + reach + other - first - lane] = sums[lane];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sparseis_operators::{Attenuation, ConstantQ};
+
+    use super::*;
+
+    #[test]
+    fn an_attenuated_matrix_holds_the_products_of_its_columns() {
+        for (len, origin) in [(1, 0), (16, 3), (75, 1)] {
+            let law = Attenuation::new(20.0, 0.2, 2);
+            let earth = ConstantQ::new(&[len], &[-0.4, 1.0, -0.7, 0.1], origin, law).unwrap();
+            let columns = Columns::attenuated(&earth, len).unwrap();
+            let gram = Gram::varying(&columns);
+            let entry = |column: usize, sample: usize| {
+                let (reached, wavelet) = columns.at(column);
+                if reached.contains(&sample) { wavelet[sample - reached.start] } else { 0.0 }
+            };
+            for (row, column) in ndarray::indices((len, len)) {
+                let product: f64 = (0..len).map(|at| entry(row, at) * entry(column, at)).sum();
+                let found = gram.row(row).get((gram.reach + column).wrapping_sub(row));
+                assert!((found.unwrap_or(&0.0) - product).abs() < 1e-12);
+            }
+        }
+    }
 }

@@ -1,20 +1,23 @@
 //! The reflectivity step: the spikes of one trace, for a fixed wavelet.
 
 mod active_set;
+mod columns;
 mod fista;
 mod gram;
 mod reweighted;
 mod weight;
 
-use sparseis_core::{LinearOperator, vector};
-use sparseis_operators::Convolution;
+use ndarray::aview1;
+use sparseis_core::{Diagonal, LinearOperator, OperatorExt, vector};
+use sparseis_operators::{Attenuation, ConstantQ, Convolution};
 use sparseis_prox::{KSparse, Prox, Threshold};
 
 use crate::{DeconvolveMethod, Error};
 use active_set::ActiveSet;
+use columns::Columns;
+pub(crate) use columns::taps_inside;
 use gram::Gram;
-pub(crate) use gram::taps_inside;
-pub(crate) use weight::choose_weight;
+pub(crate) use weight::{WEIGHT_SAMPLES, choose_weight};
 
 /// The elastic net's ρ over its λ.
 const RIDGE: f64 = 0.03;
@@ -54,16 +57,44 @@ pub(crate) enum Effort {
     Update,
 }
 
-/// A wavelet of unit norm, prepared for traces of one length.
+type Operator = dyn LinearOperator<Domain = f64, Range = f64>;
+
+/// A wavelet of unit norm, prepared for traces of one length. If it is attenuated, it is scaled back
+/// to unit norm at each time, so that one λ stands equally far above the noise at all of them.
 pub(crate) struct Model {
-    convolution: Convolution<f64>,
+    operator: Box<Operator>,
+    columns: Columns,
     gram: Gram,
+    /// The length and the origin of the wavelet before any attenuation.
+    source: (usize, usize),
 }
 
 impl Model {
-    pub(crate) fn new(wavelet: &[f64], origin: usize, len: usize) -> Result<Self, Error> {
-        let convolution = Convolution::new(&[len], wavelet, origin)?;
-        Ok(Self { convolution, gram: Gram::new(wavelet, origin, len) })
+    pub(crate) fn new(
+        wavelet: &[f64],
+        origin: usize,
+        len: usize,
+        law: Option<Attenuation>,
+    ) -> Result<Self, Error> {
+        let source = (wavelet.len(), origin);
+        let Some(law) = law else {
+            let operator = Box::new(Convolution::new(&[len], wavelet, origin)?);
+            let columns = Columns::constant(wavelet, origin, len);
+            return Ok(Self { operator, columns, gram: Gram::new(wavelet, origin, len), source });
+        };
+        let earth = ConstantQ::new(&[len], wavelet, origin, law)?;
+        let columns = Columns::attenuated(&earth, len)?;
+        let operator = Box::new(Diagonal::new(&aview1(&columns.gains))?.then(earth)?);
+        Ok(Self { operator, gram: Gram::varying(&columns), columns, source })
+    }
+
+    pub(crate) fn origin(&self) -> usize {
+        self.source.1
+    }
+
+    /// A spike's amplitude before attenuation.
+    pub(crate) fn reflectivity(&self, spike: &Spike) -> f64 {
+        self.columns.gains.get(spike.at).map_or(spike.value, |gain| gain * spike.value)
     }
 
     /// Improves `spikes` for this trace. Returns twice the objective's fall from no spikes.
@@ -85,7 +116,7 @@ impl Model {
             Sparsity::KSparse(count) => (&KSparse::new(count), 0.0),
         };
         let start = dense(spikes, trace.len());
-        let solution = fista::solve(&self.convolution, trace, &start, (shrink, weight), effort)?;
+        let solution = fista::solve(&*self.operator, trace, &start, (shrink, weight), effort)?;
         let samples = solution.into_iter().enumerate().map(|(at, value)| Spike { at, value });
         *spikes = samples.filter(|spike| spike.value != 0.0).collect();
         let penalty = weight * spikes.iter().map(|spike| spike.value.abs()).sum::<f64>();
@@ -123,20 +154,24 @@ impl Model {
 
     /// `y − Ar`.
     pub(crate) fn residual(&self, trace: &[f64], spikes: &[Spike]) -> Vec<f64> {
-        let (mut modelled, mut scratch) = self.buffers();
-        self.convolution.forward_into(&dense(spikes, trace.len()), &mut modelled, &mut scratch);
-        trace.iter().zip(modelled).map(|(sample, modelled)| sample - modelled).collect()
+        let mut residual = trace.to_vec();
+        for spike in spikes {
+            let (reached, wavelet) = self.columns.at(spike.at);
+            vector::add_scaled(&mut residual[reached], -spike.value, wavelet);
+        }
+        residual
     }
 
     /// `Aᵀy`.
     fn correlate(&self, trace: &[f64]) -> Vec<f64> {
-        let (mut correlation, mut scratch) = self.buffers();
-        self.convolution.adjoint_into(trace, &mut correlation, &mut scratch);
+        let mut correlation = vec![0.0; trace.len()];
+        if self.columns.gains.is_empty() {
+            let mut scratch = vec![0.0; self.operator.scratch_len()];
+            self.operator.adjoint_into(trace, &mut correlation, &mut scratch);
+        } else {
+            self.columns.correlate(trace, &mut correlation);
+        }
         correlation
-    }
-
-    fn buffers(&self) -> (Vec<f64>, Vec<f64>) {
-        (vec![0.0; self.convolution.domain_len()], vec![0.0; self.convolution.scratch_len()])
     }
 }
 

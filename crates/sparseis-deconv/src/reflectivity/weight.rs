@@ -6,6 +6,8 @@ use sparseis_core::vector;
 use super::{Model, Spike};
 use crate::statistics::Statistics;
 
+/// The samples that λ is chosen on.
+pub(crate) const WEIGHT_SAMPLES: usize = 16_000;
 /// λ over the deviation of the noise that is left in the gradient.
 const ABOVE_RESIDUAL: f64 = 3.7;
 /// λ over the deviation of white noise at the spectrum's floor.

@@ -1,6 +1,6 @@
 use sparseis_deconv::ndarray::{Array2, Axis, s, stack};
 use sparseis_deconv::{
-    DeconvolveMethod, DeconvolveOptions, Polarity, deconvolve, estimate_wavelet,
+    DeconvolveMethod, DeconvolveOptions, Polarity, WaveletPhase, deconvolve, estimate_wavelet,
 };
 use sparseis_operators::{Convolution, sparseis_core::OperatorExt};
 use sparseis_synth::Wavelet as Source;
@@ -103,7 +103,7 @@ fn a_lateral_change_of_phase_is_followed_in_a_cube() {
 
     let run = |radius| {
         let options = options(|o| (o.block_traces, o.lateral_radius) = (Some(24), radius));
-        deconvolve(&cube, &options).unwrap()
+        deconvolve(&cube, &options.with_phase(WaveletPhase::Free)).unwrap()
     };
     let (constant, varying, averaged) = (run(None), run(Some(0)), run(Some(9)));
     assert_eq!(varying.estimate.block_wavelets().len(), 4);

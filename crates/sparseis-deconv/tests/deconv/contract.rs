@@ -3,7 +3,8 @@ use std::sync::Mutex;
 
 use sparseis_deconv::ndarray::{Array1, Array2, arr0, s};
 use sparseis_deconv::{
-    DeconvolveOptions, Deconvolver, Error, deconvolve, deconvolve_with_progress,
+    DeconvolveOptions, Deconvolver, Error, Quality, WaveletPhase, deconvolve,
+    deconvolve_with_progress,
 };
 
 use crate::fixtures::{misfit, noisy, options, ricker, spikes};
@@ -79,6 +80,11 @@ fn bad_input_is_refused_by_name() {
         ("beta", options(|o| o.beta = Some(6.0))),
         ("beta1", options(|o| o.beta1 = Some(-0.1))),
         ("wavelet length", options(|o| o.wavelet_len = Some(401))),
+        ("window", options(|o| o.window = Some(390..500))),
+        ("Q", options(|o| o.q = Some(Quality::Fixed(f64::NAN)))),
+        ("reference frequency", options(|o| o.q_reference = Some(0.0))),
+        ("continuity", options(|o| o.continuity = Some(17))),
+        ("phase", options(|o| o.phase = WaveletPhase::Fixed(f64::INFINITY))),
         ("block size", options(|o| o.block_traces = Some(0))),
     ] {
         let error = deconvolve(&section(), &options).unwrap_err();
@@ -101,6 +107,12 @@ fn odd_traces_give_finite_results() {
                 deconvolve(&Array1::from_shape_fn(len, shape), &DeconvolveOptions::default());
             let explained = result.unwrap().report.explained;
             assert!((0.0..=1.0).contains(&explained), "case {case} of {len}: {explained}");
+
+            let section = Array2::from_shape_fn((3, len), |(_, t)| shape(t));
+            let q = if case % 2 == 0 { Quality::Auto } else { Quality::Fixed(5.0) };
+            let result =
+                deconvolve(&section, &options(|o| (o.q, o.continuity) = (Some(q), Some(2))));
+            assert!(result.unwrap().report.explained.is_finite(), "case {case} of {len}");
         }
     }
 }

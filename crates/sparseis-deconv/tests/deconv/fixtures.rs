@@ -40,3 +40,8 @@ pub(crate) fn likeness(a: &ArrayRef2<f32>, b: &ArrayRef2<f32>) -> f32 {
 pub(crate) fn misfit(a: &Array2<f32>, b: &Array2<f32>) -> f32 {
     ((a - b).pow2().sum() / a.pow2().sum()).sqrt()
 }
+
+/// Gaussian samples, unrelated from trace to trace.
+pub(crate) fn gaussian(traces: usize, samples: usize) -> Array2<f32> {
+    gaussian_noise(&Array2::ones((traces, samples)), 0.0, 8).unwrap()
+}

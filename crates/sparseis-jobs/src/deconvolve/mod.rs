@@ -2,6 +2,7 @@
 
 mod known;
 mod well;
+mod window;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,10 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-use sparseis_deconv::{DeconvolveOptions, DeconvolveReport, Deconvolver, Settings, Wavelet};
+use sparseis_deconv::{
+    DeconvolveOptions, DeconvolveReport, Deconvolver, Phase, Quality, Settings, Wavelet,
+    WaveletPhase,
+};
 use sparseis_io::{Block, Format, Place, Series, Survey, SurveyOptions, Task};
 
 use self::known::KnownWavelet;
@@ -31,6 +35,10 @@ pub struct Deconvolve {
     /// Which sample of that file is at time zero, counting from 1. Otherwise its times or its shape
     /// decide.
     pub wavelet_origin: Option<NonZeroUsize>,
+    /// The first and last time of the window in seconds, in place of that of `options`.
+    pub window: Option<[f64; 2]>,
+    /// The frequency that dispersion does not delay in hertz, in place of that of `options`.
+    pub q_reference: Option<f64>,
     /// A file for the wavelet, in the format of its extension.
     pub wavelet_out: Option<PathBuf>,
     /// A well to check the result against.
@@ -41,6 +49,8 @@ sparseis_core::setters!(Deconvolve {
     with_options(options: DeconvolveOptions),
     with_wavelet(wavelet: PathBuf),
     with_wavelet_origin(wavelet_origin: NonZeroUsize),
+    with_window(window: [f64; 2]),
+    with_q_reference(q_reference: f64),
     with_wavelet_out(wavelet_out: PathBuf),
     with_well(well: Well),
 });
@@ -70,6 +80,9 @@ impl Definition for Defined {
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
         let Deconvolve { options, wavelet, wavelet_out, well, .. } = &self.job;
         options.validate()?;
+        let reader = opening.survey.reader();
+        self.job.window.map(|times| window::samples(times, reader)).transpose()?;
+        self.job.q_reference.map(|_| reader.dt()).transpose()?;
         for input in wavelet.iter().chain(well.iter().map(|well| &well.log)) {
             opening.names.protect(input);
         }
@@ -79,24 +92,37 @@ impl Definition for Defined {
             wavelet_out: wavelet_out.clone().map(|path| (path, opening.names.overwrites())),
             well: well.as_ref().map(|well| WellCheck::open(well, opening)).transpose()?,
             dt: opening.survey.reader().info().dt,
+            sought_q: options.q == Some(Quality::Auto),
+            phase: options.phase,
             estimate: None,
             total: DeconvolveReport::default(),
         }))
     }
 
     fn sample(&self, survey: &Survey) -> Result<Option<Array2<f32>>> {
-        Ok(Some(survey.sample(Deconvolver::SAMPLES)?))
+        let sample = survey.sample(Deconvolver::SAMPLES)?;
+        Ok(Some(match self.job.window {
+            Some(times) => window::marked(&sample, &window::samples(times, survey.reader())?),
+            None => sample,
+        }))
     }
 
     fn prepare(&self, sample: Option<Sample>, observer: &dyn Observer) -> Result<Box<dyn Work>> {
         let no_sample = || Error::Invalid("deconvolution needs the sample of its run".into());
-        let (traces, dt) = sample.ok_or_else(no_sample)?;
-        let mut options = self.job.options.clone();
+        let (sample, dt) = sample.ok_or_else(no_sample)?;
+        let (mut options, mut traces) = (self.job.options.clone(), sample.view());
+        if self.job.window.is_some() {
+            let (window, rest) = window::unmarked(sample)?;
+            (options.window, traces) = (Some(window), rest);
+        }
+        if let Some((hertz, dt)) = self.job.q_reference.zip(dt) {
+            options.q_reference = Some(hertz * dt);
+        }
         if let Some(known) = &self.known {
             options.wavelet = Some(known.at_interval(dt, observer)?);
         }
         let deconvolver =
-            Deconvolver::new_with_progress(traces, &options, &|_| observer.progress(0.0))?;
+            Deconvolver::new_with_progress(&traces, &options, &|_| observer.progress(0.0))?;
         observer.note(&as_flags(deconvolver.estimate().settings()));
         Ok(Box::new(Spikes { deconvolver, varies: options.lateral_radius.is_some() }))
     }
@@ -113,12 +139,29 @@ fn claim_wavelet_out(path: &Path, opening: &mut Opening) -> Result<()> {
 }
 
 fn as_flags(settings: &Settings) -> String {
-    let Settings { wavelet_len, spikes, weight, beta, beta1, .. } = *settings;
+    let Settings { wavelet_len, spikes, weight, beta, beta1, continuity, .. } = *settings;
     let mut text = format!("settings: a wavelet of {wavelet_len} samples, --spikes {spikes}");
     for (flag, value) in [("weight", weight), ("beta", beta), ("beta1", beta1)] {
         text.extend(value.map(|value| format!(" --{flag} {value:.3}")));
     }
-    text
+    text + &format!(" --continuity {continuity}")
+}
+
+/// What the user must know of a phase that the data does not fix, unless they gave it.
+fn weak_phase(phase: &Phase, asked: WaveletPhase) -> Option<String> {
+    let [low, high] = phase.range;
+    let outcome = match asked {
+        _ if phase.firm => return None,
+        WaveletPhase::Auto => "so the wavelet is kept near zero phase",
+        WaveletPhase::Free => "so the wavelet's own may be far off",
+        _ => return None,
+    };
+    let range = if high - low < 179.0 {
+        format!("fixes the phase only weakly ({low:.0}° to {high:.0}°)")
+    } else {
+        "does not fix the phase".into()
+    };
+    Some(format!("the data {range}, {outcome}; a well can tell it"))
 }
 
 #[derive(Debug)]
@@ -166,6 +209,8 @@ struct Fitting {
     wavelet_out: Option<(PathBuf, bool)>,
     well: Option<WellCheck>,
     dt: Option<f64>,
+    sought_q: bool,
+    phase: WaveletPhase,
     estimate: Option<(Settings, Wavelet)>,
     total: DeconvolveReport,
 }
@@ -180,12 +225,26 @@ impl Tally for Fitting {
         Ok(())
     }
 
-    fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
+    fn conclude(&mut self, survey: &Survey, report: &mut Report) -> Result<()> {
         let DeconvolveReport { spikes_per_trace, explained, .. } = self.total;
         let well = self.well.as_ref().and_then(|well| well.tie(&mut report.warnings));
-        let fit =
-            |(settings, wavelet)| Fit { settings, wavelet, spikes_per_trace, explained, well };
-        report.fit = self.estimate.clone().map(fit);
+        let Some((settings, wavelet)) = self.estimate.clone() else { return Ok(()) };
+        report.warnings.extend(settings.phase.as_ref().and_then(|p| weak_phase(p, self.phase)));
+        if self.sought_q && settings.absorption.is_none() {
+            report.warnings.push("the data shows no clear attenuation, so none is modelled".into());
+        }
+        let (delay, samples) = (survey.reader().info().delay, &settings.window);
+        let times = |dt: f64| [samples.start, samples.end - 1].map(|at| delay + dt * at as f64);
+        let reference = settings.absorption.as_ref().map(|absorption| absorption.reference);
+        report.fit = Some(Fit {
+            window_seconds: self.dt.map(times),
+            q_reference_hz: reference.zip(self.dt).map(|(cycles, dt)| cycles / dt),
+            settings,
+            wavelet,
+            spikes_per_trace,
+            explained,
+            well,
+        });
         Ok(())
     }
 

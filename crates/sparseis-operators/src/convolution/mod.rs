@@ -1,10 +1,12 @@
 //! Convolution of traces with a wavelet, as a linear map of either one.
 
+mod constant_q;
 mod filter;
 mod of_reflectivity;
 mod of_wavelet;
 mod varying;
 
+pub use constant_q::{Attenuation, ConstantQ};
 pub(crate) use filter::sum_taps;
 pub use of_reflectivity::Convolution;
 pub use of_wavelet::WaveletConvolution;

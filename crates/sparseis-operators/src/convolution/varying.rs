@@ -109,7 +109,7 @@ impl<R: Real> VaryingConvolution<R> {
 }
 
 /// The two wavelets around a sample, and the share of the later one.
-fn blend(times: &[usize], sample: usize) -> (usize, usize, f64) {
+pub(super) fn blend(times: &[usize], sample: usize) -> (usize, usize, f64) {
     match times.partition_point(|&time| time <= sample) {
         0 => (0, 0, 0.0),
         late if late == times.len() => (late - 1, late - 1, 0.0),

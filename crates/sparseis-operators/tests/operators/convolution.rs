@@ -2,7 +2,9 @@ use approx::assert_abs_diff_eq;
 use ndarray::{Array1, Array2, array};
 use proptest::prelude::*;
 use sparseis_core::{OperatorExt, conformance, strategies};
-use sparseis_operators::{Convolution, VaryingConvolution, WaveletConvolution};
+use sparseis_operators::{
+    Attenuation, ConstantQ, Convolution, VaryingConvolution, WaveletConvolution,
+};
 
 use crate::twin;
 
@@ -104,4 +106,40 @@ proptest! {
         conformance::check(&Convolution::new(reflectivity.shape(), wavelet, origin)?, 1)?;
         conformance::check(&WaveletConvolution::new(&reflectivity, wavelet.len(), origin)?, 2)?;
     }
+}
+
+#[test]
+fn constant_q_follows_its_formula_and_conforms() {
+    const POINTS: usize = 1024;
+    let ricker = |lag: f64| (1.0 - lag * lag / 8.0) * (-lag * lag / 16.0).exp();
+    let wavelet: Vec<_> = (-14..=17).map(|lag| ricker(f64::from(lag))).collect();
+    for (len, q, reference, start) in [(1, 50.0, 0.5, 0), (97, 8.0, 0.1, 20), (200, 40.0, 0.5, 0)] {
+        let law = Attenuation::new(q, reference, start);
+        let earth = ConstantQ::new(&[len], &wavelet, 14, law).unwrap();
+        conformance::check(&earth, 1).unwrap();
+        for spike in [0, len / 3, len - 1 - len / 5] {
+            // The inverse Fourier integral, with the Ricker wavelet's spectrum in closed form.
+            let travel = spike.saturating_sub(start) as f64;
+            let term = |bin: usize, lag: f64| {
+                let (f, pi) = ((bin as f64 + 0.5) / (2 * POINTS) as f64, std::f64::consts::PI);
+                let source = 128.0 * pi.powf(2.5) * f * f * (-(4.0 * pi * f).powi(2)).exp();
+                let delay = travel * (reference / f).ln() / (pi * q);
+                source * (-pi * f * travel / q).exp() * (2.0 * pi * f * (lag - delay)).cos()
+            };
+            let expected = Array1::from_shape_fn(len, |time| {
+                let lag = time as f64 - spike as f64;
+                (0..POINTS).map(|bin| term(bin, lag)).sum::<f64>() / POINTS as f64
+            });
+            let found = earth.forward(&Array1::from_shape_fn(len, |t| f64::from(t == spike)));
+            let (found, peak) = (found.unwrap(), earth.wavelet_at(spike)[earth.origin()]);
+            let error = ((&found - &expected).pow2().sum() / expected.pow2().sum()).sqrt();
+            assert!(error < 0.01, "Q {q}, sample {spike}: {error}");
+            assert_eq!(found[spike], peak);
+        }
+    }
+    let refused = |len, q, reference| {
+        ConstantQ::new(&[len], &[1.0], 0, Attenuation::new(q, reference, 0)).is_err()
+    };
+    assert!(refused(9, 0.5, 0.1) && refused(9, f64::NAN, 0.1) && refused(9, 50.0, 0.0));
+    assert!(refused(1 << 20, 10.0, 0.1) && !refused(9, 1e300, 0.1));
 }

@@ -10,6 +10,7 @@ from sparseis._jobs import deconvolve, denoise, interpolate
 from sparseis._native import VERSION as __version__
 from sparseis._operators import (
     Blending,
+    ConstantQ,
     Convolution,
     Curvelet,
     Fourier,
@@ -23,6 +24,7 @@ from sparseis._survey import process
 
 __all__ = [
     "Blending",
+    "ConstantQ",
     "Convolution",
     "Curvelet",
     "Fourier",

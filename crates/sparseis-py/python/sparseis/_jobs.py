@@ -185,6 +185,11 @@ def deconvolve(
     dt: float | None = ...,
     wavelet: ArrayLike | None = ...,
     wavelet_origin: int | None = ...,
+    window: tuple[float, float] | None = ...,
+    q: float | Literal["auto"] | None = ...,
+    q_reference: float | None = ...,
+    continuity: int | None = ...,
+    phase: float | Literal["auto", "free"] = ...,
     method: str = ...,
     polarity: str = ...,
     weight: float | None = ...,
@@ -205,6 +210,11 @@ def deconvolve(
     dt: float | None = ...,
     wavelet: ArrayLike | None = ...,
     wavelet_origin: int | None = ...,
+    window: tuple[float, float] | None = ...,
+    q: float | Literal["auto"] | None = ...,
+    q_reference: float | None = ...,
+    continuity: int | None = ...,
+    phase: float | Literal["auto", "free"] = ...,
     method: str = ...,
     polarity: str = ...,
     weight: float | None = ...,
@@ -224,6 +234,11 @@ def deconvolve(
     dt: float | None = None,
     wavelet: ArrayLike | None = None,
     wavelet_origin: int | None = None,
+    window: tuple[float, float] | None = None,
+    q: float | Literal["auto"] | None = None,
+    q_reference: float | None = None,
+    continuity: int | None = None,
+    phase: float | Literal["auto", "free"] = "auto",
     method: str = "elastic-net",
     polarity: str = "normal",
     weight: float | None = None,
@@ -243,6 +258,12 @@ def deconvolve(
         data, dt, threads: as for `interpolate`.
         wavelet: a known wavelet at the data's interval.
         wavelet_origin: the index of its time zero; by default it is found from its shape.
+        window: the first and last time in seconds from which the wavelet and Q are estimated.
+        q: let the wavelet attenuate with time, at this Q or with ``"auto"`` at that of the data.
+        q_reference: the frequency in hertz that dispersion does not delay.
+        continuity: spikes also fit this many neighbours to either side; 0 solves traces alone.
+        phase: of the estimate, in degrees. ``"auto"`` stays near zero unless the data fixes it
+            firmly, and ``"free"`` takes the best fit regardless.
         method: ``"elastic-net"``, ``"k-sparse"`` or ``"lasso"``.
         polarity: ``"normal"`` if the wavelet's largest lobe is a peak, else ``"reversed"``.
         weight, spikes: the sparsity, as a weight or as the reflectors of a trace.
@@ -251,11 +272,16 @@ def deconvolve(
         as_published: do only what the paper of the method does.
         full_output: also return the report, with ``wavelet`` and ``wavelet_origin``.
 
-    Options left at None come from the data.
+    Options left at None come from the data, except that there is no attenuation without `q`.
     """
     options = {
         "wavelet": wavelet,
         "wavelet_origin": wavelet_origin,
+        "window": window,
+        "q": q,
+        "q_reference": q_reference,
+        "continuity": continuity,
+        "phase": phase,
         "method": method,
         "polarity": polarity,
         "weight": weight,
@@ -279,6 +305,11 @@ def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
             options[name] = np.asarray(options[name], float).ravel().tolist()
     if options.get("wavelet") is not None:
         options["wavelet"] = _arguments.samples(options["wavelet"]).tolist()
+    for name in ("q", "phase"):
+        if options.get(name) is not None:
+            options[name] = str(options[name])
+    if options.get("window") is not None:
+        options["window"] = np.asarray(options["window"], float).ravel().tolist()
     if options.get("kill") is not None:
         options["kill"] = _arguments.rules(options["kill"])
     if isinstance(options.get("noise"), str):

@@ -94,6 +94,28 @@ class Convolution(Operator):
         super().__init__("convolution", dtype, shape=shape, wavelet=taps, origin=origin)
 
 
+class ConstantQ(Operator):
+    """A `Convolution` whose wavelet loses high frequencies and disperses from sample ``start`` on.
+
+    ``reference`` is the frequency that is not delayed, in cycles per sample.
+    """
+
+    def __init__(
+        self,
+        shape: Sequence[int],
+        wavelet: ArrayLike,
+        origin: int,
+        q: float,
+        reference: float,
+        *,
+        start: int = 0,
+        dtype: DTypeLike = np.float64,
+    ) -> None:
+        taps = _arguments.numbers(wavelet, "fiu").tolist()
+        law = {"q": q, "reference": reference, "start": start}
+        super().__init__("constant-q", dtype, shape=shape, wavelet=taps, origin=origin, **law)
+
+
 class Radon(Operator):
     """Models a gather (offsets, samples) from a tau-p panel, in metres and seconds.
 

@@ -20,6 +20,8 @@ pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
         fills.and_then(trust),
         report.separation.as_ref().and_then(separation),
         report.multiples.as_ref().map(|found| multiples(found, report.parts.len())),
+        fit.and_then(wavelet),
+        fit.and_then(attenuation),
         fit.map(spikes),
         well.map(tie),
     ]
@@ -117,6 +119,31 @@ fn multiples(found: &Multiples, gathers: usize) -> String {
             100.0 * found.removed
         )
     })
+}
+
+fn wavelet(fit: &Fit) -> Option<String> {
+    let (phase, window) = (fit.settings.phase.as_ref()?, &fit.settings.window);
+    let place = match fit.window_seconds {
+        Some([from, to]) => format!("--window {from:.3},{to:.3}"),
+        None => format!("samples {} to {}", window.start + 1, window.end),
+    };
+    // Adding zero takes the sign from a negative one.
+    let [degrees, low, high] =
+        [phase.degrees, phase.range[0], phase.range[1]].map(|degrees| degrees.round() + 0.0);
+    let how = if phase.held { "held at" } else { "of" };
+    Some(format!(
+        "wavelet from {place}, with a phase {how} {degrees}°; the data's is {low}° to {high}°"
+    ))
+}
+
+fn attenuation(fit: &Fit) -> Option<String> {
+    let absorption = fit.settings.absorption.as_ref()?;
+    let mut text = format!("attenuation: --q {:.1}", absorption.q);
+    text.extend(fit.q_reference_hz.map(|hertz| format!(" --q-reference {hertz:.1}")));
+    text.extend(
+        absorption.q_range.map(|[low, high]| format!("; Q is likely {low:.0} to {high:.0}")),
+    );
+    Some(text)
 }
 
 fn spikes(fit: &Fit) -> String {

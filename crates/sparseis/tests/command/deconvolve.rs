@@ -75,6 +75,25 @@ fn a_known_wavelet_is_resampled_and_keeps_its_time_zero() {
 }
 
 #[test]
+fn window_and_q_are_reported_and_give_the_same_result_again() {
+    let (folder, _) = section();
+    let flags = "--window 0.1,0.9 --q 80 --q-reference 50 --continuity 1";
+    let said = folder.run(&format!(
+        "deconvolve in.sgy a.npy {flags} --phase -20 --wavelet-out w.npy --plot p.png --report r.json"
+    ));
+    assert!(said.err.contains("--window 0.100,0.900, with a phase held at -20°"), "{}", said.err);
+    assert!(folder.has_png("p.png"));
+    let (report, start) = (folder.json("r.json"), (0.1 / DT).round() as u64);
+    assert_eq!(report["settings"]["window"]["start"], start);
+    assert_eq!(report["settings"]["absorption"]["start"], start);
+    assert_eq!(report["settings"]["absorption"]["reference"], 50.0 * DT);
+    folder.run(&format!("deconvolve in.sgy b.npy {flags} --wavelet w.npy"));
+    let blind = folder.read("a.npy").into_dimensionality::<Ix2>().unwrap();
+    assert!(error(&folder, "b.npy", &blind) < 1e-6);
+    assert!(folder.run("deconvolve in.sgy c.npy --q auto").err.contains("no clear attenuation"));
+}
+
+#[test]
 fn the_wavelet_may_vary_across_a_cube() {
     let (folder, truth) = (Folder::new(), folded_reflectivity(40, 250, 12, 4).unwrap());
     let mut line = ricker(-30.0, DT).convolve(&truth);
@@ -121,6 +140,12 @@ fn mistakes_are_refused_and_leave_no_file() {
         (1, "--well deep.txt --well-trace 1", "overlap"),
         (1, "--well deep.txt --well-trace 41", "40 traces"),
         (2, "--well deep.txt", "--well-trace"),
+        (1, "--window 7,8", "outside the traces"),
+        (1, "--window 0.1,0.11", "needs 16"),
+        (2, "--window 0.5,0.2", "rising"),
+        (2, "--q 2", "from 5 up"),
+        (2, "--q-reference 60", "--q"),
+        (2, "--phase minimum", "auto, free or a number"),
         (2, "--beta 6", "below 1"),
         (2, "--weight 0", "positive"),
         (2, "--wavelet deep.txt --lateral 1", "cannot be used"),

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use sparseis_deconv::{DeconvolveMethod, Polarity, Wavelet};
+use sparseis_deconv::{DeconvolveMethod, Polarity, Quality, Wavelet, WaveletPhase};
 use sparseis_jobs::Deconvolve;
 
 use super::well::WellArgs;
@@ -11,6 +11,8 @@ use crate::job::JobArgs;
 use crate::values::named;
 
 #[derive(clap::Args)]
+#[command(after_help = "To start:\n  sparseis demo out\n  \
+    sparseis deconvolve out/stack.sgy spikes.sgy --q auto --plot spikes.png")]
 pub(crate) struct Args {
     /// A known wavelet: NPY, SU, SEG-Y, or text with one column or with time and amplitude
     #[arg(long, value_name = "FILE", conflicts_with = "BlindArgs")]
@@ -21,6 +23,20 @@ pub(crate) struct Args {
     /// Write the wavelet: .npy, .su, .sgy, or text
     #[arg(long, value_name = "FILE")]
     wavelet_out: Option<PathBuf>,
+    /// Estimate the wavelet and Q between these times in seconds [default: without the water
+    /// column, mutes and dead ends]
+    #[arg(long, value_name = "T0,T1", value_parser = times, allow_hyphen_values = true)]
+    window: Option<[f64; 2]>,
+    /// Let the wavelet lose high frequencies and disperse with time, at this Q or that of the data
+    #[arg(long, value_name = "Q|auto")]
+    q: Option<Quality>,
+    /// The frequency that dispersion does not delay [default: the top of the wavelet's band]
+    #[arg(long, value_name = "HZ", requires = "q", value_parser = positive)]
+    q_reference: Option<f64>,
+    /// Spikes also fit N neighbours to either side, along the dip; 0 solves each trace alone
+    /// [default: from the noise]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=16))]
+    continuity: Option<u8>,
     /// How the spikes are found
     #[arg(long, default_value_t, value_parser = named::<DeconvolveMethod>())]
     method: DeconvolveMethod,
@@ -47,6 +63,9 @@ struct BlindArgs {
     /// Whether its largest lobe is a peak or a trough, which data cannot tell [default: normal]
     #[arg(long, value_parser = named::<Polarity>())]
     polarity: Option<Polarity>,
+    /// Its phase; auto stays near zero unless the data fixes it firmly [default: auto]
+    #[arg(long, value_name = "DEGREES|auto|free", allow_negative_numbers = true)]
+    phase: Option<WaveletPhase>,
     /// Its samples
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(3..=Wavelet::MAX_LEN as i64))]
     wavelet_length: Option<u16>,
@@ -71,6 +90,12 @@ fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a positive number")
 }
 
+fn times(text: &str) -> Result<[f64; 2], &'static str> {
+    let ends = text.split_once(',').and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]));
+    ends.filter(|&[from, to]: &[f64; 2]| from < to && (to - from).is_finite())
+        .ok_or("give two rising times in seconds, such as 0.8,2.4")
+}
+
 fn below_one(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
@@ -83,7 +108,11 @@ impl Args {
         let mut job = Deconvolve::default();
         (job.wavelet, job.wavelet_origin) = (self.wavelet.clone(), self.wavelet_origin);
         (job.wavelet_out, job.well) = (self.wavelet_out.clone(), self.well.well());
+        (job.window, job.q_reference) = (self.window, self.q_reference);
         let options = &mut job.options;
+        options.q = self.q;
+        options.continuity = self.continuity.map(Into::into);
+        options.phase = self.blind.phase.unwrap_or_default();
         options.method = self.method;
         options.weight = self.weight;
         options.spikes = self.spikes.map(Into::into);

@@ -12,6 +12,6 @@ use crate::job;
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     job::run(&args.deconvolve().into(), &args.job, |line, look, report| {
-        figure::draw(line, look, &report.fit.as_ref().expect("a live block has a fit").wavelet)
+        figure::draw(line, look, report.fit.as_ref().expect("a live block has a fit"))
     })
 }
