@@ -93,7 +93,7 @@ impl<'a> Traces<'a> {
         unmuted(self.samples(trace))
     }
 
-    fn samples(&self, trace: usize) -> &[f32] {
+    pub(crate) fn samples(&self, trace: usize) -> &[f32] {
         &self.data[trace * self.stride..][..self.len]
     }
 
@@ -125,7 +125,11 @@ impl<'a> Traces<'a> {
 
     /// One index out of each of some equal parts of `0..count`. The place within the part follows
     /// the golden ratio, so that the choice cannot keep to one crossline of a cube.
-    fn places(&self, count: usize, samples: usize) -> impl Iterator<Item = usize> + use<> {
+    pub(crate) fn places(
+        &self,
+        count: usize,
+        samples: usize,
+    ) -> impl Iterator<Item = usize> + use<> {
         const FEWEST: usize = 4;
         let parts = (samples / (self.len * self.step)).max(FEWEST).min(count);
         (0..parts).map(move |part| {

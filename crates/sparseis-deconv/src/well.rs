@@ -1,6 +1,7 @@
 //! Quality control against a well.
 
 use std::f64::consts::FRAC_PI_2;
+use std::ops::Range;
 
 use sparseis_core::vector;
 
@@ -8,12 +9,15 @@ use crate::Error;
 use crate::error::require_positive;
 use crate::signal::{Fourier, resample, unit, widened};
 
+/// The samples of a log that are kept for each of a trace, at least.
+const FINEST: f64 = 16.0;
+
 /// Samples with their times.
 #[derive(Clone, Copy, Debug)]
 pub struct Sampled<'a> {
-    samples: &'a [f32],
-    start: f64,
-    dt: f64,
+    pub(crate) samples: &'a [f32],
+    pub(crate) start: f64,
+    pub(crate) dt: f64,
 }
 
 impl<'a> Sampled<'a> {
@@ -48,13 +52,43 @@ impl<'a> Sampled<'a> {
 /// If the band is empty or begins above the Nyquist frequency, if the two do not overlap, or if
 /// either is zero or not finite where they do.
 pub fn well_correlation(log: Sampled, trace: Sampled, band_hz: [f64; 2]) -> Result<f64, Error> {
-    require_positive("sample interval of the log", log.dt)?;
-    require_positive("sample interval of the trace", trace.dt)?;
+    let (overlap, log) = on_trace(log, trace)?;
     let ([low, high], nyquist) = (band_hz, 0.5 / trace.dt);
     if !(0.0 <= low && low < high && low < nyquist) {
         let reason = format!("{low} to {high} Hz holds nothing of 0 to {nyquist} Hz");
         return Err(Error::invalid("band", reason));
     }
+    let gain = |hertz: f64| {
+        let rise = if hertz >= low { 1.0 } else { 2.0 * hertz / low - 1.0 };
+        let fall = 5.0 - 4.0 * hertz / high;
+        (FRAC_PI_2 * rise.min(fall).clamp(0.0, 1.0)).sin().powi(2)
+    };
+    let fourier = Fourier::new(2 * overlap.len());
+    let passed = |name, series: Vec<f64>| {
+        unit(fourier.filtered(&series, |cycles| gain(cycles / trace.dt).into())).ok_or_else(|| {
+            Error::invalid(name, "it is zero or not finite where the log and the trace overlap")
+        })
+    };
+    let (log, trace) = (passed("well log", log)?, widened(&trace.samples[overlap]));
+    Ok(vector::dot(&log, &passed("trace at the well", trace)?))
+}
+
+/// The samples of the trace that the log overlaps, and the log at their times.
+pub(crate) fn on_trace(log: Sampled, trace: Sampled) -> Result<(Range<usize>, Vec<f64>), Error> {
+    let overlap = overlap(log, trace)?;
+    // The sinc filter is slow on a log that is far finer than the trace, so runs are averaged first.
+    let run = ((trace.dt / log.dt / FINEST) as usize).clamp(1, log.samples.len().max(1));
+    let means: Vec<f32> =
+        log.samples.chunks(run).map(|part| part.iter().sum::<f32>() / run as f32).collect();
+    let (start, dt) = (log.start + 0.5 * (run - 1) as f64 * log.dt, run as f64 * log.dt);
+    let first = (trace.start + overlap.start as f64 * trace.dt - start) / dt;
+    let values = resample(&means, first, trace.dt / dt, overlap.len()).collect();
+    Ok((overlap, values))
+}
+
+pub(crate) fn overlap(log: Sampled, trace: Sampled) -> Result<Range<usize>, Error> {
+    require_positive("sample interval of the log", log.dt)?;
+    require_positive("sample interval of the trace", trace.dt)?;
     let index_of = |time: f64| (time - trace.start) / trace.dt;
     let first = (index_of(log.start) - 1e-6).ceil() as usize;
     let end = ((index_of(log.end()) + 1.0 + 1e-6) as usize).min(trace.samples.len());
@@ -66,22 +100,5 @@ pub fn well_correlation(log: Sampled, trace: Sampled, band_hz: [f64; 2]) -> Resu
             format!("{log} does not overlap the trace's {trace}"),
         ));
     }
-
-    let gain = |hertz: f64| {
-        let rise = if hertz >= low { 1.0 } else { 2.0 * hertz / low - 1.0 };
-        let fall = 5.0 - 4.0 * hertz / high;
-        (FRAC_PI_2 * rise.min(fall).clamp(0.0, 1.0)).sin().powi(2)
-    };
-    let fourier = Fourier::new(2 * (end - first));
-    let passed = |name, series: Vec<f64>| {
-        unit(fourier.filtered(&series, |cycles| gain(cycles / trace.dt).into())).ok_or_else(|| {
-            Error::invalid(name, "it is zero or not finite where the log and the trace overlap")
-        })
-    };
-    let in_log = (trace.start + first as f64 * trace.dt - log.start) / log.dt;
-    let log = passed(
-        "well log",
-        resample(log.samples, in_log, trace.dt / log.dt, end - first).collect(),
-    )?;
-    Ok(vector::dot(&log, &passed("trace at the well", widened(&trace.samples[first..end]))?))
+    Ok(first..end)
 }

@@ -17,4 +17,4 @@ pub use survey::{
     KeyRange, KillRule, LiveTraces, Outcome, Place, Removal, Summary, Survey, SurveyOptions, Task,
     compare, compare_missing, stations,
 };
-pub use tables::{FiringTimes, Series, Velocities};
+pub use tables::{FiringTimes, LogOptions, Series, Velocities, WellLog};

@@ -5,9 +5,7 @@ use std::{fmt::Debug, ops::ControlFlow, path::Path, sync::Arc};
 use ndarray::{Array2, ArrayD, ArrayRefD};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
-use sparseis_io::{
-    Block, FilledTrace, Output, Outputs, Place, Series, Survey, SurveyOptions, Task,
-};
+use sparseis_io::{Block, FilledTrace, Output, Outputs, Place, Survey, SurveyOptions, Task};
 
 use crate::error::{Error, Result};
 use crate::observer::Observer;
@@ -64,9 +62,9 @@ pub(crate) struct Opening<'a> {
 
 impl Opening<'_> {
     /// Passes on what had to be assumed in reading a side input.
-    pub(crate) fn warn_of(&mut self, path: &Path, series: &Series) {
+    pub(crate) fn warn_of(&mut self, path: &Path, warnings: &[String]) {
         let named = |warning| format!("{}: {warning}", path.display());
-        self.warnings.extend(series.warnings.iter().map(named));
+        self.warnings.extend(warnings.iter().map(named));
     }
 }
 

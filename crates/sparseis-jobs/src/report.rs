@@ -1,6 +1,7 @@
 //! What a job found and did.
 
-use serde::{Serialize, Serializer};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 use sparseis_deconv::{Settings, Wavelet};
 use sparseis_io::{Geometry, Key};
@@ -40,6 +41,9 @@ pub struct Report {
     /// What was removed as multiples.
     #[serde(flatten)]
     pub multiples: Option<Multiples>,
+    /// What the inversion for impedance found.
+    #[serde(flatten)]
+    pub inversion: Option<Inverted>,
     /// What was odd about the file, its geometry and the result.
     pub warnings: Vec<String>,
     /// Each trace that was killed or that had erratic noise, once, in the order of the input.
@@ -168,7 +172,44 @@ pub struct Fit {
     pub well: Option<Tie>,
 }
 
-/// The band-passed correlation of a reflectivity log with the trace at the well.
+/// The wavelet of an inversion for impedance, and how well the result fits.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Inverted {
+    /// Whether the result is ln Z less its trend, for want of a background.
+    pub relative: bool,
+    /// The wavelet, in the data's units.
+    #[serde(serialize_with = "as_samples")]
+    pub wavelet: Wavelet,
+    /// The index of its time zero.
+    pub wavelet_origin: usize,
+    /// Where its scale comes from.
+    pub scaling: Scaling,
+    /// The RMS of the noise over that of the data, in the wavelet's band.
+    pub noise: f64,
+    /// The RMS reflection coefficient that data and wavelet imply.
+    pub reflectivity: f64,
+    /// The share of the data's energy that wavelet and impedance model.
+    pub explained: f64,
+    /// The tie of the well.
+    pub well: Option<Tie>,
+}
+
+/// Where the scale of an inversion's wavelet comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scaling {
+    /// The wavelet was given in the data's units.
+    Given,
+    /// It was estimated, and scaled at the well.
+    Well,
+    /// It was estimated, and scaled to give usual reflection coefficients.
+    Assumed,
+}
+
+/// How a well's log compares with the trace at the well: its reflectivity after a band-pass filter,
+/// and its synthetic, as in a [`WellTie`](sparseis_deconv::WellTie).
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Tie {
@@ -180,6 +221,41 @@ pub struct Tie {
     pub correlation: f64,
     /// With the input.
     pub correlation_of_input: f64,
+    /// With the result, after the shift.
+    pub correlation_after_shift: f64,
+    /// Of the synthetic with the input.
+    pub synthetic_correlation: f64,
+    /// That after the shift and the rotation.
+    pub best_correlation: f64,
+    /// What an unrelated log would pass one time in twenty.
+    pub chance_correlation: f64,
+    /// What to add to the log's times.
+    pub shift_seconds: f64,
+    /// The constant phase of the wavelet that ties best.
+    pub phase_degrees: f64,
+    /// What to add to the phase of the job's wavelet to get that.
+    pub rotation_degrees: f64,
+    /// The standard error of both.
+    pub phase_error_degrees: f64,
+    /// The factor that would put the job's wavelet in the data's units.
+    pub scale: f64,
+    /// The first and the last time that were compared.
+    pub window_seconds: [f64; 2],
+    /// What a picture of the tie shows.
+    #[serde(skip)]
+    pub picture: TiePicture,
+}
+
+/// The traces of a [`Tie`], within its window.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TiePicture {
+    /// The input around the well, in the order of the file.
+    pub traces: Array2<f32>,
+    /// Which of them is the well's.
+    pub well: usize,
+    /// The synthetic after shift, rotation and scaling.
+    pub synthetic: Vec<f32>,
 }
 
 fn as_object<S: Serializer>(keys: &[(Key, f64)], serializer: S) -> Result<S::Ok, S::Error> {

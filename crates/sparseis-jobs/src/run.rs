@@ -60,6 +60,7 @@ impl Run {
         let mut opening = Opening { survey: &survey, names, outputs, warnings };
         let tally = job.0.open(&mut opening)?;
         let Opening { outputs, warnings, .. } = opening;
+        names.check()?;
         warnings.iter().for_each(|warning| observer.warn(warning));
         Ok(Self { job: job.clone(), survey: Arc::new(survey), outputs, tally, warnings })
     }

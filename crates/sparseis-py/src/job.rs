@@ -7,7 +7,6 @@ use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sparseis_core::ndarray::ArrayD;
-use sparseis_deconv::Wavelet;
 use sparseis_io::{BlockPlan, KillRule, Reader};
 use sparseis_jobs::{
     ArrayOptions, Deblend, Deconvolve, Demultiple, Denoise, Interpolate, Residual, Times, Worker,
@@ -18,6 +17,7 @@ use crate::failure::{Failure, Result};
 use crate::files;
 use crate::options::Keywords;
 use crate::running::interruptible;
+use crate::stacks;
 
 /// One array for each output, and all else as JSON.
 pub(crate) type Results<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
@@ -41,9 +41,10 @@ impl Job {
             "deblend" => deblend(&keywords)?.into(),
             "demultiple" => demultiple(&keywords)?.into(),
             "deconvolve" => deconvolve(&keywords)?.into(),
+            "impedance" => stacks::impedance(&keywords)?.into(),
             _ => {
                 return Err(Failure::Value(format!(
-                    "{name:?} is none of interpolate, denoise, deblend, demultiple, deconvolve"
+                    "{name:?} is none of interpolate, denoise, deblend, demultiple, deconvolve, impedance"
                 )));
             }
         };
@@ -169,11 +170,8 @@ fn demultiple(keywords: &Keywords) -> Result<Demultiple> {
 fn deconvolve(keywords: &Keywords) -> Result<Deconvolve> {
     let mut job = Deconvolve::default();
     let options = &mut job.options;
-    let origin = keywords.take("wavelet_origin")?;
-    if let Some(samples) = keywords.take::<Vec<f32>>("wavelet")? {
-        let placed = origin.map(|origin| Wavelet::new(&samples, origin));
-        options.wavelet = Some(placed.unwrap_or_else(|| Wavelet::with_likely_origin(&samples))?);
-    }
+    (options.wavelet, job.wavelet, job.wavelet_origin) = stacks::wavelet(keywords)?;
+    job.well = stacks::well(keywords)?;
     options.method = keywords.choice("method")?.unwrap_or_default();
     options.polarity = keywords.choice("polarity")?.unwrap_or_default();
     options.as_published = keywords.take("as_published")?.unwrap_or_default();

@@ -12,6 +12,7 @@ mod pool;
 mod prox;
 mod regularize;
 mod running;
+mod stacks;
 mod survey;
 
 #[pyo3::pymodule]

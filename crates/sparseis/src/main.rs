@@ -8,6 +8,7 @@ mod job;
 mod messages;
 mod picture;
 mod values;
+mod well;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

@@ -5,6 +5,7 @@ mod blind;
 mod continuity;
 mod contract;
 mod fixtures;
+mod impedance;
 mod known;
 mod phase;
 mod wavelets;

@@ -13,13 +13,14 @@ const PIPE: &str = "-";
 #[derive(Debug)]
 pub struct Outputs {
     overwrite: bool,
+    inputs: Vec<PathBuf>,
     taken: Vec<PathBuf>,
 }
 
 impl Outputs {
     /// Outputs that replace existing files only if `overwrite` is true.
     pub fn new(overwrite: bool) -> Self {
-        Self { overwrite, taken: Vec::new() }
+        Self { overwrite, inputs: Vec::new(), taken: Vec::new() }
     }
 
     /// Whether existing files may be replaced.
@@ -29,8 +30,19 @@ impl Outputs {
 
     /// Keeps an input from being replaced.
     pub fn protect(&mut self, input: &Path) -> &mut Self {
-        self.taken.extend(input.canonicalize());
+        self.inputs.extend(input.canonicalize());
         self
+    }
+
+    /// Checks the outputs against inputs that were protected after them.
+    ///
+    /// # Errors
+    /// If one would replace an input.
+    pub fn check(&self) -> Result<()> {
+        match self.taken.iter().find(|target| self.inputs.contains(target)) {
+            Some(target) => Err(Error::SameFile(target.display().to_string())),
+            None => Ok(()),
+        }
     }
 
     /// A destination for traces: a file in the format of its extension, or for `-` SU on standard
@@ -64,7 +76,7 @@ impl Outputs {
     fn claim(&mut self, path: &Path) -> Result<()> {
         let is_pipe = path == Path::new(PIPE);
         let target = if is_pipe { path.into() } else { PendingFile::target(path, true)? };
-        if self.taken.contains(&target) {
+        if self.taken.contains(&target) || self.inputs.contains(&target) {
             return Err(Error::SameFile(path.display().to_string()));
         } else if !is_pipe {
             PendingFile::target(path, self.overwrite)?;

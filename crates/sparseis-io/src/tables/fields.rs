@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// These are damaged cells, and no comments.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+
 /// What a comma means.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Comma {
@@ -17,8 +20,8 @@ impl Comma {
             line.contains(|c: char| c.is_ascii_digit())
                 && !line.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c))
         };
-        let rows: Vec<&str> =
-            text.lines().rev().take(1000).map(without_comment).filter(is_data).collect();
+        let end = &text[text.ceil_char_boundary(text.len().saturating_sub(1 << 16))..];
+        let rows: Vec<&str> = end.lines().map(without_comment).filter(is_data).collect();
         let any = |test: &dyn Fn(&str) -> bool| rows.iter().any(|row| test(row));
         let inner_comma = |row: &str| {
             let mut fields = fields(row, Self::DecimalMark);
@@ -49,15 +52,19 @@ impl Comma {
         let (mark, group) = if self == Self::DecimalMark { (',', '.') } else { ('.', ',') };
         let (whole, fraction) = field.split_once(mark).unwrap_or((field, ""));
         // A lone point beside decimal commas is more likely a decimal point than a thousand.
-        let may_group = self == Self::Thousands || self == Self::DecimalMark && whole != field;
-        if fraction.contains(group) || whole.contains(group) && !(may_group && in_threes(whole)) {
+        let may_group = self != Self::DecimalMark || whole != field;
+        let is_spaced = field.contains(' ');
+        if is_spaced && (fraction.contains(' ') || !in_threes(whole))
+            || fraction.contains(group)
+            || whole.contains(group) && !(may_group && in_threes(whole))
+        {
             return None;
         }
         let plain = |c| match c {
             // Fortran writes its exponents with a D.
             'd' | 'D' => Some('e'),
             _ if c == mark => Some('.'),
-            _ => (c != group).then_some(c),
+            _ => (c != group && c != ' ').then_some(c),
         };
         Some(field.chars().filter_map(plain).collect())
     }
@@ -68,7 +75,7 @@ impl Comma {
 }
 
 fn in_threes(whole: &str) -> bool {
-    let mut groups = whole.trim_start_matches(['+', '-']).split([',', '.']);
+    let mut groups = whole.trim_start_matches(['+', '-']).split([',', '.', ' ']);
     groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
         && groups.all(|group| group.len() == 3)
 }
@@ -78,6 +85,7 @@ pub(super) fn without_comment(line: &str) -> &str {
     let starts_comment = |&at: &usize| {
         matches!(bytes[at..], [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
             && (at == 0 || bytes[at - 1].is_ascii_whitespace())
+            && !SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error))
     };
     &line[..(0..bytes.len()).find(starts_comment).unwrap_or(bytes.len())]
 }
@@ -86,18 +94,25 @@ pub(super) fn without_comment(line: &str) -> &str {
 pub(super) fn fields(line: &str, comma: Comma) -> impl Iterator<Item = &str> + Clone {
     // Where fields are quoted, a comma outside the quotes can only be a separator.
     let comma_separates = comma == Comma::Separator || line.contains('"');
+    // Between semicolons, a space within a number groups its thousands.
+    let space_separates = !line.trim_end_matches([';', ' ']).contains(';');
     let mut rest = line;
     std::iter::from_fn(move || {
         while !rest.is_empty() {
             let mut quoted = false;
             let end = rest.bytes().position(|byte| {
                 quoted ^= byte == b'"';
-                let separates = matches!(byte, b' ' | b'\t' | b';' | b'|' | b'[' | b']');
+                let separates = matches!(byte, b'\t' | b';' | b'|' | b'[' | b']')
+                    || byte == b' ' && space_separates;
                 !quoted && (separates || byte == b',' && comma_separates)
             });
             let field = &rest[..end.unwrap_or(rest.len())];
             rest = end.map_or("", |end| &rest[end + 1..]);
-            let field = if field.starts_with('"') { field.trim_matches(['"', ' ']) } else { field };
+            let field = if field.starts_with('"') || !space_separates {
+                field.trim_matches(['"', ' '])
+            } else {
+                field
+            };
             if !field.is_empty() {
                 return Some(field);
             }

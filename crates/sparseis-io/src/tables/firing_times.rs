@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::table::{self, Table};
-use super::text;
+use super::table::Table;
 use super::titles::{self, Quantity, Title};
+use super::{labels, text};
 use crate::error::Result;
 
 /// Times are subtracted as integers with this many decimals, since `f64` resolves only a quarter of
@@ -36,7 +36,7 @@ impl FiringTimes {
     /// # Errors
     /// If the file is over 64 MiB, is no such table, or has a shot twice.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        text::read(path.as_ref(), |text| table::parse(text, Self::from_table))
+        text::read(path.as_ref(), |text| labels::parse(text, Self::from_table))
     }
 
     /// The times in seconds after the earliest. Times from an epoch keep all their decimals.
@@ -87,7 +87,7 @@ impl FiringTimes {
         let seconds: Vec<f64> =
             exact.iter().map(|time| time.abs_diff(earliest) as f64 / per_second).collect();
         let long_gaps = seconds.array_windows().filter(|[a, b]| (b - a).abs() > 300.0).count();
-        if unit.is_none() && 2 * long_gaps >= seconds.len() {
+        if unit.is_none_or(|unit| unit == 1.0) && 2 * long_gaps >= seconds.len() {
             warnings.push(
                 "times are read as seconds, which puts most shots over five minutes apart; a title \
                  such as \"time (ms)\" states another unit"
@@ -117,9 +117,7 @@ fn by_values(table: &Table, warnings: &mut Vec<String>) -> Result<(Option<usize>
         }
     };
     let first = table.written(0).trim();
-    let is_bare = |part: &str| part.parse::<u64>().is_ok();
-    let in_doubt = first.split_once(',').is_some_and(|(a, b)| is_bare(a) && is_bare(b));
-    if in_doubt || table.width == 2 && is_whole(0) && is_whole(1) && !counts(0) {
+    if table.has_bare_comma() || table.width == 2 && is_whole(0) && is_whole(1) && !counts(0) {
         warnings
             .push(format!("{} is read as {names}; titles state the columns", text::excerpt(first)));
     }

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::sampling::{Sampled, sampled};
-use super::table::{self, Table};
-use super::text;
+use super::table::Table;
+use super::{labels, petrel, text};
 use crate::error::{Error, Result};
 use crate::{Format, Key, Output, PendingFile, ReadOptions, Reader, TraceHeader, Writer};
 
@@ -39,8 +39,8 @@ impl Series {
         Self { samples, dt, start, warnings: Vec::new() }
     }
 
-    /// Reads one trace of SEG-Y, SU or NPY, or a text or NPY table of amplitudes, or of times and
-    /// amplitudes. The format is detected from the content.
+    /// Reads one trace of SEG-Y, SU or NPY, a text or NPY table of amplitudes or of times and
+    /// amplitudes, or a wavelet of Petrel. The format is detected from the content.
     ///
     /// # Errors
     /// If the file is over 64 MiB, holds more than one trace, has a line that is not a number, or
@@ -48,12 +48,20 @@ impl Series {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
         let bytes = text::read_bytes(path.as_ref())?;
-        let malformed = |reason| Error::malformed(&name, reason);
-        if let Some(content) = text::decode(&bytes) {
-            return table::parse(&content, sampled).map(Self::from_sampled).map_err(malformed);
-        }
+        let Some(text) = text::decode(&bytes) else { return Self::of_traces(&bytes, &name) };
+        let read = match petrel::wavelet(&text) {
+            Some(read) => read,
+            None if text::is_las(&text) => {
+                Err("it is a LAS file of well logs, not one series".into())
+            }
+            None => labels::parse(&text, sampled),
+        };
+        read.map(Self::of_sampled).map_err(|reason| Error::malformed(&name, reason))
+    }
 
-        let reader = Reader::from_stream(&bytes[..], &name, &ReadOptions::default())?;
+    pub(super) fn of_traces(bytes: &[u8], name: &str) -> Result<Self> {
+        let malformed = |reason| Error::malformed(name, reason);
+        let reader = Reader::from_stream(bytes, name, &ReadOptions::default())?;
         let (info, traces) = (reader.info(), reader.read(0..reader.info().traces)?);
         if info.traces == 1 {
             let start = (info.delay != 0.0).then_some(info.delay);
@@ -61,15 +69,13 @@ impl Series {
             Ok(Self { warnings, ..Self::new(traces.into_iter().collect(), info.dt, start) })
         } else if info.format == Format::Npy && info.samples <= 2 {
             let values = traces.iter().map(|&value| value.into()).collect();
-            sampled(Table::of_values(values, info.samples))
-                .map(Self::from_sampled)
-                .map_err(malformed)
+            sampled(Table::of_values(values, info.samples)).map(Self::of_sampled).map_err(malformed)
         } else {
             Err(malformed(format!("it holds {} traces, and one is needed", info.traces)))
         }
     }
 
-    fn from_sampled(Sampled { samples, timing, warning }: Sampled) -> Self {
+    pub(super) fn of_sampled(Sampled { samples, timing, warning }: Sampled) -> Self {
         let (dt, start) = timing.unzip();
         Self { samples, dt, start, warnings: warning.into_iter().collect() }
     }

@@ -1,7 +1,11 @@
 //! The rows of numbers in a text, and the heading above them. Time and memory are linear.
 
 use super::fields::{Comma, fields, without_comment};
-use super::text::excerpt;
+use super::text::{check_length, excerpt};
+
+const MOST_NUMBERS: usize = 4_000_000;
+/// In bytes. The first row counts too, since it is told from the heading by reading it.
+const LONGEST_HEADING: usize = 1 << 20;
 
 /// At least one row, all of one width, of finite numbers.
 pub(super) struct Table<'a> {
@@ -13,7 +17,7 @@ pub(super) struct Table<'a> {
     pub(super) width: usize,
 }
 
-/// How far into the text a reading got, and what stopped it.
+/// How many rows a reading got, and what stopped it.
 type Fault = (usize, String);
 
 /// Tries each meaning of the comma until `meaning` accepts the table. If it accepts none, the
@@ -22,6 +26,7 @@ pub(super) fn parse<T>(
     text: &str,
     meaning: impl Fn(Table) -> Result<T, String>,
 ) -> Result<T, String> {
+    check_length(text)?;
     let mut furthest: Option<Fault> = None;
     for comma in Comma::candidates(text) {
         let read = Table::scan(text, comma)
@@ -42,16 +47,27 @@ impl<'a> Table<'a> {
 
     fn scan(text: &'a str, comma: Comma) -> Result<Self, Fault> {
         let mut table = Self { text, comma, starts: Vec::new(), values: Vec::new(), width: 0 };
+        match table.fill() {
+            Ok(()) => Ok(table),
+            Err(reason) => Err((table.starts.len(), reason)),
+        }
+    }
+
+    fn fill(&mut self) -> Result<(), String> {
+        let (text, comma) = (self.text, self.comma);
         let first = first_row(text, comma)?;
         let ragged = |start, found, width| {
             fault(text, start, format!(" has {found} numbers, and the first row {width}"))
         };
         let mut lone = None;
         for (start, line) in lines(text, first) {
-            let before = table.values.len();
+            let before = self.values.len();
             for field in fields(without_comment(line), comma) {
                 match comma.number(field) {
-                    Some(value) if value.is_finite() => table.values.push(value),
+                    _ if self.values.len() == MOST_NUMBERS => {
+                        return Err(format!("it has over {MOST_NUMBERS} numbers"));
+                    }
+                    Some(value) if value.is_finite() => self.values.push(value),
                     Some(value) => {
                         return Err(fault(
                             text,
@@ -62,23 +78,23 @@ impl<'a> Table<'a> {
                     None => return Err(not_a_number(text, start, field)),
                 }
             }
-            match table.values.len() - before {
+            match self.values.len() - before {
                 0 => continue,
-                found if before == 0 || found == table.width => table.width = found,
+                found if before == 0 || found == self.width => self.width = found,
                 found if before == 1 => {
-                    lone = Some(table.values.remove(0));
-                    (table.starts, table.width) = (Vec::new(), found);
+                    lone = Some(self.values.remove(0));
+                    (self.starts, self.width) = (Vec::new(), found);
                 }
-                found => return Err(ragged(start, found, table.width)),
+                found => return Err(ragged(start, found, self.width)),
             }
-            table.starts.push(start as u32);
+            self.starts.push(start as u32);
         }
         // A count of the rows, or the name that a data frame gives to its one column.
-        let is_title = |lone| lone == table.len() as f64 || lone == 0.0 && table.values[0] == 0.0;
+        let is_title = |lone| lone == self.len() as f64 || lone == 0.0 && self.values[0] == 0.0;
         if lone.is_some_and(|lone| !is_title(lone)) {
-            return Err(ragged(table.starts[0] as usize, table.width, 1));
+            return Err(ragged(self.starts[0] as usize, self.width, 1));
         }
-        Ok(table)
+        Ok(())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -119,6 +135,12 @@ impl<'a> Table<'a> {
         without_comment(self.text[self.starts[row] as usize..].lines().next().unwrap_or(""))
     }
 
+    /// Whether the first row is one like `12,5`, which can be two numbers or one.
+    pub(super) fn has_bare_comma(&self) -> bool {
+        let is_bare = |part: &str| part.parse::<u64>().is_ok();
+        self.written(0).trim().split_once(',').is_some_and(|(a, b)| is_bare(a) && is_bare(b))
+    }
+
     /// The numbers of a row with all their digits, as Rust spells them.
     pub(super) fn digits(&self, row: usize) -> impl Iterator<Item = std::borrow::Cow<'a, str>> {
         let comma = self.comma;
@@ -137,9 +159,12 @@ fn lines(text: &str, mut next: usize) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// Where the first line of nothing but numbers starts. A damaged row must not pass for a heading.
-fn first_row(text: &str, comma: Comma) -> Result<usize, Fault> {
+fn first_row(text: &str, comma: Comma) -> Result<usize, String> {
     let (mut suspect, mut has_words) = (None, false);
     for (start, line) in lines(text, 0) {
+        if start + line.len() > LONGEST_HEADING {
+            return Err("no row of numbers ends within its first MiB".into());
+        }
         let mut cells = fields(without_comment(line), comma);
         let all = cells.clone();
         let (Some(first), count) = (all.clone().next(), all.clone().count()) else {
@@ -162,19 +187,18 @@ fn first_row(text: &str, comma: Comma) -> Result<usize, Fault> {
         });
         has_words = has_words || line.contains(char::is_alphabetic);
     }
-    let reason = suspect.map(|(_, start, bad)| not_a_number(text, start, bad).1);
-    // This reading found no row at all, so it ranks below one that did.
-    Err((0, reason.unwrap_or_else(|| "it holds no numbers".into())))
+    let reason = suspect.map(|(_, start, bad)| not_a_number(text, start, bad));
+    Err(reason.unwrap_or_else(|| "it holds no numbers".into()))
 }
 
 fn line_at(text: &str, byte: usize) -> usize {
     1 + text.as_bytes()[..byte].iter().filter(|&&byte| byte == b'\n').count()
 }
 
-fn fault(text: &str, start: usize, complaint: String) -> Fault {
-    (start + 1, format!("line {}{complaint}", line_at(text, start)))
+fn fault(text: &str, start: usize, complaint: String) -> String {
+    format!("line {}{complaint}", line_at(text, start))
 }
 
-fn not_a_number(text: &str, start: usize, field: &str) -> Fault {
+fn not_a_number(text: &str, start: usize, field: &str) -> String {
     fault(text, start, format!(": {} is not a number", excerpt(field)))
 }

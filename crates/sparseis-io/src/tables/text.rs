@@ -5,6 +5,7 @@ use std::{fs::File, io::Read, path::Path};
 use crate::error::{Error, Result};
 
 const MOST_BYTES: u64 = 64 << 20;
+const MOST_LINES: usize = 2_000_000;
 
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let name = path.display().to_string();
@@ -37,10 +38,17 @@ pub(super) fn decode(bytes: &[u8]) -> Option<String> {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
         _ => match str::from_utf8(bytes) {
+            Ok(text) if is_tidy(bytes) => Some(text.into()),
             Ok(text) => tidy(text.chars()),
             Err(_) => tidy(bytes.iter().map(|&byte| legacy(byte))),
         },
     }
+}
+
+/// Most large files need no change, which this finds many times faster than [`tidy`] does.
+fn is_tidy(bytes: &[u8]) -> bool {
+    let is_plain = |byte: u8| (byte.wrapping_sub(b' ') < 95) | (byte.wrapping_sub(b'\t') < 2);
+    bytes.chunks(4096).all(|chunk| chunk.iter().fold(true, |all, &byte| all & is_plain(byte)))
 }
 
 /// Windows-1252, as far as numbers and units need it.
@@ -66,6 +74,23 @@ fn tidy(mut characters: impl Iterator<Item = char>) -> Option<String> {
         previous = c;
     }
     Some(text)
+}
+
+pub(super) fn check_length(text: &str) -> Result<(), String> {
+    match text.split_terminator('\n').nth(MOST_LINES) {
+        Some(_) => Err(format!("it has over {MOST_LINES} lines, too many for a table or a log")),
+        None => Ok(()),
+    }
+}
+
+/// Whether the text has the sections of a LAS file, whose names start with a tilde.
+pub(super) fn is_las(text: &str) -> bool {
+    let opens = |line: &&str| {
+        line.trim_start()
+            .strip_prefix('~')
+            .is_some_and(|name| name.trim_start().starts_with(char::is_alphabetic))
+    };
+    text.lines().take(1000).filter(opens).count() >= 2
 }
 
 /// As much of a user's text as a message can quote.

@@ -12,11 +12,19 @@ pub(super) enum Quantity {
     Iline,
     Xline,
     Shot,
+    Sonic,
+    Density,
+    Impedance,
+    Reflectivity,
 }
 
 /// In order of precedence: a "shot time" is a time.
-const NAMES: [(Quantity, &str); 7] = [
-    (Quantity::Velocity, "velocity velocities vel v vrms vnmo vstack vstk vint vavg speed"),
+const NAMES: [(Quantity, &str); 11] = [
+    (Quantity::Impedance, "impedance ai ip zp"),
+    (Quantity::Reflectivity, "reflectivity rc"),
+    (Quantity::Sonic, "sonic slowness transit dtc dtco"),
+    (Quantity::Density, "density rhob rho den"),
+    (Quantity::Velocity, "velocity velocities vel v vrms vnmo vstack vstk vint vavg vp speed"),
     (Quantity::Time, "time times t twt twtt owt tnmo timestamp epoch"),
     (Quantity::Depth, "depth depths dept md tvd tvdss z"),
     (Quantity::Cdp, "cdp cmp"),
@@ -65,6 +73,12 @@ impl Title {
         self.0.iter().any(|word| is_among(word, words))
     }
 
+    /// Whether it opens with the words of a name.
+    pub(super) fn starts_with(&self, name: &str) -> bool {
+        let name = Self::new(name);
+        !name.is_empty() && self.0.starts_with(&name.0)
+    }
+
     /// Each unit of time that it mentions, in seconds.
     pub(super) fn time_units(&self) -> impl Iterator<Item = f64> {
         self.0.iter().filter_map(|word| look_up(&TIME_UNITS, word))
@@ -82,6 +96,7 @@ impl Title {
     /// By its name or else, as in another language, by its unit.
     pub(super) fn quantity(&self) -> Option<Quantity> {
         self.named().or(match (self.length_unit(), self.time_units().next()) {
+            _ if self.has("dt") => Some(Quantity::Sonic),
             (Some(_), Some(_)) => Some(Quantity::Velocity),
             (None, Some(_)) => Some(Quantity::Time),
             _ => None,
@@ -122,11 +137,15 @@ pub(super) fn titles(table: &Table) -> Result<Option<Vec<Title>>, String> {
     for (height, line) in worded_lines(table).filter(|line| line.len() < 2000).enumerate() {
         let known = |titles: &[Title]| titles.iter().filter_map(Title::quantity).count();
         let [cells, filled, spaced, words, phrases] = splits(line);
-        let misfit = [&filled, &words].into_iter().find(|titles| {
-            let in_doubt = titles.len() > 1 || table.written(0).contains(',');
-            height == 0 && in_doubt && !titles.is_empty() && known(titles) == titles.len()
-        });
-        let misfit = misfit.map(Vec::len);
+        // One word may head a whole table, but not one whose commas may be decimal marks.
+        let misfit = [(&filled, 2), (&words, if table.written(0).contains(',') { 1 } else { 2 })]
+            .into_iter()
+            .find(|(titles, least)| titles.len() >= *least && known(titles) == titles.len())
+            .map(|(titles, _)| titles.len())
+            .filter(|_| height == 0);
+        if table.width == 2 && table.has_bare_comma() && cells.len() == 1 && known(&cells) == 1 {
+            return Err(format!("commas part the numbers, but not the titles {}", excerpt(line)));
+        }
         if height == 0 && words.iter().all(Title::is_unit) && worded_lines(table).count() > 1 {
             units = Some(if cells.len() == table.width { cells } else { words });
             continue;
@@ -156,7 +175,10 @@ fn with_units(mut titles: Vec<Title>, units: Option<Vec<Title>>) -> Vec<Title> {
     let units = units.unwrap_or_default();
     let is_full = units.len() == titles.len();
     let is_measured = |title: &Title| {
-        matches!(title.named(), Some(Quantity::Time | Quantity::Velocity | Quantity::Depth))
+        !matches!(
+            title.named(),
+            Some(Quantity::Cdp | Quantity::Iline | Quantity::Xline | Quantity::Shot)
+        )
     };
     for (title, unit) in titles.iter_mut().filter(|title| is_full || is_measured(title)).zip(units)
     {

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::linear::{bracket, interpolated};
 use super::picks::{Pick, Picks, picks};
-use super::{table, text};
+use super::{labels, text};
 use crate::error::{Error, Result};
 use crate::{Key, TraceHeader};
 
@@ -73,7 +74,7 @@ impl Velocities {
     /// If the file is over 64 MiB, is no such table, or gives two velocities at one time and place.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let Picks { keys, rows, warnings } =
-            text::read(path.as_ref(), |text| table::parse(text, picks))?;
+            text::read(path.as_ref(), |text| labels::parse(text, picks))?;
         let function = |picks: &[Pick]| Function {
             place: picks[0].place,
             times: picks.iter().map(|pick| pick.time).collect(),
@@ -125,8 +126,7 @@ impl Velocities {
         for (index, weight) in weights.into_iter().filter(|(_, weight)| *weight > 0.0) {
             let Function { times: knots, velocities, .. } = &self.functions[index];
             for (sum, &time) in result.iter_mut().zip(times) {
-                let [(early, a), (late, b)] = bracket(knots, time);
-                *sum += weight * (a * velocities[early] + b * velocities[late]);
+                *sum += weight * interpolated(knots, velocities, time);
             }
         }
         result
@@ -151,12 +151,4 @@ impl Velocities {
         let sum: f64 = near.iter().map(|(_, weight)| weight).sum();
         near.into_iter().map(|(index, weight)| (index, weight / sum)).collect()
     }
-}
-
-/// The knots on either side of `x`, with their weights in a linear interpolation.
-fn bracket(knots: &[f64], x: f64) -> [(usize, f64); 2] {
-    let after = knots.partition_point(|&knot| knot <= x);
-    let (low, high) = (after.saturating_sub(1), after.min(knots.len() - 1));
-    let share = if low == high { 0.0 } else { (x - knots[low]) / (knots[high] - knots[low]) };
-    [(low, 1.0 - share), (high, share)]
 }

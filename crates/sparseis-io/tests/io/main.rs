@@ -14,3 +14,4 @@ mod standard;
 mod streaming;
 mod support;
 mod tables;
+mod wells;

@@ -79,6 +79,12 @@ fn faults_are_named_with_their_line() {
 }
 
 #[test]
+fn a_table_past_a_limit_is_refused() {
+    assert!(read("\n".repeat(2_000_001)).unwrap_err().contains("2000000 lines"));
+    assert!(read("#".repeat(1 << 21) + "\n1\n").unwrap_err().contains("first MiB"));
+}
+
+#[test]
 fn each_format_reads_back() {
     let folder = tempfile::tempdir().unwrap();
     let wavelet = Series::new(AMPLITUDES.into(), Some(0.0005), Some(-0.0005));
@@ -104,4 +110,13 @@ fn an_npy_may_be_a_table_but_not_a_gather() {
     );
     write_array(&output, &array![[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]], None).unwrap();
     assert!(Series::read(&path).unwrap_err().to_string().contains("2 traces"));
+}
+
+#[test]
+fn a_wavelet_of_petrel_starts_at_its_stated_time() {
+    let content = "WAVELET-NAME w\nWAVELET-TFS -2.0\nSAMPLE-RATE 2.0\nWAVELET-DESC\n100 400\nEOH\n\
+                   0 -0.25\n2 1\n4 0.5\n6 0.001\nEOD\n";
+    assert_eq!(read(content), Ok(Series::new(AMPLITUDES.into(), Some(0.002), Some(-0.002))));
+    assert!(read(content.replace("0.5", "x")).unwrap_err().contains("line 9"));
+    assert!(read(content.replace("E 2.0", "E 4.0")).unwrap_err().contains("SAMPLE-RATE"));
 }

@@ -38,6 +38,8 @@ fn one_velocity_function_in_many_spellings() {
         ("time,velocity\n0.5,\"1,500\"\n2.5,\"3,500\"\n", 0),
         ("Velocity table\n0.5\t1,500\n2.5\t3,500\n", 0),
         ("cdp time vint vrms\n7 0.5 1500 1500\n7 2.5 4000 3500\n", 1),
+        ("line,time,velocity,remark\nA-7,0.5,1500,\nA-7,2.5,3500,\"weak, redo\"\n", 0),
+        ("t (ms); v (m/s)\n500; 1 500\n2 500; 3 500,0\n", 0),
         ("0.5 1500\n2.5 3500\n2.5 3500\n", 0),
         ("500 1.5\n2500 3.5\n", 2),
         ("1500 0.5\n3500 2.5\n", 1),
@@ -106,6 +108,7 @@ fn firing_times_keep_every_decimal() {
     for (content, shots) in [
         ("1700000002.000000001\n1700000000\n1.7000000045e9\n", None),
         ("time (s)\n2,000000001\n0,0\n4,5\n", None),
+        ("Shot time\n3,5\n1,499999999\n5,999999999\n", None),
         ("1.000000001, -1, 3.5\n", None),
         (",time\n0,2.000000001\n1,0\n2,4.5\n", None),
         ("7 2.000000001\n8 0\n9 4.5\n", numbered),
@@ -131,6 +134,7 @@ fn doubts_and_faults_of_firing_times_are_named() {
     for (content, message) in [
         ("shot,time\n1,0\n2,2\n1,4\n", "lines 2 and 4 are both of shot 1"),
         ("0.5 0.1\n2.5 0.2\n", "line 1: the shot 0.5"),
+        ("shot,time\n#N/A,0.5\n2,2.5\n", "line 2: \"#N/A\""),
         ("1 2 3\n4 5 6\n", "3 columns"),
         ("time (samples)\n0\n500\n", "in seconds"),
         ("0\n1e30\n", "line 2: the time is too large"),

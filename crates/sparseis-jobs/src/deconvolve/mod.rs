@@ -1,7 +1,5 @@
 //! The job of deconvolution: one wavelet from a sample of the survey, then the spikes of each part.
 
-mod known;
-mod well;
 mod window;
 
 use std::num::NonZeroUsize;
@@ -16,13 +14,12 @@ use sparseis_deconv::{
 };
 use sparseis_io::{Block, Format, Place, Series, Survey, SurveyOptions, Task};
 
-use self::known::KnownWavelet;
-use self::well::WellCheck;
-pub use self::well::{Well, WellPlace};
 use crate::error::{Error, Result};
 use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::known::KnownWavelet;
 use crate::observer::Observer;
 use crate::report::{Fit, Report};
+use crate::well::{Well, WellCheck};
 
 /// Recovers the reflectivity of a stack, and its wavelet unless that is known.
 #[derive(Clone, Debug, Default)]
@@ -83,7 +80,7 @@ impl Definition for Defined {
         let reader = opening.survey.reader();
         self.job.window.map(|times| window::samples(times, reader)).transpose()?;
         self.job.q_reference.map(|_| reader.dt()).transpose()?;
-        for input in wavelet.iter().chain(well.iter().map(|well| &well.log)) {
+        if let Some(input) = wavelet {
             opening.names.protect(input);
         }
         wavelet_out.iter().try_for_each(|path| claim_wavelet_out(path, opening))?;
@@ -227,9 +224,16 @@ impl Tally for Fitting {
 
     fn conclude(&mut self, survey: &Survey, report: &mut Report) -> Result<()> {
         let DeconvolveReport { spikes_per_trace, explained, .. } = self.total;
-        let well = self.well.as_ref().and_then(|well| well.tie(&mut report.warnings));
         let Some((settings, wavelet)) = self.estimate.clone() else { return Ok(()) };
         report.warnings.extend(settings.phase.as_ref().and_then(|p| weak_phase(p, self.phase)));
+        let well = self.well.as_ref().and_then(|well| {
+            let there =
+                settings.absorption.as_ref().map(|law| law.wavelet_at(&wavelet, well.middle()));
+            well.tie(
+                there.and_then(|found| found.ok()).as_ref().unwrap_or(&wavelet),
+                &mut report.warnings,
+            )
+        });
         if self.sought_q && settings.absorption.is_none() {
             report.warnings.push("the data shows no clear attenuation, so none is modelled".into());
         }

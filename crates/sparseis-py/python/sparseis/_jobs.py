@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Kill, Path, Report, Samples
+from sparseis._well import Well, plain_well
 
 Positions: TypeAlias = Sequence[ArrayLike | None]
 
@@ -183,7 +184,7 @@ def deconvolve(
     data: ArrayLike,
     *,
     dt: float | None = ...,
-    wavelet: ArrayLike | None = ...,
+    wavelet: ArrayLike | Path | None = ...,
     wavelet_origin: int | None = ...,
     window: tuple[float, float] | None = ...,
     q: float | Literal["auto"] | None = ...,
@@ -200,6 +201,7 @@ def deconvolve(
     block_traces: int | None = ...,
     lateral: int | None = ...,
     as_published: bool = ...,
+    well: Well | None = ...,
     threads: int | None = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
@@ -208,7 +210,7 @@ def deconvolve(
     data: ArrayLike,
     *,
     dt: float | None = ...,
-    wavelet: ArrayLike | None = ...,
+    wavelet: ArrayLike | Path | None = ...,
     wavelet_origin: int | None = ...,
     window: tuple[float, float] | None = ...,
     q: float | Literal["auto"] | None = ...,
@@ -225,6 +227,7 @@ def deconvolve(
     block_traces: int | None = ...,
     lateral: int | None = ...,
     as_published: bool = ...,
+    well: Well | None = ...,
     threads: int | None = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
@@ -232,7 +235,7 @@ def deconvolve(
     data: ArrayLike,
     *,
     dt: float | None = None,
-    wavelet: ArrayLike | None = None,
+    wavelet: ArrayLike | Path | None = None,
     wavelet_origin: int | None = None,
     window: tuple[float, float] | None = None,
     q: float | Literal["auto"] | None = None,
@@ -249,6 +252,7 @@ def deconvolve(
     block_traces: int | None = None,
     lateral: int | None = None,
     as_published: bool = False,
+    well: Well | None = None,
     threads: int | None = None,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
@@ -256,7 +260,7 @@ def deconvolve(
 
     Args:
         data, dt, threads: as for `interpolate`.
-        wavelet: a known wavelet at the data's interval.
+        wavelet: a known wavelet at the data's interval, or its file.
         wavelet_origin: the index of its time zero; by default it is found from its shape.
         window: the first and last time in seconds from which the wavelet and Q are estimated.
         q: let the wavelet attenuate with time, at this Q or with ``"auto"`` at that of the data.
@@ -270,6 +274,7 @@ def deconvolve(
         wavelet_length, beta, beta1: the estimate's samples, compactness and smoothness.
         block_traces, lateral: estimate in blocks, and let the wavelet vary between them.
         as_published: do only what the paper of the method does.
+        well: a well to tie, which needs `dt`.
         full_output: also return the report, with ``wavelet`` and ``wavelet_origin``.
 
     Options left at None come from the data, except that there is no attenuation without `q`.
@@ -292,6 +297,7 @@ def deconvolve(
         "block_traces": block_traces,
         "lateral": lateral,
         "as_published": as_published,
+        "well": well,
         "threads": threads,
     }
     return _run("deconvolve", options, data, dt, None, full_output)
@@ -303,6 +309,13 @@ def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
     for name in "bin", "offset_bin", "origin":
         if options.get(name) is not None:
             options[name] = np.asarray(options[name], float).ravel().tolist()
+    for name in ("wavelet", "background"):
+        if isinstance(options.get(name), str | os.PathLike):
+            options[f"{name}_file"] = os.path.abspath(options.pop(name))
+    if options.get("background") is not None:
+        options["background"] = _arguments.samples(options["background"])
+    if options.get("well") is not None:
+        options["well"] = plain_well(options["well"])
     if options.get("wavelet") is not None:
         options["wavelet"] = _arguments.samples(options["wavelet"]).tolist()
     for name in ("q", "phase"):
@@ -361,4 +374,6 @@ def _run(
     elif name == "deconvolve":
         report["wavelet"] = np.array(report["wavelet"], np.float32)
         report["wavelet_origin"] = report["settings"]["wavelet_origin"]
+    elif name == "impedance":
+        report["wavelet"] = np.array(report["wavelet"], np.float32)
     return result, report

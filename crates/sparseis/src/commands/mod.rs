@@ -9,6 +9,7 @@ mod deconvolve;
 mod demo;
 mod demultiple;
 mod denoise;
+mod impedance;
 mod info;
 mod interpolate;
 mod plot;
@@ -44,6 +45,8 @@ pub(crate) enum Command {
     Demultiple(demultiple::Args),
     /// Recover the reflectivity of a stack, and its wavelet unless it is known
     Deconvolve(deconvolve::Args),
+    /// Invert a stack for blocky acoustic impedance
+    Impedance(impedance::Args),
     /// Kill traces by a sampling design, to test a restoration or plan a survey
     Decimate(decimate::Args),
     /// Show a file's format, header keys, grid and gaps
@@ -68,6 +71,7 @@ impl Command {
             Self::Deblend(args) => deblend::run(args),
             Self::Demultiple(args) => demultiple::run(args),
             Self::Deconvolve(args) => deconvolve::run(args),
+            Self::Impedance(args) => impedance::run(args),
             Self::Decimate(args) => decimate::run(args),
             Self::Info(args) => info::run(args),
             Self::Convert(args) => convert::run(args),

@@ -2,14 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use sparseis_jobs::{Fills, Fit, Multiples, Regularized, Removal, Report, Separation, Tie};
+use sparseis_jobs::{
+    Fills, Fit, Inverted, Multiples, Regularized, Removal, Report, Scaling, Separation, Tie,
+};
 use sparseis_reconstruct::Noise;
 
 use crate::console::counted;
 
 pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
     let (fills, fit) = (report.fills.as_ref(), report.fit.as_ref());
+    let inversion = report.inversion.as_ref();
     let well = fit.and_then(|fit| fit.well.as_ref());
+    let any_well = well.or(inversion.and_then(|found| found.well.as_ref()));
     let removal = report.removal.as_ref();
     [
         changes(report),
@@ -23,7 +27,10 @@ pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
         fit.and_then(wavelet),
         fit.and_then(attenuation),
         fit.map(spikes),
-        well.map(tie),
+        inversion.map(inverted),
+        any_well.map(tie),
+        any_well.map(synthetic),
+        fit.and_then(offer),
     ]
     .into_iter()
     .flatten()
@@ -152,6 +159,42 @@ fn spikes(fit: &Fit) -> String {
         fit.spikes_per_trace,
         100.0 * fit.explained
     )
+}
+
+fn inverted(found: &Inverted) -> String {
+    let wavelet = match found.scaling {
+        Scaling::Given => "the given wavelet",
+        Scaling::Well => "a wavelet that is scaled at the well",
+        _ => "an estimated wavelet",
+    };
+    let kind = if found.relative { "relative impedance" } else { "impedance" };
+    format!(
+        "with {wavelet}, the {kind} models {:.1}% of the data's energy",
+        100.0 * found.explained
+    )
+}
+
+fn synthetic(tie: &Tie) -> String {
+    format!(
+        "its synthetic: correlation {:.2}, and {:.2} with the log shifted by {:+.1} ms and a wavelet \
+         of phase {:.0}° ± {:.0}° (chance gives {:.2})",
+        tie.synthetic_correlation,
+        tie.best_correlation,
+        1e3 * tie.shift_seconds,
+        tie.phase_degrees.round() + 0.0,
+        tie.phase_error_degrees,
+        tie.chance_correlation
+    )
+}
+
+/// With attenuation the tie's own phase is that at the well's depth, and `--phase` is the source's.
+fn offer(fit: &Fit) -> Option<String> {
+    let (tie, phase) = (fit.well.as_ref()?, fit.settings.phase.as_ref()?);
+    let turned = (phase.degrees + tie.rotation_degrees + 180.0).rem_euclid(360.0) - 180.0;
+    let differs = tie.rotation_degrees.abs() > tie.phase_error_degrees.max(5.0);
+    (differs && tie.best_correlation > tie.chance_correlation).then(|| {
+        format!("to use the phase of the tie, run again with --phase {}", turned.round() + 0.0)
+    })
 }
 
 fn tie(

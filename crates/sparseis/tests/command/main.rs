@@ -5,6 +5,7 @@ mod deconvolve;
 mod demo;
 mod field;
 mod files;
+mod impedance;
 mod jobs;
 mod noise;
 #[cfg(unix)]

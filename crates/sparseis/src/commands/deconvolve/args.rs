@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use sparseis_deconv::{DeconvolveMethod, Polarity, Quality, Wavelet, WaveletPhase};
 use sparseis_jobs::Deconvolve;
 
-use super::well::WellArgs;
 use crate::job::JobArgs;
 use crate::values::named;
+use crate::well::WellArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "To start:\n  sparseis demo out\n  \

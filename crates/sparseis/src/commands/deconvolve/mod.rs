@@ -2,16 +2,18 @@
 
 mod args;
 mod figure;
-mod well;
 
 use anyhow::Result;
 
 pub(crate) use args::Args;
 
-use crate::job;
+use crate::{job, well};
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     job::run(&args.deconvolve().into(), &args.job, |line, look, report| {
-        figure::draw(line, look, report.fit.as_ref().expect("a live block has a fit"))
+        let fit = report.fit.as_ref().expect("a live block has a fit");
+        let mut figure = figure::draw(line, look, fit);
+        fit.well.iter().for_each(|tie| well::draw(&mut figure, tie));
+        figure
     })
 }

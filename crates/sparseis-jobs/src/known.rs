@@ -10,7 +10,7 @@ use crate::job::Opening;
 use crate::observer::Observer;
 
 #[derive(Debug)]
-pub(super) struct KnownWavelet {
+pub(crate) struct KnownWavelet {
     path: PathBuf,
     origin: Option<NonZeroUsize>,
     /// The file may be a pipe, so it is read only once.
@@ -18,14 +18,14 @@ pub(super) struct KnownWavelet {
 }
 
 impl KnownWavelet {
-    pub(super) fn new(path: PathBuf, origin: Option<NonZeroUsize>) -> Self {
+    pub(crate) fn new(path: PathBuf, origin: Option<NonZeroUsize>) -> Self {
         Self { path, origin, series: OnceLock::new() }
     }
 
     /// Reads the file, and warns of what had to be assumed.
-    pub(super) fn check(&self, opening: &mut Opening) -> Result<()> {
+    pub(crate) fn check(&self, opening: &mut Opening) -> Result<()> {
         let series = self.series()?;
-        opening.warn_of(&self.path, series);
+        opening.warn_of(&self.path, &series.warnings);
         if series.dt.is_some() && opening.survey.reader().info().dt.is_none() {
             opening.warnings.push(format!(
                 "the data states no sample interval, and is taken to have that of {}; give --dt",
@@ -35,7 +35,7 @@ impl KnownWavelet {
         Ok(())
     }
 
-    pub(super) fn at_interval(&self, dt: Option<f64>, observer: &dyn Observer) -> Result<Wavelet> {
+    pub(crate) fn at_interval(&self, dt: Option<f64>, observer: &dyn Observer) -> Result<Wavelet> {
         let (series, name) = (self.series()?, self.path.display());
         let wavelet = self.with_origin(series, observer).map_err(|error| error.within(&name))?;
         match series.dt.zip(dt) {
