@@ -86,7 +86,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 
     let (mut call, reader, output) = Call::begin("regularize", &args.job)?;
     for input in job.like.iter().chain(&job.velocity) {
-        call.names.protect(input);
+        call.names.protect(input).check()?;
     }
     let documents = call.documents()?;
     let run = RegularizeRun::new(&job, reader, &call.console)?;
