@@ -66,6 +66,8 @@ impl Regularize {
             invalid("with --sectors, --offset-bin takes one length: the width of a ring".into())
         } else if !self.azimuth.iter().chain(self.origin.iter().flatten()).all(|v| v.is_finite()) {
             invalid("--azimuth and --origin must be finite".into())
+        } else if self.velocity.is_some() && !self.velocities.is_empty() {
+            invalid("give a table of velocities or a list, not both".into())
         } else if shapes_grid && (has_places || self.like.is_some()) {
             invalid("--like gives the positions, so it takes no option of a grid".into())
         } else {

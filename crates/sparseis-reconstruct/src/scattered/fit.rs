@@ -3,21 +3,17 @@
 //! Each frequency is fitted twice. The first fit leaves out some traces, and what it misses of them
 //! is the noise of the second. Both teach the [`Spectrum`].
 
-use std::array::from_fn;
-use std::ops::Range;
-
-use sparseis_core::ndarray::{Array2, ArrayD};
+use sparseis_core::ndarray::{Array, Array2, ArrayD, Dimension};
 use sparseis_core::num_complex::Complex32;
 use sparseis_core::progress::Progress;
 use sparseis_core::simd::{Complexes, LANES, Reals};
 use sparseis_core::{LinearOperator, OperatorExt};
 use sparseis_operators::NonUniformFourier;
-use sparseis_operators::fft::phasor;
 use sparseis_solvers::{Problem, WienerOptions, wiener};
 
 use super::cells::{Cells, extent};
-use super::slices::Slices;
 use super::spectrum::Spectrum;
+use super::windows::Windows;
 use crate::Error;
 
 /// The waves repeat after this many times the patch, and a cell, so that its two ends do not meet.
@@ -36,7 +32,6 @@ const ITERATIONS: [f32; 2] = [6.0, 13.0];
 const NOISE: (f32, f32) = (0.3, 3e-4);
 
 pub(super) struct Fit<'a> {
-    slices: &'a Slices,
     /// At the traces and at the targets.
     synthesis: [NonUniformFourier<f32>; 2],
     axes: Vec<(usize, f64)>,
@@ -44,18 +39,8 @@ pub(super) struct Fit<'a> {
     period: f64,
 }
 
-/// What is known of eight windows or fewer.
-pub(super) struct Windows<'a> {
-    pub(super) range: Range<usize>,
-    pub(super) doubts: &'a [Vec<f32>],
-    pub(super) curvatures: &'a [f64],
-    /// The squared distances of the traces and of the targets, which the curvatures multiply.
-    pub(super) squares: &'a [Vec<f64>; 2],
-}
-
 impl<'a> Fit<'a> {
     pub(super) fn new(
-        slices: &'a Slices,
         cells: &'a Cells,
         places: [&[[f64; 4]]; 2],
         period: f64,
@@ -84,7 +69,7 @@ impl<'a> Fit<'a> {
                 tolerance,
             )
         });
-        Ok(Self { slices, synthesis: [traces?, targets?], axes, cells, period })
+        Ok(Self { synthesis: [traces?, targets?], axes, cells, period })
     }
 
     /// Writes the windows' part of the targets' spectra. It gives the energy that the first fits
@@ -95,29 +80,10 @@ impl<'a> Fit<'a> {
         made: &mut [Complexes],
         progress: Progress,
     ) -> Result<[f64; 2], Error> {
-        let (slices, count) = (self.slices, windows.range.len());
-        let traces = self.synthesis[0].range_shape()[0];
-        let lanes = |of: &dyn Fn(usize) -> f32| {
-            Reals(from_fn(|lane| if lane < count { of(windows.range.start + lane) } else { 0.0 }))
-        };
-        let doubts: Vec<Reals> =
-            (0..traces).map(|trace| lanes(&|window| windows.doubts[window][trace])).collect();
-        let trust: Vec<Reals> =
-            doubts.iter().map(|doubt| doubt.map(|doubt| (1.0 + doubt).powi(-2))).collect();
-        let mean = |of: &dyn Fn(usize) -> Option<Reals>| {
-            let terms =
-                (0..traces).filter_map(|trace| Some([of(trace)? * trust[trace], trust[trace]]));
-            let [sum, weight] = terms
-                .fold([Reals::splat(1e-30), Reals::splat(1e-6)], |[a, b], [c, d]| [a + c, b + d]);
-            sum / weight
-        };
-        let power_at =
-            |bin| mean(&|trace| Some(lanes(&|window| slices.value(window, bin, trace).norm_sqr())));
-        let powers: Vec<Reals> = (0..slices.bins()).map(power_at).collect();
+        let powers = windows.powers();
         let peaks = powers.iter().fold(Reals::default(), |peak, &power| peak.max(power));
         let peaks = peaks + Reals::splat(0.01 * peaks.largest() + 1e-20);
-
-        let stride = HIDDEN[usize::from(!self.cells.is_small())];
+        let (traces, stride) = (windows.doubts.len(), HIDDEN[usize::from(!self.cells.is_small())]);
         let mut spectrum = Spectrum::new(&self.axes, self.cells.sharpness());
         let (mut missed, mut energies) = (Reals::splat(NOISE.0), [0.0; 2]);
         for (bin, &power) in powers.iter().enumerate() {
@@ -126,72 +92,31 @@ impl<'a> Fit<'a> {
             if strength < FAINT {
                 continue;
             }
-            spectrum.rise_to((slices.frequency(bin) * self.period) as f32);
-            let flattening = |lane: usize, square: f64| {
-                phasor(
-                    -slices.frequency(bin)
-                        * windows.curvatures[windows.range.start + lane]
-                        * square,
-                )
-            };
-            let size = power.map(f32::sqrt).0;
-            let data = Array2::from_shape_fn((traces, LANES), |(trace, lane)| match lane < count {
-                true => {
-                    slices.value(windows.range.start + lane, bin, trace)
-                        * flattening(lane, windows.squares[0][trace])
-                        / size[lane]
-                }
-                false => Complex32::ZERO,
-            });
+            spectrum.rise_to((windows.frequency(bin) * self.period) as f32);
+            let data = windows.flattened(bin, power);
+            let [first, second] = ITERATIONS.map(|count| count * (1.0 + 0.15 * strength.log10()));
 
             let is_hidden = |trace: usize| {
                 ((trace.wrapping_mul(2_654_435_761) >> 7) + 5 * bin).is_multiple_of(stride)
             };
-            let effort = 1.0 + 0.15 * strength.log10();
-            let waves = self.solve(
-                &data,
-                &spectrum,
-                (missed, &doubts, &is_hidden),
-                effort * ITERATIONS[0],
-            )?;
-            let errors = self.synthesis[0].forward(&waves)? - &data;
-            let hidden_power = |values: &[Complex32]| {
-                mean(&|trace| {
-                    is_hidden(trace)
-                        .then(|| Reals(from_fn(|lane| values[trace * LANES + lane].norm_sqr())))
-                })
-            };
-            let found = hidden_power(errors.as_slice().expect("it is new"))
-                / hidden_power(data.as_slice().expect("it is new"));
-            // A few hidden traces tell little, so lower frequencies keep a say.
-            let say = (0.4 + traces as f32 / (100 * stride) as f32).min(1.0);
-            let say = if (0..traces).any(is_hidden) { say } else { 0.0 };
-            missed = found.map(|share| share.min(1.0)) * say + missed * (1.0 - say);
-            energies = [
-                energies[0] + f64::from((missed * power).total()),
-                energies[1] + f64::from(power.total()),
-            ];
-            spectrum.learn(by_wave(&waves), Reals::splat(1.0) - missed);
-
-            let waves = self.solve(
-                &data,
-                &spectrum,
-                (missed, &doubts, &|_| false),
-                effort * ITERATIONS[1],
-            )?;
-            spectrum.learn(by_wave(&waves), Reals::splat(1.0) - missed);
-            let (values, len) = (
-                self.synthesis[1].forward(&waves)?,
-                made.len() / count / slices.transform.slices(),
-            );
-            for (lane, window) in made.chunks_exact_mut(made.len() / count).enumerate() {
-                let targets = by_wave(&values).iter().zip(&windows.squares[1]);
-                for (made, (value, &square)) in window[bin / LANES * len..].iter_mut().zip(targets)
-                {
-                    let value = value[lane] * flattening(lane, -square) * size[lane];
-                    (made.re.0[bin % LANES], made.im.0[bin % LANES]) = (value.re, value.im);
-                }
+            let waves =
+                self.solve(&data, &spectrum, (missed, &windows.doubts, &is_hidden), first)?;
+            if (0..traces).any(is_hidden) {
+                let errors = self.synthesis[0].forward(&waves)? - &data;
+                let [error, all] = [by_row(&errors), by_row(&data)]
+                    .map(|rows| windows.mean_power(rows, &is_hidden));
+                // A few hidden traces tell little, so lower frequencies keep a say.
+                let say = (0.4 + traces as f32 / (100 * stride) as f32).min(1.0);
+                missed = (error / all).map(|share| share.min(1.0)) * say + missed * (1.0 - say);
             }
+            energies[0] += f64::from((missed * power).total());
+            energies[1] += f64::from(power.total());
+            spectrum.learn(by_row(&waves), Reals::splat(1.0) - missed);
+
+            let waves =
+                self.solve(&data, &spectrum, (missed, &windows.doubts, &|_| false), second)?;
+            spectrum.learn(by_row(&waves), Reals::splat(1.0) - missed);
+            windows.restore(bin, power, by_row(&self.synthesis[1].forward(&waves)?), made);
         }
         Ok(energies)
     }
@@ -222,6 +147,6 @@ impl<'a> Fit<'a> {
     }
 }
 
-fn by_wave(values: &ArrayD<Complex32>) -> &[[Complex32; LANES]] {
+fn by_row<D: Dimension>(values: &Array<Complex32, D>) -> &[[Complex32; LANES]] {
     values.as_slice().expect("it is new").as_chunks().0
 }

@@ -7,6 +7,7 @@ mod fit;
 mod patches;
 mod slices;
 mod spectrum;
+mod windows;
 
 use rayon::prelude::*;
 use sparseis_core::OperatorExt;
@@ -18,9 +19,10 @@ use sparseis_operators::fft::ShortTime;
 
 use self::cells::{Cells, require_finite};
 use self::curvature::Curvature;
-use self::fit::{Fit, Windows};
+use self::fit::Fit;
 pub use self::patches::{Patch, patches};
 use self::slices::{Slices, signal_period};
+use self::windows::Windows;
 use crate::Error;
 use crate::input::{Input, at_unit_scale, in_pool};
 use crate::short_time::window_len;
@@ -134,18 +136,12 @@ fn model(
     );
     let doubts = doubts::doubts(&slices, &spans, cells, places[0]);
 
-    let fit = Fit::new(&slices, cells, places, period)?;
+    let fit = Fit::new(cells, places, period)?;
     let transform = ShortTime::tapered(places[1].len(), samples, len)?;
     let (window_len, windows) = (transform.slices() * transform.slice_len(), slices.windows());
     let mut spectra = bytemuck::zeroed_vec(windows * window_len);
     let run = |(group, made): (usize, &mut [_])| {
-        let range = group * LANES..windows.min((group + 1) * LANES);
-        let own = Windows {
-            range,
-            doubts: &doubts,
-            curvatures: &curvatures,
-            squares: &curvature.squares,
-        };
+        let own = Windows::new(&slices, group * LANES, &doubts, &curvatures, &curvature.squares);
         fit.run(&own, made, progress.step(group, windows.div_ceil(LANES)))
     };
     let energies: Vec<[f64; 2]> = spectra
