@@ -81,7 +81,7 @@ impl WellLog {
     pub fn read(path: impl AsRef<Path>, options: &LogOptions) -> Result<Self> {
         let name = path.as_ref().display().to_string();
         let malformed = |reason| Error::malformed(&name, reason);
-        let mut shots = options.checkshots()?;
+        let mut shots = options.read_checkshots()?;
         let bytes = text::read_bytes(path.as_ref())?;
         let content = match text::decode(&bytes) {
             Some(text) => options.parse(&text).map_err(malformed)?,
@@ -189,7 +189,7 @@ enum Content {
 }
 
 impl LogOptions {
-    fn checkshots(&self) -> Result<Option<Checkshots>> {
+    fn read_checkshots(&self) -> Result<Option<Checkshots>> {
         let invalid = |reason| Err(Error::invalid("well time", reason));
         match (&self.checkshots, self.known_time) {
             (Some(_), Some(_)) => invalid("give it or checkshots, not both".into()),
