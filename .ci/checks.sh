@@ -23,6 +23,8 @@ check() {
 record() {
     local log="$logs/$1.log" TIMEFORMAT="== $1 took %0R s, and %0U + %0S s of processor time"
     printf '\n== %s (from %d s)\n' "$1" "$SECONDS" >"$log"
+    # The builds mostly run in turn and take longest, so the others give way to them.
+    [[ $1 == build* ]] || renice -n 5 -p "$BASHPID" >/dev/null || true
     # Within `if` or before `||`, the shell would carry on past a failure in the command.
     set +e
     { time (set -e; "${@:2}"); } >>"$log" 2>&1
