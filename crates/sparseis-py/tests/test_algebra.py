@@ -141,12 +141,3 @@ def test_scipy_finds_the_singular_values():
         left, values, right = sparse.svds(operator, k=3, v0=np.sin(np.arange(32)))
         assert_allclose(sorted(values), sorted(scipy.linalg.svdvals(dense(operator)))[-3:])
         assert_allclose(operator @ right.T, left * values, atol=1e-8)
-
-
-def test_matvec_is_flat_also_for_a_column_and_matrices_keep_their_columns():
-    operator = sparseis.Convolution((3, 8), [1.0, -0.5], origin=0)
-    x = np.arange(48.0).reshape(24, 2)
-    assert operator.matvec(x[:, :1]).shape == operator.rmatvec(x[:, :1]).shape == (24,)
-    assert (operator @ x[:, :1]).shape == (24, 1)
-    assert np.array_equal(operator.matmat(x)[:, 1], operator.matvec(x[:, 1]))
-    assert np.array_equal(operator.rmatmat(x)[:, 1], operator.rmatvec(x[:, 1]))

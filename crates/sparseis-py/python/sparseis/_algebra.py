@@ -83,11 +83,9 @@ class Operator(_Base):  # type: ignore[misc]
                 self._apply(part, dims, adjoint) for part in (array.real, array.imag)
             )
             return np.asarray(real + 1j * imaginary)
-        return self._native.apply(np.require(array, self.dtype, ["C", "A"]).reshape(-1), adjoint)
-
-    # SciPy's own would need a column from `matvec`, which is always flat.
-    def _matmat(self, columns: NDArray[Any]) -> NDArray[Any]:
-        return np.stack([self.matvec(column) for column in np.asarray(columns).T], axis=1)
+        flat = self._native.apply(np.require(array, self.dtype, ["C", "A"]).reshape(-1), adjoint)
+        # SciPy expects a column for a column.
+        return flat if array.shape in (dims, (size,)) else flat[:, None]
 
     @property
     def H(self) -> "Operator":
@@ -110,7 +108,7 @@ class Operator(_Base):  # type: ignore[misc]
         if array.ndim > 1 and array.shape == self.dims:
             return self.matvec(array).reshape(self.dimsd)
         if array.ndim == 2 and len(array) == self.shape[1]:
-            return self._matmat(array)
+            return np.stack([self.matvec(column) for column in array.T], axis=1)
         return self.matvec(array)
 
     def __mul__(self, other: Any) -> Any:
