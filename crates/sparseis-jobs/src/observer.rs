@@ -6,12 +6,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ndarray::ArrayD;
 use sparseis_io::Block;
 
+use crate::error::Result;
+
 /// Progress is summed over blocks in whole numbers, this many to a block.
 const STEPS_PER_BLOCK: f64 = 1e6;
 
 /// Is told, from any thread, how a job is getting on. Each method does nothing by default.
 pub trait Observer: Sync {
-    /// Takes the share done, from 0 to 1, and says whether to go on.
+    /// Takes the share done, from 0 to 1, and says whether to go on. A run tells 1 before any output
+    /// takes its name.
     fn progress(&self, _share: f64) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
@@ -31,6 +34,12 @@ pub trait Observer: Sync {
 pub struct Silent;
 
 impl Observer for Silent {}
+
+/// Tells the share that is done, and fails if the observer says to stop.
+pub(crate) fn tell(observer: &dyn Observer, share: f64) -> Result<()> {
+    let cancelled = || sparseis_reconstruct::Error::Cancelled.into();
+    observer.progress(share).continue_value().ok_or_else(cancelled)
+}
 
 /// Turns the progress of one block into that of the survey.
 pub(crate) struct Share<'a> {

@@ -9,7 +9,7 @@ use sparseis_io::{Assembler, Output, Outputs, Reader, Survey, SurveyOptions};
 use crate::changes;
 use crate::error::{Error, Result};
 use crate::job::{BlockResult, Job, Opening, Tally};
-use crate::observer::{Observer, Share};
+use crate::observer::{Observer, Share, tell};
 use crate::report::{Part, Report};
 use crate::worker::Worker;
 
@@ -166,6 +166,7 @@ impl Writing<'_> {
         let killed = survey.killed().iter().map(|&trace| (trace, "killed".into()));
         changes::add(&mut report, survey, killed)?;
 
+        tell(observer, 1.0)?;
         let (arrays, outcome) = assembler.finish_with_arrays()?;
         tally.publish()?;
         report.geometry = survey.geometry().clone();

@@ -16,7 +16,7 @@ use sparseis_jobs::{
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::options::Keywords;
-use crate::running::interruptible;
+use crate::running::{interruptible, watched};
 use crate::stacks;
 
 /// One array for each output, and all else as JSON.
@@ -60,10 +60,11 @@ impl Job {
         dt: Option<f64>,
         positions: Vec<Vec<f64>>,
         force: bool,
+        progress: Option<Py<PyAny>>,
     ) -> Result<Results<'py>> {
         let (view, mut options) = (data.as_array(), ArrayOptions::default());
         (options.dt, options.positions, options.overwrite) = (dt, positions, force);
-        let (arrays, report) = interruptible(data.py(), self.threads, |observer| {
+        let (arrays, report) = watched(data.py(), self.threads, progress, |observer| {
             Ok(run_array(&self.job, &view, &options, observer)?)
         })?;
         Ok((to_python(data.py(), arrays), serde_json::to_string(&report)?))

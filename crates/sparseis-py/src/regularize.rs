@@ -13,7 +13,7 @@ use crate::failure::Result;
 use crate::files;
 use crate::job::{Results, to_python};
 use crate::options::Keywords;
-use crate::running::interruptible;
+use crate::running::{interruptible, watched};
 use crate::survey::{block_results, claim_output};
 
 type Stations = Vec<[f64; 4]>;
@@ -52,9 +52,10 @@ impl Regularize {
         dt: Option<f64>,
         stations: Stations,
         places: Option<Stations>,
+        progress: Option<Py<PyAny>>,
     ) -> Result<(Bound<'py, PyArray2<f32>>, Stations, String)> {
         let (view, places) = (data.as_array(), places.as_deref());
-        let (made, report) = interruptible(data.py(), self.threads, |observer| {
+        let (made, report) = watched(data.py(), self.threads, progress, |observer| {
             let run = sparseis_jobs::RegularizeRun::of_array(
                 &self.job, &view, dt, &stations, places, observer,
             );
@@ -119,8 +120,8 @@ impl RegularizeRun {
         (None, None)
     }
 
-    fn run(&self, py: Python) -> Result<String> {
-        let report = interruptible(py, self.threads, |observer| {
+    fn run(&self, py: Python, progress: Option<Py<PyAny>>) -> Result<String> {
+        let report = watched(py, self.threads, progress, |observer| {
             Ok(self.run.complete(&self.output, observer)?)
         })?;
         Ok(serde_json::to_string(&report)?)

@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::files;
 use crate::job::Job;
 use crate::pool::detached;
-use crate::running::interruptible;
+use crate::running::watched;
 
 type Sample<'py> = (Option<Bound<'py, PyArray2<f32>>>, Option<f64>);
 
@@ -62,9 +62,9 @@ impl Survey {
     }
 
     /// Runs the job on this machine, and gives the report.
-    fn run(&self, py: Python) -> Result<String> {
+    fn run(&self, py: Python, progress: Option<Py<PyAny>>) -> Result<String> {
         let run = self.take_run()?;
-        let report = interruptible(py, self.threads, |observer| Ok(run.complete(observer)?))?;
+        let report = watched(py, self.threads, progress, |observer| Ok(run.complete(observer)?))?;
         Ok(serde_json::to_string(&report)?)
     }
 

@@ -38,6 +38,19 @@ def test_the_bytes_are_the_commands(tmp_path, command, survey, client, job):
     assert [len(report["parts"]) for report in reports] == [23, 23]
 
 
+@pytest.mark.parametrize("last", [0.3, 1])
+def test_an_exception_from_progress_leaves_no_output(tmp_path, survey, client, last):
+    def stop(share):
+        if share >= last:
+            raise InterruptedError
+
+    for process in (sparseis.process, partial(sparseis.dask.process, client)):
+        options = {"residual": tmp_path / "rest.su", "progress": stop, **KEYS}
+        with pytest.raises(InterruptedError):
+            process("denoise", survey, tmp_path / "out.sgy", **options)
+        assert not list(tmp_path.iterdir())
+
+
 def test_a_window_and_q_reach_the_workers(tmp_path, command, survey, client):
     command("deconvolve", survey, tmp_path / "a.sgy", "--window", "0.1,0.6", "--q", 80, *FLAGS)
     options = {"window": (0.1, 0.6), "q": 80, **KEYS}

@@ -12,7 +12,7 @@ use super::sums::Sums;
 use super::views::Views;
 use crate::error::{Error, Result};
 use crate::job::BlockResult;
-use crate::observer::Observer;
+use crate::observer::{Observer, tell};
 use crate::report::{Part, Report};
 
 /// The bytes of a SEG-Y file's headers, and of a trace's.
@@ -129,8 +129,8 @@ impl<'a> Writing<'a> {
         let mut found = Regularized { views: Some(self.views()?), ..self.plan.outline() };
         let mut samples = Vec::new();
         for (number, &slot) in (1..).zip(slots) {
-            if number % 1024 == 0 && observer.progress(1.0).is_break() {
-                return Err(sparseis_reconstruct::Error::Cancelled.into());
+            if number % 1024 == 0 {
+                tell(observer, 1.0)?;
             }
             let trace = self.trace(slot)?;
             let is_live =
@@ -140,6 +140,7 @@ impl<'a> Writing<'a> {
                 None => samples.extend(trace),
             }
         }
+        tell(observer, 1.0)?;
         self.writer.map(Writer::finish).transpose()?;
 
         let doubt = found.conclude(&self.findings).inspect(|warning| observer.warn(warning));

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from sparseis._arguments import Path, Report, Samples
 from sparseis._jobs import _run
+from sparseis._progress import Progress
 from sparseis._well import Well
 
 
@@ -22,6 +23,7 @@ def impedance(
     weight: float = ...,
     continuity: float = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
 @overload
@@ -37,6 +39,7 @@ def impedance(
     weight: float = ...,
     continuity: float = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
 def impedance(
@@ -51,6 +54,7 @@ def impedance(
     weight: float = 1.0,
     continuity: float = 1.0,
     threads: int | None = None,
+    progress: Progress = False,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Returns the blocky acoustic impedance of a stacked section or cube.
@@ -58,7 +62,7 @@ def impedance(
     With neither a background nor a well it is relative: ln Z less its trend.
 
     Args:
-        data, dt, threads: as for `interpolate`.
+        data, dt, threads, progress: as for `interpolate`.
         background: a smooth impedance of the data's shape, or its file.
         well: gives the phase and scale of an estimated wavelet, and else the background.
         wavelet: in the data's units, so that data = wavelet * diff(ln Z) / 2; or its file.
@@ -78,4 +82,4 @@ def impedance(
         "continuity": continuity,
         "threads": threads,
     }
-    return _run("impedance", options, data, dt, None, full_output)
+    return _run("impedance", options, data, dt, None, full_output, progress)

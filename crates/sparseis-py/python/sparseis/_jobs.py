@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Kill, Path, Report, Samples
+from sparseis._progress import Progress, reporting
 from sparseis._well import Well, plain_well
 
 Positions: TypeAlias = Sequence[ArrayLike | None]
@@ -30,6 +31,7 @@ def interpolate(
     kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
 @overload
@@ -47,6 +49,7 @@ def interpolate(
     kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
 def interpolate(
@@ -63,6 +66,7 @@ def interpolate(
     kill: Kill | None = None,
     positions: Positions | None = None,
     threads: int | None = None,
+    progress: Progress = False,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Fills the all-zero traces of an array with one to four spatial axes, as the command does.
@@ -80,6 +84,8 @@ def interpolate(
             ``"5,9,20..24"``. With `process`, also rules on keys, such as ``"fldr=3,tracf=28"``.
         positions: for each spatial axis, the positions of its traces, or None if they are even.
         threads: how many to use; all cores by default. The result does not depend on it.
+        progress: True draws a bar on standard error. A function is called on this thread with the
+            share that is done, which rises from 0 to 1; an exception from it stops the job.
         full_output: also return the report, with ``expected_trace_snr_db``, and ``parts`` that
             describe each tile.
 
@@ -96,7 +102,7 @@ def interpolate(
         "kill": kill,
         "threads": threads,
     }
-    return _run("interpolate", options, data, dt, positions, full_output, force)
+    return _run("interpolate", options, data, dt, positions, full_output, progress, force)
 
 
 @overload
@@ -114,6 +120,7 @@ def denoise(
     kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
 @overload
@@ -131,6 +138,7 @@ def denoise(
     kill: Kill | None = ...,
     positions: Positions | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
 def denoise(
@@ -147,12 +155,14 @@ def denoise(
     kill: Kill | None = None,
     positions: Positions | None = None,
     threads: int | None = None,
+    progress: Progress = False,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Removes noise and fills all-zero traces, as the command does.
 
     Args:
-        data, dt, kill, positions, threads: as for `interpolate`. Ground roll needs ``dt``.
+        data, dt, kill, positions, threads, progress: as for `interpolate`. Ground roll needs
+            ``dt``.
         method: ``"auto"``, ``"group-radon"`` for erratic noise, or ``"curvelet"`` for random noise.
         noise: any of ``"erratic"`` (spikes, bursts and bad traces), ``"ground-roll"`` and
             ``"random"``, as a list or with commas between them.
@@ -176,7 +186,7 @@ def denoise(
         "kill": kill,
         "residual_array": full_output,
     }
-    return _run("denoise", options, data, dt, positions, full_output)
+    return _run("denoise", options, data, dt, positions, full_output, progress)
 
 
 @overload
@@ -203,6 +213,7 @@ def deconvolve(
     as_published: bool = ...,
     well: Well | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
 @overload
@@ -229,6 +240,7 @@ def deconvolve(
     as_published: bool = ...,
     well: Well | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
 def deconvolve(
@@ -254,12 +266,13 @@ def deconvolve(
     as_published: bool = False,
     well: Well | None = None,
     threads: int | None = None,
+    progress: Progress = False,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Returns the reflectivity of a section or cube, and estimates its wavelet unless it is given.
 
     Args:
-        data, dt, threads: as for `interpolate`.
+        data, dt, threads, progress: as for `interpolate`.
         wavelet: a known wavelet at the data's interval, or its file.
         wavelet_origin: the index of its time zero; by default it is found from its shape.
         window: the first and last time in seconds from which the wavelet and Q are estimated.
@@ -300,7 +313,7 @@ def deconvolve(
         "well": well,
         "threads": threads,
     }
-    return _run("deconvolve", options, data, dt, None, full_output)
+    return _run("deconvolve", options, data, dt, None, full_output, progress)
 
 
 def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
@@ -359,12 +372,15 @@ def _run(
     dt: float | None,
     positions: Positions | None,
     full_output: bool,
+    progress: Progress,
     force: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     given = [] if positions is None else positions
     axes = [[] if axis is None else np.asarray(axis, float).ravel().tolist() for axis in given]
     job = _native.Job(name, plain_options(options))
-    (result, *others), text = job.run_array(_arguments.samples(data), dt, axes, force)
+    traces = _arguments.samples(data)
+    with reporting(progress, name) as tell:
+        (result, *others), text = job.run_array(traces, dt, axes, force, tell)
     report = parsed_report(text)
     _arguments.warn(report["warnings"], depth=2)
     if not full_output:

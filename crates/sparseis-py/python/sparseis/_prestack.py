@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from sparseis._arguments import Path, Report, Samples
 from sparseis._jobs import _run
+from sparseis._progress import Progress
 
 
 @overload
@@ -18,6 +19,7 @@ def deblend(
     time_unit: float = ...,
     iterations: int | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
 @overload
@@ -29,6 +31,7 @@ def deblend(
     time_unit: float = ...,
     iterations: int | None = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
 def deblend(
@@ -39,6 +42,7 @@ def deblend(
     time_unit: float = 1.0,
     iterations: int | None = None,
     threads: int | None = None,
+    progress: Progress = False,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Separates the overlapping shots of one receiver, as the command does.
@@ -48,7 +52,7 @@ def deblend(
             its shot's time.
         times: when each shot was fired, from any origin, or a table of those. With `process`, it
             may also name a header key.
-        dt, threads: as for `interpolate`.
+        dt, threads, progress: as for `interpolate`.
         time_unit: the seconds in a unit of the times.
         iterations: by default there are more the more shots overlap.
         full_output: also return the report, with ``explained``, ``agreement`` and ``residual``.
@@ -60,7 +64,7 @@ def deblend(
         "threads": threads,
         "residual_array": full_output,
     }
-    return _run("deblend", options, data, dt, None, full_output)
+    return _run("deblend", options, data, dt, None, full_output, progress)
 
 
 @overload
@@ -74,6 +78,7 @@ def demultiple(
     start: float | None = ...,
     method: str = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[False] = ...,
 ) -> Samples: ...
 @overload
@@ -87,6 +92,7 @@ def demultiple(
     start: float | None = ...,
     method: str = ...,
     threads: int | None = ...,
+    progress: Progress = ...,
     full_output: Literal[True],
 ) -> tuple[Samples, Report]: ...
 def demultiple(
@@ -99,6 +105,7 @@ def demultiple(
     start: float | None = None,
     method: str = "auto",
     threads: int | None = None,
+    progress: Progress = False,
     full_output: bool = False,
 ) -> Samples | tuple[Samples, Report]:
     """Subtracts the multiples from midpoint gathers, as the command does.
@@ -106,7 +113,7 @@ def demultiple(
     Args:
         data: a gather of (traces, samples), or several as (gathers, traces, samples).
         offsets: that of each trace, or of each trace of one gather if all have the same.
-        dt, threads: as for `interpolate`.
+        dt, threads, progress: as for `interpolate`.
         velocity: for gathers that are not corrected, the RMS velocity at each sample, or a table.
         cut: the moveout at the far offset, in seconds, beyond which events are multiples. By
             default it follows time and data.
@@ -127,4 +134,4 @@ def demultiple(
         "threads": threads,
         "residual_array": full_output,
     }
-    return _run("demultiple", options, data, dt, None, full_output)
+    return _run("demultiple", options, data, dt, None, full_output, progress)

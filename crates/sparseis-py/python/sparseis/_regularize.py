@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from sparseis import _arguments, _native
 from sparseis._arguments import Path, Report, Samples
 from sparseis._jobs import parsed_report, plain_options
+from sparseis._progress import Progress, reporting
 
 
 class Regularized(NamedTuple):
@@ -36,6 +37,7 @@ def regularize(
     keep_input: bool = False,
     validate: bool = False,
     threads: int | None = None,
+    progress: Progress = False,
 ) -> Regularized:
     """Makes traces on regular bins of midpoint and offset, or at given places, as the command does.
 
@@ -51,7 +53,7 @@ def regularize(
         velocity: a table's file, or the RMS velocity at each sample.
         keep_input: also return the recorded traces.
         validate: also hide traces and whole shots, and report how well they come back.
-        threads: how many to use; all cores by default. The result does not depend on it.
+        threads, progress: as for `interpolate`.
     """
     options = {
         "bin": bin,
@@ -69,7 +71,9 @@ def regularize(
         raise ValueError(f"the data has {traces.ndim} axes, and must be (traces, samples)")
     places = None if like is None else _stations(*like)
     job = _native.Regularize(plain_options(options))
-    made, stations, text = job.run_array(traces, dt, _stations(sources, receivers), places)
+    own = _stations(sources, receivers)
+    with reporting(progress, "regularize") as tell:
+        made, stations, text = job.run_array(traces, dt, own, places, tell)
     report, coordinates = parsed_report(text), np.array(stations)
     _arguments.warn(report["warnings"])
     return Regularized(made, coordinates[:, :2], coordinates[:, 2:], report)

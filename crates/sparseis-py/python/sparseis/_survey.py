@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from sparseis import _arguments, _native
 from sparseis._arguments import Keys, Path, Report
 from sparseis._jobs import parsed_report, plain_options
+from sparseis._progress import Progress, reporting
 
 Survey: TypeAlias = _native.Survey | _native.RegularizeRun
 
@@ -64,6 +65,7 @@ def process(
     gather: Keys = (),
     axes: Keys = (),
     force: bool = False,
+    progress: Progress = False,
     **options: Any,
 ) -> Report:
     """Streams a file through a job, and writes the same bytes as the command.
@@ -74,6 +76,7 @@ def process(
             gzip. The target takes its name only when it is whole.
         gather, axes: header keys, such as ``"fldr"``; by default the headers decide.
         force: replace existing outputs.
+        progress: as for `interpolate`. An exception from it leaves no output.
         options: those of the job's function, the overrides of `info`, an ``out_byte_order`` of
             ``"big"`` or ``"little"``, for jobs that remove something a ``residual`` file, and for
             ``"interpolate"`` the ``neighbours``: how many gathers to each side may help, from 0
@@ -84,6 +87,7 @@ def process(
         ``parts`` for each gather.
     """
     _, survey = open_survey(job, source, target, gather, axes, force, options)
-    report = parsed_report(survey.run())
+    with reporting(progress, job) as tell:
+        report = parsed_report(survey.run(tell))
     _arguments.warn(report["warnings"])
     return report

@@ -3,13 +3,14 @@
 import threading
 import uuid
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Keys, Path, Report, Samples
 from sparseis._jobs import parsed_report
+from sparseis._progress import Callback, Progress, reporting
 from sparseis._survey import Request, Survey, open_survey
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def process(
     axes: Keys = (),
     force: bool = False,
     retries: int = 2,
+    progress: Progress = False,
     **options: Any,
 ) -> Report:
     """`sparseis.process`, with each gather or tile computed by a worker of ``client``.
@@ -47,10 +49,20 @@ def process(
     """
     options = {"threads": 1, **options}
     request, survey = open_survey(job, source, target, gather, axes, force, options)
-    with closing(_results(client, request, survey, survey.sample(), retries)) as results:
-        report = parsed_report(survey.assemble(results))
+    with (
+        reporting(progress, job) as tell,
+        closing(_results(client, request, survey, survey.sample(), retries)) as results,
+    ):
+        report = parsed_report(survey.assemble(_told(results, survey.blocks(), tell)))
     _arguments.warn(report["warnings"])
     return report
+
+
+def _told(results: Iterator[_Result], blocks: int, tell: Callback | None) -> Iterator[_Result]:
+    for done, result in enumerate(results, 1):
+        yield result
+        if tell:
+            tell(done / blocks)
 
 
 def _results(
