@@ -4,7 +4,9 @@ mod bench;
 mod compat;
 mod consumers;
 mod manual;
+mod python;
 mod reproduce;
+mod scoreboard;
 mod shell;
 mod survey;
 
@@ -22,6 +24,8 @@ enum Task {
     Consumers,
     /// Run the shell and Python examples of the manual
     Manual,
+    /// Score the command on public data, beside its peers, and print the tables of the manual
+    Scoreboard(scoreboard::Args),
     /// Write a large synthetic survey, to measure time and memory on
     Survey(survey::Args),
     /// Rerun a paper's experiments, draw its figures, and print our results beside the paper's
@@ -34,6 +38,7 @@ fn main() -> anyhow::Result<()> {
         Task::Compat(args) => compat::run(&args),
         Task::Consumers => consumers::run(),
         Task::Manual => manual::run(),
+        Task::Scoreboard(args) => scoreboard::run(&args),
         Task::Survey(args) => survey::run(&args),
         Task::Reproduce(args) => reproduce::run(&args),
     }

@@ -8,6 +8,8 @@ use anyhow::{Context, Result, ensure};
 use ndarray::{ArrayRef, Dimension};
 use sparseis_io::{Output, write_array};
 
+use crate::python;
+
 /// The time of a piece of work on the fastest engine that was tried.
 #[derive(serde::Deserialize)]
 pub(super) struct Timing {
@@ -37,15 +39,8 @@ impl Peers {
     pub(super) fn new(python: Option<PathBuf>) -> Result<Self> {
         let folder = in_xtask("../target/bench");
         fs::create_dir_all(&folder)?;
-        if let Some(python) = python {
-            return Ok(Self { python, folder });
-        }
-        let environment = folder.join("venv");
-        let python = environment.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
-        eprintln!("Installing the peers into {}", environment.display());
-        stdout_of(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
-        let install = ["-m", "pip", "install", "--quiet", "--requirement"];
-        stdout_of(Command::new(&python).args(install).arg(in_xtask("peers/requirements.txt")))?;
+        let installed = || python::environment("bench", "peers/requirements.txt");
+        let python = python.map_or_else(installed, Ok)?;
         Ok(Self { python, folder })
     }
 

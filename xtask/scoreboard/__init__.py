@@ -1,0 +1,1 @@
+"""Scores the sparseis command with its default settings. `cargo xtask scoreboard` runs it."""

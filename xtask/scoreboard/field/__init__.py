@@ -1,0 +1,1 @@
+"""Field files as they come: raw shot records, whole lines and stacks."""

@@ -1,0 +1,1 @@
+"""Files as they come from the field and from other programs."""

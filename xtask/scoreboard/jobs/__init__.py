@@ -1,0 +1,1 @@
+"""Whole jobs on public data with seeded damage, beside their peers."""
