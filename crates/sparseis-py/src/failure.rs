@@ -66,5 +66,6 @@ value_errors!(
     rayon::ThreadPoolBuildError,
     serde_json::Error,
     sparseis_core::Error,
-    sparseis_deconv::Error
+    sparseis_deconv::Error,
+    sparseis_synth::Error
 );

@@ -2,18 +2,26 @@
 //! and documentation that users see.
 #![cfg(feature = "python")]
 
+mod combinations;
+mod constructors;
 mod failure;
 mod files;
+mod foreign;
 mod job;
 mod matrix;
+mod memory;
 mod operators;
 mod options;
 mod pool;
 mod prox;
 mod regularize;
 mod running;
+mod shrinkage;
+mod solvers;
 mod stacks;
 mod survey;
+mod synth;
+mod task;
 
 #[pyo3::pymodule]
 mod _native {
@@ -24,7 +32,9 @@ mod _native {
         operators::Operator,
         prox::apply_map,
         regularize::{Regularize, RegularizeRun},
+        solvers::solve,
         survey::Survey,
+        synth::{largest_gap, synthesize, wavelet},
     };
 
     #[pymodule_export]

@@ -1,19 +1,18 @@
-//! The operators, made by name.
+//! An operator in either precision.
 
 use std::any::Any;
 
-use numpy::{Element, IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sparseis_core::Real;
-use sparseis_operators::{
-    Attenuation, Blending, ConstantQ, Convolution, Curvelet, CurveletOptions, Finest, Fourier,
-    FrequencyRadon, HyperbolicRadon, RadonTime, Restriction, Windows,
-};
+use sparseis_core::require::same_shape;
 
-use crate::failure::{Failure, Result};
-use crate::matrix::{Matrix, Shapes, combine, flat, multiply};
+use crate::combinations::combine;
+use crate::constructors::construct;
+use crate::failure::Result;
+use crate::matrix::{Matrix, Number, Space};
+use crate::memory;
 use crate::options::Keywords;
 use crate::pool::detached;
 
@@ -21,23 +20,23 @@ use crate::pool::detached;
 pub(crate) struct Operator {
     /// A [`Matrix`] of `f32` or `f64`.
     matrix: Box<dyn Any + Send + Sync>,
-    shapes: Shapes,
+    /// The domain and the range.
+    #[pyo3(get)]
+    spaces: (Space, Space),
+    /// What only this kind of operator can tell.
+    #[pyo3(get)]
+    facts: Py<PyDict>,
 }
 
 #[pymethods]
 impl Operator {
-    /// With `parts` among the settings, it is their combination, and has the `shapes` given there.
+    /// With `parts` among the settings, it is their combination.
     #[new]
     fn new(name: &str, single: bool, settings: &Bound<PyDict>) -> Result<Self> {
-        let settings = &Keywords::new(settings)?;
         if single { Self::of::<f32>(name, settings) } else { Self::of::<f64>(name, settings) }
     }
 
-    fn shapes(&self) -> Shapes {
-        self.shapes.clone()
-    }
-
-    fn apply<'py>(&self, input: &Bound<'py, PyAny>, adjoint: bool) -> PyResult<Bound<'py, PyAny>> {
+    fn apply<'py>(&self, input: &Bound<'py, PyAny>, adjoint: bool) -> Result<Bound<'py, PyAny>> {
         match self.matrix::<f32>() {
             Ok(matrix) => apply(matrix, input, adjoint),
             Err(_) => apply(self.matrix::<f64>()?, input, adjoint),
@@ -46,88 +45,44 @@ impl Operator {
 }
 
 impl Operator {
-    fn of<R: Real>(name: &str, settings: &Keywords) -> Result<Self> {
-        let (matrix, shapes) = match settings.take::<Vec<Py<Self>>>("parts")? {
-            None => build::<R>(name, settings)?,
+    fn of<R: Number>(name: &str, settings: &Bound<PyDict>) -> Result<Self> {
+        let (facts, settings) = (PyDict::new(settings.py()), &Keywords::new(settings)?);
+        let matrix = match settings.take::<Vec<Py<Self>>>("parts")? {
+            None => construct::<R>(name, settings, &facts)?,
             Some(parts) => {
                 let parts = parts.iter().map(|part| part.get().matrix::<R>().cloned());
-                let parts = parts.collect::<PyResult<Vec<_>>>()?;
-                let factor = settings.take("factor")?.unwrap_or(1.0);
-                (combine(name, &parts, factor)?, settings.require("shapes")?)
+                combine(name, &parts.collect::<PyResult<Vec<_>>>()?, settings)?
             }
         };
-        Ok(Self { matrix: Box::new(matrix), shapes })
+        memory::require("operator", matrix.footprint())?;
+        let spaces = (matrix.domain.clone(), matrix.range.clone());
+        Ok(Self { matrix: Box::new(matrix), spaces, facts: facts.unbind() })
     }
 
-    fn matrix<R: Real>(&self) -> PyResult<&Matrix<R>> {
+    pub(crate) fn matrix<R: Number>(&self) -> PyResult<&Matrix<R>> {
         self.matrix.downcast_ref().ok_or_else(|| PyTypeError::new_err("the precisions differ"))
     }
 }
 
-fn apply<'py, R: Real + Element>(
+fn apply<'py, R: Number>(
     matrix: &Matrix<R>,
     input: &Bound<'py, PyAny>,
     adjoint: bool,
-) -> PyResult<Bound<'py, PyAny>> {
-    let (py, array) = (input.py(), input.extract::<PyReadonlyArray1<R>>()?);
-    let entries = array.as_slice()?;
-    Ok(detached(py, || multiply(matrix, entries, adjoint))??.into_pyarray(py).into_any())
-}
-
-fn build<R: Real>(name: &str, settings: &Keywords) -> Result<(Matrix<R>, Shapes)> {
-    let sizes = |name| settings.require::<Vec<usize>>(name);
-    let numbers = |name| settings.require::<Vec<f64>>(name);
-    Ok(match name {
-        "curvelet" => {
-            let mut options = CurveletOptions::default();
-            options.scales = settings.take("scales")?;
-            options.angles = settings.take("angles")?.unwrap_or(options.angles);
-            options.finest = settings.choice::<Finest>("finest")?.unwrap_or(options.finest);
-            flat(Curvelet::<R>::new(&sizes("shape")?, &options)?)
+) -> Result<Bound<'py, PyAny>> {
+    let (py, flat) = (input.py(), &matrix.flat);
+    let array = input.extract::<PyReadonlyArray1<R>>()?;
+    let input = array.as_slice().map_err(PyErr::from)?;
+    let lens = (flat.domain_len(), flat.range_len());
+    let (from, to) = if adjoint { (lens.1, lens.0) } else { lens };
+    same_shape("the input", &[from], &[input.len()])?;
+    let output = detached(py, || {
+        let (mut output, mut scratch) = (vec![R::zero(); to], vec![R::zero(); flat.scratch_len()]);
+        if adjoint {
+            flat.adjoint_into(input, &mut output, &mut scratch);
+        } else {
+            flat.forward_into(input, &mut output, &mut scratch);
         }
-        "fourier" => flat(Fourier::<R>::padded(&sizes("shape")?, &sizes("lengths")?)?),
-        "windows" => {
-            flat(Windows::<R>::new(&sizes("shape")?, &sizes("window")?, &sizes("overlap")?)?)
-        }
-        "restriction" => {
-            let live: PyReadonlyArrayDyn<bool> = settings.require("live")?;
-            flat(Restriction::<R>::new(&live.as_array(), settings.require("samples")?)?)
-        }
-        "blending" => {
-            let times: PyReadonlyArrayDyn<f64> = settings.require("times")?;
-            let (samples, dt) = (settings.require("samples")?, settings.require("dt")?);
-            flat(Blending::<R>::new(&times.as_array(), samples, dt)?)
-        }
-        "constant-q" => {
-            let wavelet: Vec<R> = numbers("wavelet")?.into_iter().map(R::of).collect();
-            let (q, reference) = (settings.require("q")?, settings.require("reference")?);
-            let law = Attenuation::new(q, reference, settings.require("start")?);
-            flat(ConstantQ::new(&sizes("shape")?, &wavelet, settings.require("origin")?, law)?)
-        }
-        "convolution" => {
-            let wavelet: Vec<R> = numbers("wavelet")?.into_iter().map(R::of).collect();
-            flat(Convolution::new(&sizes("shape")?, &wavelet, settings.require("origin")?)?)
-        }
-        _ => {
-            let mut time = RadonTime::new(settings.require("samples")?, settings.require("dt")?);
-            if let Some([low, high]) = settings.take::<[f64; 2]>("band")? {
-                time = time.with_band(low, high);
-            }
-            let (offsets, slownesses) = (numbers("offsets")?, numbers("slownesses")?);
-            match &*settings.require::<String>("kind")? {
-                "linear" => {
-                    flat(FrequencyRadon::<R>::linear(&offsets, &slownesses, time)?.into_tau_p())
-                }
-                "parabolic" => {
-                    flat(FrequencyRadon::<R>::parabolic(&offsets, &slownesses, time)?.into_tau_p())
-                }
-                "hyperbolic" => flat(HyperbolicRadon::<R>::new(&offsets, &slownesses, time)?),
-                kind => {
-                    let message =
-                        format!("invalid kind: {kind:?} is none of linear, parabolic, hyperbolic");
-                    return Err(Failure::Value(message));
-                }
-            }
-        }
-    })
+        output
+    })?;
+    Ok(output.into_pyarray(py).into_any())
 }

@@ -1,11 +1,15 @@
 //! Threads for short work, also in a process that was forked.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
+
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The process that imported the package. A fork copies rayon's global pool without its threads,
 /// so in any other, work given to it would wait for ever.
@@ -18,12 +22,43 @@ pub(crate) fn note_import() {
     IMPORTER.get_or_init(std::process::id);
 }
 
-/// Runs `work`, which may use rayon, with Python's lock free.
+/// Runs `work`, which may use rayon and [`attached`], with Python's lock free.
 pub(crate) fn detached<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> Result<T> {
-    Ok(match forked_pool(py)? {
-        Some(pool) => py.detach(|| pool.install(work)),
-        None => py.detach(work),
-    })
+    let (mut work, mut result) = (Some(work), None);
+    run(py, &mut || result = work.take().map(|work| work()))?;
+    Ok(result.expect("the work has run"))
+}
+
+/// Calls Python from a kernel. That can return no error, so an exception unwinds to [`detached`].
+pub(crate) fn attached<T>(call: impl FnOnce(Python) -> PyResult<T>) -> T {
+    Python::attach(call).unwrap_or_else(|error| resume_unwind(Box::new(error)))
+}
+
+/// When Python's signal handlers last had their turn.
+pub(crate) struct Signals(Mutex<Instant>);
+
+impl Signals {
+    pub(crate) fn new() -> Self {
+        Self(Mutex::new(Instant::now()))
+    }
+
+    /// Runs them if it is time. Python does so only on its main thread.
+    pub(crate) fn check(&self) {
+        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if last.elapsed() > SIGNAL_INTERVAL {
+            attached(|py| py.check_signals());
+            *last = Instant::now();
+        }
+    }
+}
+
+fn run(py: Python, work: &mut (dyn FnMut() + Send)) -> Result<()> {
+    let caught = || catch_unwind(AssertUnwindSafe(work));
+    let outcome = match forked_pool(py)? {
+        Some(pool) => py.detach(|| pool.install(caught)),
+        None => py.detach(caught),
+    };
+    outcome.map_err(|cause| Failure::Python(*cause.downcast().unwrap_or_else(|p| resume_unwind(p))))
 }
 
 /// Python's lock keeps other threads from forking while this one holds the mutex.

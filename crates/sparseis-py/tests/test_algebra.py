@@ -11,6 +11,7 @@ import scipy.linalg
 import scipy.sparse.linalg as sparse
 from numpy.testing import assert_allclose
 from pylops.optimization import sparsity
+from scipy.sparse import csr_array
 
 import sparseis
 
@@ -45,23 +46,50 @@ def test_combinations_are_those_of_the_matrices_and_pickle():
 
 def test_precision_and_shapes_carry_over():
     assert [(B @ B).dtype, (2.0 * B).dtype, (A @ B).dtype] == ["f4", "f4", "f8"]
+    assert sparseis.hstack([F.H, F.H]).dims == (16, 2)
+    assert sparseis.hstack([F.H, A]).dims == (28,)
     x = np.arange(12.0)
     assert ((F @ A) @ x.reshape(2, 6)).shape == F.dimsd
     assert_allclose(F @ x, dense(F) @ x, atol=1e-12)
     assert_allclose(F @ np.eye(12)[:, :3], dense(F)[:, :3])
 
 
-def test_foreign_operators_combine_from_either_side():
-    a, m, x = dense(A), np.diag(np.arange(12.0)), np.cos(np.arange(12))[:, None]
-    for other in (pylops.MatrixMult(m), sparse.aslinearoperator(m)):
+def test_a_column_gives_a_flat_product_but_stays_a_column_in_scipy_and_pylops():
+    x = np.cos(np.arange(12))[:, None]
+    assert A.matvec(x).shape == A.rmatvec(x).shape == (12,)
+    assert (A @ x).shape == A.matmat(x).shape == A.rmatmat(x).shape == (12, 1)
+    for library in (sparse, pylops):
+        theirs = library.aslinearoperator(A)
+        assert issubclass(type(theirs), library.LinearOperator)
+        assert_allclose((theirs + theirs).matvec(x), 2 * dense(A) @ x)
+
+
+@pytest.mark.parametrize("unit", [1, 1 + 2j])
+def test_foreign_operators_combine_as_their_matrices(unit):
+    a, m = dense(A), unit * np.sin(np.arange(144.0)).reshape(12, 12)
+    theirs = pylops.MatrixMult(m, dtype=m.dtype), sparse.aslinearoperator(m), csr_array(m)
+    for other in theirs:
         for operator, matrix in (
             (A @ other, a @ m),
-            (other @ A, m @ a),
             (A - other, a - m),
-            (other + A, m + a),
+            (sparseis.vstack([other, F]), np.vstack([m, dense(F)])),
+            (sparseis.hstack([m, A, other]), np.hstack([m, a, m])),
+            (unit * sparseis.block_diag([other, A]), unit * scipy.linalg.block_diag(m, a)),
         ):
-            assert_allclose((operator @ x).reshape(12, 1), matrix @ x, atol=1e-12)
-    assert_allclose((1j * A) @ x, 1j * a @ x)
+            copy = pickle.loads(pickle.dumps(operator))
+            assert type(copy) is sparseis.Operator
+            assert_allclose(dense(copy), matrix, atol=1e-12)
+            assert_allclose(dense(copy.H), matrix.conj().T, atol=1e-12)
+        assert_allclose(dense(other - A), m - a, atol=1e-12)
+    for product in (theirs[0] @ A, theirs[1] @ sparse.aslinearoperator(A), theirs[2] @ A):
+        assert_allclose(dense(product), m @ a, atol=1e-12)
+    assert_allclose(m @ A, m @ a, atol=1e-12)
+
+
+def test_a_local_frame_keeps_a_combination_single():
+    frame = sparseis.LocalFourier((2, 6), (4, 8))
+    assert (A @ frame.H @ frame).dtype == "f4"
+    assert_allclose(dense(A @ frame.H @ frame), dense(A), atol=1e-5)
 
 
 def test_bad_combinations_raise():
@@ -75,7 +103,7 @@ def test_bad_combinations_raise():
         (lambda: sparseis.vstack([]), ValueError, "no operators"),
         (lambda: sparseis.vstack([A, F.H]), ValueError, "columns"),
         (lambda: sparseis.hstack([A, F]), ValueError, "rows"),
-        (lambda: sparseis.block_diag([A, np.eye(2)]), TypeError, "ndarray"),
+        (lambda: sparseis.block_diag([A, "B"]), TypeError, "str"),
     ):
         with pytest.raises(error, match=message):
             combine()
@@ -86,6 +114,10 @@ def test_combinations_nest_a_thousand_deep_and_no_more():
     for _ in range(1000):
         operator = operator + A
     assert_allclose(operator @ x, 1001 * (A @ x))
+    product = A
+    for _ in range(1000):
+        product = product @ sparseis.Identity(A.dims)
+    assert_allclose(product @ x, A @ x)
     with pytest.raises(ValueError, match="1000 levels"):
         operator + A
 

@@ -30,9 +30,10 @@ def repeats_in_child(work, expected, generations):
         os._exit(not same)
 
 
-@pytest.mark.parametrize("name", ["operator", "map", "read", "job", "process"])
+@pytest.mark.parametrize("name", ["operator", "map", "solver", "read", "job", "process"])
 def test_work_repeats_in_a_child_and_a_grandchild(name, tmp_path, gather):
     fourier = sparseis.Fourier(DATA.shape, [1024], dtype="f4")
+    identity = sparseis.Identity(DATA.shape, dtype="f4")
     sparseis.write(tmp_path / "large.npy", np.tile(DATA, (4, 1)))
     sparseis.write(tmp_path / "small.npy", gather)
 
@@ -44,6 +45,7 @@ def test_work_repeats_in_a_child_and_a_grandchild(name, tmp_path, gather):
     work = {
         "operator": lambda: fourier @ DATA,
         "map": lambda: sparseis.prox.soft(DATA, 0.5),
+        "solver": lambda: sparseis.solvers.ist(identity, DATA, iterations=1, callback=id).x,
         "read": lambda: sparseis.read(tmp_path / "large.npy").data,
         "job": lambda: sparseis.interpolate(gather),
         "process": process,

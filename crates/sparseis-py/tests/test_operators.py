@@ -3,12 +3,13 @@ import pickle
 import numpy as np
 import pylops
 import pytest
+import scipy.ndimage
 from scipy.sparse.linalg import lsqr
 
 import sparseis
-from sparseis import prox
 
 OFFSETS, SLOWNESSES = np.linspace(0, 500, 11), np.linspace(1e-4, 6e-4, 7)
+X = np.random.default_rng(1).normal(size=(3, 8))
 
 
 def test_the_curvelet_is_a_real_tight_frame_for_pylops():
@@ -19,23 +20,145 @@ def test_the_curvelet_is_a_real_tight_frame_for_pylops():
     np.testing.assert_allclose((operator.H @ (operator @ x)).ravel(), x, atol=1e-12)
 
 
-@pytest.mark.parametrize(("dtype", "tolerance"), [("f4", 1e-3), ("f8", 1e-10)])
-def test_every_operator_passes_the_dot_test(dtype, tolerance):
-    np.random.seed(0)  # noqa: NPY002, PyLops draws from the global generator
-    for operator in (
-        sparseis.Curvelet((20, 21, 22), finest="wavelets", dtype=dtype),
-        sparseis.Fourier((9, 14), (16, 15), dtype=dtype),
-        sparseis.Windows((19, 30), (8, 16), (4, 8), dtype=dtype),
-        sparseis.Restriction([True, False, True], 5, dtype=dtype),
-        sparseis.Convolution((3, 40), [1, -2, 0.5], 1, dtype=dtype),
-        sparseis.ConstantQ((3, 40), [1, -2, 1], 1, 30, 0.3, start=5, dtype=dtype),
-        sparseis.Radon(OFFSETS, SLOWNESSES, 100, 0.004, band=(5, 60), dtype=dtype),
-        sparseis.Radon(OFFSETS, SLOWNESSES / 1000, 100, 0.004, kind="parabolic", dtype=dtype),
-        sparseis.Radon(OFFSETS, SLOWNESSES, 100, 0.004, kind="hyperbolic", dtype=dtype),
+def every_operator(dtype):
+    live, rng = [True, False, True], np.random.default_rng(0)
+    for name, *arguments, options in (
+        ("Identity", (2, 3), {}),
+        ("Diagonal", X, {}),
+        ("Diagonal", X + 1j, {}),
+        ("Matrix", X[:, :5] * (1 + 2j), {}),
+        ("Reshape", (2, 3), (3, 2), {}),
+        ("Transpose", (2, 3, 4), (2, 0, 1), {}),
+        ("Crop", (4, 5), [(1, 3), (0, 4)], {}),
+        ("Pad", (4, 5), [(1, 3), (0, 4)], {}),
+        ("Difference", (4, 5), 0, {"order": 2}),
+        ("Gradient", (4, 5), {"spacing": (2, 3)}),
+        ("Laplacian", (4, 5), [1], {}),
+        ("Curvelet", (20, 21, 22), {"finest": "wavelets"}),
+        ("Fourier", (9, 14), (16, 15), {}),
+        ("NonUniformFourier", (6, 5, 2), rng.random((7, 2)), {}),
+        ("Windows", (19, 30), (8, 16), (4, 8), {}),
+        ("Restriction", live, 5, {}),
+        ("TraceMask", live, 5, {}),
+        ("SincSampling", (20, 3), [4.5, 9.1], {}),
+        ("TimeShift", [0.003, -0.01], 30, 0.004, {}),
+        ("NormalMoveout", OFFSETS, np.full(100, 2000), 0.004, {"inverse": True}),
+        ("Blending", [0, 0.05, 0.071], 20, 0.004, {"live": live}),
+        ("Convolution", (3, 40), [1, -2, 0.5], 1, {}),
+        ("WaveletConvolution", X, 5, 2, {}),
+        ("VaryingConvolution", (3, 40), X[:2, :5], [3, 30], 2, {}),
+        ("ConstantQ", (3, 40), [1, -2, 1], 1, 30, 0.3, {"start": 5}),
+        ("Radon", OFFSETS, SLOWNESSES, 100, 0.004, {"band": (5, 60)}),
+        ("Radon", OFFSETS, SLOWNESSES / 1000, 100, 0.004, {"kind": "parabolic"}),
+        ("Radon", OFFSETS, SLOWNESSES, 100, 0.004, {"kind": "hyperbolic", "start": 0.1}),
+        ("Radon", [0, 50], [0, 1e-4], 20, 0.004, {"crossline": ([0, 30, 70], [0, 2e-4])}),
+        ("FrequencyRadon", OFFSETS, SLOWNESSES, 100, 0.004, {}),
     ):
-        copy = pickle.loads(pickle.dumps(operator))
+        yield getattr(sparseis, name)(*arguments, **options, dtype=dtype)
+    yield sparseis.AlongAxis(sparseis.Fourier((4,), dtype=dtype), (3, 4, 5), 1)
+    if dtype == "f4":
+        yield sparseis.LocalFourier((10, 30), (4, 16))
+        yield sparseis.LocalFourier((10, 30), (4,))
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [("f4", 1e-3), ("f8", 1e-10)])
+def test_every_operator_pickles_and_passes_the_dot_test(dtype, tolerance):
+    np.random.seed(0)  # noqa: NPY002, PyLops draws from the global generator
+    untested = {kind for kind in vars(sparseis).values() if isinstance(kind, type)}
+    for operator in every_operator(dtype):
+        copy, x = pickle.loads(pickle.dumps(operator)), np.sin(np.arange(operator.shape[1]))
         assert pylops.utils.dottest(pylops.aslinearoperator(copy), rtol=tolerance)
-        assert operator.matvec(np.ones(operator.dims)).dtype == dtype
+        assert copy.matvec(x).dtype == dtype
+        assert np.array_equal(copy.matvec(x), operator.matvec(x))
+        untested.discard(type(copy))
+    left = {kind.__name__ for kind in untested if sparseis.Operator in kind.__bases__}
+    assert left == ({"LocalFourier"} if dtype == "f8" else set())
+
+
+def pairs(z):
+    return np.stack([z.real, z.imag], axis=-1)
+
+
+def test_operators_are_their_formulas():
+    live, z = np.array([True, False, True]), X + 1j * X[::-1]
+    spectrum = np.fft.rfft(X, axis=0, norm="ortho") * [[1], [2**0.5]]
+    places = np.array([0.1, 0.37, 0.8, 0.95])
+    waves = np.exp(2j * np.pi * np.outer(places, np.arange(3) - 1)) / 3**0.5
+    steps = [np.diff(X, axis=axis, append=X.take([-1], axis)) for axis in (0, 1)]
+    convolved = np.array([np.convolve(trace, [1, -2, 3])[1:-1] for trace in X])
+    record = np.zeros(11)
+    for start, trace in zip((0, 3, 1), X, strict=True):
+        record[start : start + 8] += trace
+    for operator, x, expected in (
+        (sparseis.Identity(X.shape), X, X),
+        (sparseis.Diagonal(X), X, X * X),
+        (sparseis.Diagonal(z), pairs(z), pairs(z * z)),
+        (sparseis.Matrix(X), X[0], X @ X[0]),
+        (sparseis.Matrix(z), pairs(z[0]), pairs(z @ z[0])),
+        (sparseis.Reshape(X.shape, (6, 4)), X, X.reshape(6, 4)),
+        (sparseis.Transpose(X.shape, (-1, 0)), X, X.T),
+        (sparseis.Crop(X.shape, [(1, 3), (2, 7)]), X, X[1:3, 2:7]),
+        (sparseis.Pad(X.shape, [(1, 3), (2, 0)]), X, np.pad(X, [(1, 3), (2, 0)])),
+        (sparseis.AlongAxis(X.T, X.shape, 0), X, X.T @ X),
+        (sparseis.AlongAxis(sparseis.Fourier((3,)), X.shape, -2), X, pairs(spectrum)),
+        (sparseis.Difference(X.shape), X, steps[1]),
+        (sparseis.Difference(X.shape, 0, order=2), X, np.pad(np.diff(X, 2, 0), [(1, 1), (0, 0)])),
+        (sparseis.Gradient(X.shape, spacing=(2, 5)), X, [steps[0] / 2, steps[1] / 5]),
+        (sparseis.Laplacian(X.shape), X, scipy.ndimage.laplace(X, mode="nearest")),
+        (sparseis.NonUniformFourier(X.shape, places, tolerance=1e-9), pairs(z), pairs(waves @ z)),
+        (sparseis.Restriction(live, 8), X, X[live]),
+        (sparseis.Restriction(X > 0, 1), X[..., None], X[X > 0][:, None]),
+        (sparseis.TraceMask(live, 8), X, X * live[:, None]),
+        (sparseis.SincSampling(X.shape, [2, 0]), X, X[[2, 0]]),
+        (sparseis.TimeShift([1.0] * 3, 8, 0.5), X, np.pad(X, [(0, 0), (2, 0)])[:, :8]),
+        (sparseis.Blending([5, 8, 6], 8, 1.0), X, record),
+        (sparseis.Convolution(X.shape, [1, -2, 3], 1), X, convolved),
+        (sparseis.WaveletConvolution(X, 3, 1), np.array([1, -2, 3]), convolved),
+        (sparseis.VaryingConvolution(X.shape, [[1], [8]], [0, 7], 0), X, X * np.arange(1, 9)),
+    ):
+        assert (operator.dims, operator.dimsd) == (x.shape, np.shape(expected))
+        np.testing.assert_allclose(operator.matvec(x), np.ravel(expected), atol=1e-7)
+
+
+def test_moveout_flattens_a_hyperbola_and_restores_it():
+    lags = 0.004 * np.arange(200) - np.hypot(0.4, OFFSETS[:, None] / 2000)
+    gather, arguments = np.exp(-((lags / 0.016) ** 2)), (OFFSETS, np.full(200, 2000), 0.004)
+    moveout = sparseis.NormalMoveout(*arguments)
+    np.testing.assert_allclose((moveout @ gather)[:, 100], 1, atol=1e-3)
+    restored = sparseis.NormalMoveout(*arguments, inverse=True) @ moveout @ gather
+    np.testing.assert_allclose(restored, gather, atol=2e-3)
+    assert moveout.live[-1, [20, 100]].tolist() == [False, True]
+
+
+def test_one_entry_of_the_frequency_radon_is_a_plane_wave():
+    radon = sparseis.FrequencyRadon(OFFSETS, SLOWNESSES, 50, 0.004, band=(10, 40))
+    model = np.zeros(radon.dims)
+    model[2, 3, 0] = 1
+    times = 0.004 * np.arange(50) - SLOWNESSES[2] * OFFSETS[:, None]
+    wave, gather = np.cos(2 * np.pi * radon.frequencies[3] * times), radon @ model
+    np.testing.assert_allclose(gather / gather[0, 0], wave, atol=1e-6)
+
+
+def test_a_dipping_wave_lies_in_the_wedge_of_its_scale_and_direction():
+    curvelet = sparseis.Curvelet((64, 64), scales=3)
+    wave = np.cos(2 * np.pi * (20 * np.arange(64) - 8 * np.arange(64)[:, None]) / 64)
+    coefficients = curvelet @ wave
+    wedges = curvelet.wedges(coefficients)
+    assert [len(scale) for scale in wedges] == [len(scale) for scale in curvelet.directions]
+    assert sum(2 * wedge.size for scale in wedges for wedge in scale) == coefficients.size
+    assert curvelet.directions[0] == [None]
+    k, f = curvelet.directions[2][np.argmax([np.linalg.norm(wedge) for wedge in wedges[2]])]
+    assert -k / f == pytest.approx(8 / 20, abs=0.15)
+    for wedge in wedges[1] + wedges[2]:
+        wedge[...] = 0
+    assert np.abs(curvelet.H @ coefficients).max() < 1e-10
+
+
+def test_a_pickle_of_the_first_release_loads():
+    settings = {"offsets": [0.0], "slownesses": [0.0], "samples": 4, "dt": 0.004, "kind": "linear"}
+    radon = (kind := pickle.loads(b"csparseis._operators\nRadon\n.")).__new__(kind)
+    radon.__setstate__({"dtype": np.dtype("f8"), "_recipe": ("radon", False, settings)})
+    np.testing.assert_allclose(radon.matvec([1, 2, 3, 4]), [1, 2, 3, 4])
 
 
 def test_scipy_solves_with_an_operator():
@@ -60,28 +183,21 @@ def test_pylops_interpolates_with_curvelets(gather):
 
 
 def test_bad_arguments_raise():
-    with pytest.raises(ValueError, match="shape"):
-        sparseis.Fourier((4, 6)).matvec(np.ones((6, 4)))
-    with pytest.raises(ValueError, match="shape"):
-        sparseis.Curvelet((0, 8))
-    with pytest.raises(TypeError, match="float32"):
-        sparseis.Curvelet((32, 32), dtype=complex)
-    with pytest.raises(TypeError, match="exactly one"):
-        prox.soft([1.0], 1.0, count=1)
-    with pytest.raises(ValueError, match="real"):
-        prox.fused_lasso([1j], 1, 1)
-
-
-def test_the_maps():
-    x = np.array([[3.0, -1.0], [-4.0, 0.5]], "f4", order="F")
-    assert prox.soft(x, 1).dtype == np.float32
-    for found, expected in (
-        (prox.soft(x, 1), [[2, 0], [-3, 0]]),
-        (prox.hard(x, percent=25), [[0, 0], [-4, 0]]),
-        (prox.half([4.25j, 1], 1), [4j, 0]),
-        (prox.k_sparse(x, 1), [[0, 0], [-2.5, 0]]),
-        (prox.l1_ball(x, 3), [[1, 0], [-2, 0]]),
-        (prox.group_lasso([[3, 4], [1, 0]], 2.5), [[1.5, 2], [0, 0]]),
-        (prox.fused_lasso([4, 5, 0, 0], 1, 1), [3, 3, 0, 0]),
+    for make, error, message in (
+        (lambda: sparseis.Fourier((4, 6)).matvec(np.ones((6, 4))), ValueError, "shape"),
+        (lambda: sparseis.Curvelet((0, 8)), ValueError, "shape"),
+        (lambda: sparseis.Curvelet((32, 32), dtype=complex), TypeError, "float32"),
+        (lambda: sparseis.Curvelet((32, 32)).wedges(np.ones(3)), ValueError, "shape"),
+        (lambda: sparseis.Identity((-1,)), ValueError, "out of range"),
+        (lambda: sparseis.Matrix([1, 2]), ValueError, "two axes"),
+        (lambda: sparseis.Diagonal(np.ones((1,) * 33)), ValueError, "32 axes"),
+        (lambda: sparseis.Difference((4,), 1), ValueError, "axis"),
+        (lambda: sparseis.Difference((4,), order=3), ValueError, "order"),
+        (lambda: sparseis.TraceMask([1, 0], 4), TypeError, "booleans"),
+        (lambda: sparseis.FrequencyRadon([0], [0], 4, 1, kind="hyperbolic"), ValueError, "kind"),
+        (lambda: sparseis.Pad((1,), [(0, 1 << 39)]), ValueError, "memory"),
+        (lambda: sparseis.Windows((1 << 39,), (4,), (2,)), ValueError, "memory"),
+        (lambda: sparseis.Windows((1 << 22,), (1 << 21,), ((1 << 21) - 1,)), ValueError, "memory"),
     ):
-        np.testing.assert_allclose(found, expected, atol=1e-5)
+        with pytest.raises(error, match=message):
+            make()

@@ -3,36 +3,38 @@
 import math
 import sys
 from collections.abc import Iterable
-from numbers import Real
-from typing import Any, TypeAlias
+from numbers import Complex, Real
+from typing import Any, Protocol, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from sparseis import _arguments, _native
-
-try:
-    # PyLops composes only its own operators and SciPy's, and takes any other for an array.
-    from scipy.sparse.linalg import LinearOperator as _Base
-except ImportError:
-    _Base = object
-
-Shape: TypeAlias = tuple[int, ...]
+from sparseis import _arguments, _foreign, _native, _vectors
+from sparseis._vectors import Shape
 
 # Applying a combination takes stack space for each level.
 MOST_LEVELS = 1000
 
 
-class Operator(_Base):  # type: ignore[misc]
+class _Shaped(Protocol):
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+# One of ours, of SciPy or of PyLops, or a dense or sparse matrix.
+OperatorLike: TypeAlias = _Shaped
+
+
+class Operator:
     """A real matrix-free matrix. A complex coefficient counts as its real and imaginary part.
 
     ``A @ B``, ``A + B``, ``A - B``, ``2 * A``, ``A / 2``, ``-A`` and ``A.H`` are operators that run
-    in Rust. With an operator of SciPy or PyLops they give one of that library. ``A @ x`` applies it
-    to a flat array, to one of shape ``dims``, or to the columns of a matrix.
+    in Rust. ``B`` may also be one of SciPy or PyLops. ``A @ x`` applies it to a flat array, to one
+    of shape ``dims``, or to the columns of a matrix.
 
     Attributes:
         shape: (rows, columns).
-        dtype: float32 or float64.
+        dtype: float32 or float64. It is complex only with a complex factor or foreign part.
         dims, dimsd: the array shapes of the input and the output of `matvec`.
     """
 
@@ -40,125 +42,150 @@ class Operator(_Base):  # type: ignore[misc]
     __array_ufunc__ = None
 
     def __init__(self, name: str, dtype: DTypeLike, **settings: Any) -> None:
-        self.dtype = np.dtype(dtype)
-        if self.dtype not in (np.float32, np.float64):
-            raise TypeError(f"dtype must be float32 or float64, not {self.dtype}")
-        self._recipe = name, self.dtype == np.float32, settings
-        self._build()
+        if np.dtype(dtype) not in (np.float32, np.float64):
+            raise TypeError(f"dtype must be float32 or float64, not {np.dtype(dtype)}")
+        self._define(name, np.dtype(dtype), settings)
 
-    def _build(self) -> None:
-        name, single, settings = self._recipe
+    def _define(self, name: str, dtype: np.dtype[Any], settings: dict[str, Any]) -> None:
+        self.dtype: np.dtype[Any] = dtype
+        self._recipe = name, _vectors.is_single(dtype), settings
         parts: list[Operator] = settings.get("parts", [])
         self._levels: int = max((part._levels + 1 for part in parts), default=0)
         if self._levels > MOST_LEVELS:
             raise ValueError(f"operators are combined more than {MOST_LEVELS} levels deep")
-        if parts:
-            settings = settings | {"parts": [part._of(self.dtype)._native for part in parts]}
-        self._native: _native.Operator = _native.Operator(name, single, settings)
-        self.dims, self.dimsd = map(tuple, self._native.shapes())
+        self._only_single: bool = name == "local-fourier" or any(p._only_single for p in parts)
+        self._native = self._planned(dtype)
+        self.dims, self.dimsd = (
+            (*shape, 2) if is_complex and dtype.kind == "f" else tuple(shape)
+            for shape, is_complex in self._native.spaces
+        )
         self.shape = math.prod(self.dimsd), math.prod(self.dims)
-        if _Base is not object:
-            _Base.__init__(self, self.dtype, self.shape)
 
-    def _of(self, dtype: np.dtype[Any]) -> "Operator":
+    def _planned(self, dtype: np.dtype[Any]) -> _native.Operator:
         name, _, settings = self._recipe
-        return self if dtype == self.dtype else Operator(name, dtype, **settings)
+        if "parts" in settings:
+            settings = settings | {"parts": [part._native_in(dtype) for part in settings["parts"]]}
+        return _native.Operator(name, _vectors.is_single(dtype), settings)
+
+    def _native_in(self, dtype: np.dtype[Any]) -> _native.Operator:
+        if dtype.kind != self.dtype.kind:
+            real = self._native_in(np.dtype(dtype.char.lower()))
+            return _native.Operator("on_both_parts", _vectors.is_single(dtype), {"parts": [real]})
+        return self._native if dtype == self.dtype else self._planned(dtype)
 
     def matvec(self, x: ArrayLike) -> NDArray[Any]:
-        """The flat product with ``x``, which is flat or of shape ``dims``."""
+        """The flat product with ``x``, which is flat, a column, or of shape ``dims``."""
         return self._apply(x, self.dims, adjoint=False)
 
     def rmatvec(self, y: ArrayLike) -> NDArray[Any]:
-        """The flat product of the adjoint with ``y``, which is flat or of shape ``dimsd``."""
+        """The flat product of the adjoint with ``y``: flat, a column, or of shape ``dimsd``."""
         return self._apply(y, self.dimsd, adjoint=True)
 
+    def matmat(self, columns: ArrayLike) -> NDArray[Any]:
+        """The products with the columns of a matrix."""
+        return self._apply_each(columns, adjoint=False)
+
+    def rmatmat(self, columns: ArrayLike) -> NDArray[Any]:
+        """The products of the adjoint with the columns of a matrix."""
+        return self._apply_each(columns, adjoint=True)
+
     def _apply(self, x: ArrayLike, dims: Shape, adjoint: bool) -> NDArray[Any]:
-        array, size = _arguments.numbers(x, "fiuc"), math.prod(dims)
-        if array.shape not in (dims, (size,), (size, 1)):
-            raise ValueError(
-                f"the input has shape {array.shape}, but {dims} or {(size,)} is needed"
-            )
-        if array.dtype.kind == "c":
+        array = _vectors.shaped("input", x, dims)
+        if array.dtype.kind == "c" and self.dtype.kind == "f":
             real, imaginary = (
                 self._apply(part, dims, adjoint) for part in (array.real, array.imag)
             )
             return np.asarray(real + 1j * imaginary)
-        flat = self._native.apply(np.require(array, self.dtype, ["C", "A"]).reshape(-1), adjoint)
-        # SciPy expects a column for a column.
-        return flat if array.shape in (dims, (size,)) else flat[:, None]
+        return self._native.apply(_vectors.flat(array, self.dtype), adjoint).view(self.dtype)
+
+    def _apply_each(self, columns: ArrayLike, adjoint: bool) -> NDArray[Any]:
+        array, size = _arguments.numbers(columns, "fiuc"), self.shape[not adjoint]
+        if array.ndim != 2:
+            raise ValueError(f"the input has shape {array.shape}, but a matrix is needed")
+        return np.stack([self._apply(column, (size,), adjoint) for column in array.T], axis=1)
 
     @property
     def H(self) -> "Operator":
         """The adjoint."""
-        return _combined("adjoint", [self], self.dimsd, self.dims)
+        return _combined("adjoint", [self])
 
     @property
     def T(self) -> "Operator":
-        """The transpose, which for a real operator is the adjoint."""
+        """The transpose of a real operator, which is its adjoint."""
+        if self.dtype.kind == "c":
+            raise TypeError("a complex operator has only its adjoint, H")
         return self.H
 
+    @overload
+    def __matmul__(self, other: NDArray[Any] | list[Any]) -> NDArray[Any]: ...
+    @overload
+    def __matmul__(self, other: OperatorLike) -> "Operator": ...
     def __matmul__(self, other: Any) -> Any:
-        if isinstance(other, Operator):
+        if _foreign.is_operator(other):
             if self.shape[1] != other.shape[0]:
-                raise ValueError(f"cannot multiply {self} by {other}: the sizes do not fit")
-            return _combined("product", [self, other], other.dims, self.dimsd)
-        if not isinstance(other, np.ndarray | list | tuple):
-            return self._with_foreign("__matmul__", other)
+                raise ValueError(f"cannot multiply {self} by {other!r}: the sizes do not fit")
+            return _combined("product", [self, as_operator(other)])
         array = _arguments.numbers(other, "fiuc")
         if array.ndim > 1 and array.shape == self.dims:
             return self.matvec(array).reshape(self.dimsd)
         if array.ndim == 2 and len(array) == self.shape[1]:
-            return np.stack([self.matvec(column) for column in array.T], axis=1)
+            return self.matmat(array)
         return self.matvec(array)
 
+    def __rmatmul__(self, other: Any) -> Any:
+        if _foreign.is_operator(other):
+            return as_operator(other) @ self
+        rows = _arguments.numbers(other, "fiuc").conj()
+        return (self.rmatvec(rows) if rows.ndim == 1 else self.rmatmat(rows.T).T).conj()
+
     def __mul__(self, other: Any) -> Any:
-        if isinstance(other, Operator | np.ndarray):
-            return self @ other
-        if isinstance(other, Real):
-            return self._scaled(float(other))
-        return self._with_foreign("__mul__", other)
+        return self._scaled(other) if isinstance(other, Complex) else self @ other
 
-    def __rmul__(self, other: Any) -> Any:
-        if isinstance(other, Real):
-            return self._scaled(float(other))
-        return self._with_foreign("__rmul__", other)
+    def __rmul__(self, factor: complex) -> "Operator":
+        if not isinstance(factor, Complex):
+            return NotImplemented
+        return self._scaled(factor)
 
-    def __truediv__(self, other: Any) -> Any:
-        return self * (1 / other) if np.isscalar(other) else NotImplemented  # type: ignore[operator]
+    def __truediv__(self, divisor: complex) -> "Operator":
+        return self.__rmul__(1 / divisor)
 
     def __neg__(self) -> "Operator":
         return self._scaled(-1.0)
 
-    def __add__(self, other: Any) -> Any:
-        if not isinstance(other, Operator):
-            return self._with_foreign("__add__", other)
+    def __add__(self, other: OperatorLike) -> "Operator":
+        if not _is_matrix(other):
+            return NotImplemented
         if self.shape != other.shape:
-            raise ValueError(f"cannot add {self} and {other}: the sizes differ")
-        return _combined("sum", [self, other], self.dims, self.dimsd)
+            raise ValueError(f"cannot add {self} and one of shape {other.shape}: the sizes differ")
+        return _combined("sum", [self, as_operator(other)])
 
-    def __sub__(self, other: Any) -> Any:
-        return self + -other
+    __radd__ = __add__
 
-    def _scaled(self, factor: float) -> "Operator":
-        if not abs(factor) <= float(np.finfo(self.dtype).max):
+    def __sub__(self, other: OperatorLike) -> "Operator":
+        return self + -as_operator(other) if _is_matrix(other) else NotImplemented
+
+    def __rsub__(self, other: OperatorLike) -> "Operator":
+        return (-self).__add__(other)
+
+    def _scaled(self, factor: Any) -> "Operator":
+        if not abs(complex(factor)) <= float(np.finfo(self.dtype).max):
             raise ValueError(f"the factor {factor} is not a finite {self.dtype}")
-        return _combined("scaled", [self], self.dims, self.dimsd, factor=factor)
+        if isinstance(factor, Real):
+            return _combined("scaled", [self], factor=float(factor))
+        dtype, weights = np.result_type(self.dtype, "F"), np.full(self.dimsd, complex(factor))
+        return _defined("complex-diagonal", dtype, {"weights": weights}) @ self
 
-    def _with_foreign(self, method: str, other: Any) -> Any:
-        pylops = sys.modules.get("pylops")
-        if pylops and isinstance(other, pylops.LinearOperator):
-            return getattr(pylops.aslinearoperator(self), method)(other)
-        inherited = getattr(super(), method, None)
-        return inherited(other) if inherited else NotImplemented
-
-    # SciPy and PyLops call these.
+    # PyLops calls these.
     _matvec = matvec
     _rmatvec = rmatvec
 
-    def _adjoint(self) -> "Operator":
-        return self.H
-
-    _transpose = _adjoint
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        # PyLops composes only its own operators and SciPy's, and takes any other for an array. To
+        # SciPy this must be no such operator, or its sums would need a column from `matvec`.
+        if sys._getframe(1).f_globals.get("__name__", "").startswith("pylops."):
+            return sys.modules["scipy.sparse.linalg"].LinearOperator  # type: ignore[no-any-return]
+        return type(self)
 
     def eigs(self, *arguments: Any, **options: Any) -> Any:
         """PyLops' method of this name, by which its ``ista`` and ``fista`` find their step."""
@@ -173,26 +200,26 @@ class Operator(_Base):  # type: ignore[misc]
         return pylops.aslinearoperator(self).apply_columns(cols)
 
     def __getstate__(self) -> dict[str, Any]:
-        # `_build` makes these again. SciPy may keep a module in the second.
-        return {name: value for name, value in vars(self).items() if name not in ("_native", "_xp")}
+        return {name: value for name, value in vars(self).items() if name != "_native"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self._build()
+        vars(self).update(state)
+        name, _, settings = self._recipe
+        self._define(name, self.dtype, settings)
 
     def __repr__(self) -> str:
         return f"<{self.shape[0]}x{self.shape[1]} {type(self).__name__} of {self.dtype}>"
 
 
-def vstack(operators: Iterable[Operator]) -> Operator:
+def vstack(operators: Iterable[OperatorLike]) -> Operator:
     """The operators one above another: all take the same input, and their outputs are joined."""
     parts = _listed(operators)
     if len({part.shape[1] for part in parts}) > 1:
         raise ValueError(f"cannot stack {parts}: their numbers of columns differ")
-    return _combined("vstack", parts, parts[0].dims, (sum(part.shape[0] for part in parts),))
+    return _combined("vstack", parts)
 
 
-def hstack(operators: Iterable[Operator]) -> Operator:
+def hstack(operators: Iterable[OperatorLike]) -> Operator:
     """The operators side by side: each takes its piece of the input, and the outputs are added."""
     parts = _listed(operators)
     if len({part.shape[0] for part in parts}) > 1:
@@ -200,25 +227,38 @@ def hstack(operators: Iterable[Operator]) -> Operator:
     return vstack(part.H for part in parts).H
 
 
-def block_diag(operators: Iterable[Operator]) -> Operator:
+def block_diag(operators: Iterable[OperatorLike]) -> Operator:
     """The operators on a diagonal: each takes its piece of the input to its piece of the output."""
-    parts = _listed(operators)
-    rows, columns = map(sum, zip(*(part.shape for part in parts), strict=True))
-    return _combined("block_diag", parts, (columns,), (rows,))
+    return _combined("block_diag", _listed(operators))
 
 
-def _listed(operators: Iterable[Operator]) -> list[Operator]:
-    parts = list(operators)
-    if not parts:
-        raise ValueError("there are no operators to stack")
-    for part in parts:
-        if not isinstance(part, Operator):
-            raise TypeError(f"only operators of sparseis can be stacked, not {type(part).__name__}")
-    return parts
+def as_operator(other: OperatorLike) -> Operator:
+    """One of ours that is ``other``, or that calls it."""
+    return other if isinstance(other, Operator) else _defined("foreign", *_foreign.settings(other))
 
 
-def _combined(
-    name: str, parts: list[Operator], dims: Shape, dimsd: Shape, **settings: Any
-) -> Operator:
-    dtype = np.result_type(*{part.dtype for part in parts})
-    return Operator(name, dtype, parts=parts, shapes=(dims, dimsd), **settings)
+def common_type(operators: list[Operator]) -> np.dtype[Any]:
+    """Double precision unless all are single, or one can be nothing else."""
+    single = all(_vectors.is_single(operator.dtype) for operator in operators)
+    single |= any(operator._only_single for operator in operators)
+    return _vectors.number_type(single, any(operator.dtype.kind == "c" for operator in operators))
+
+
+def _is_matrix(other: object) -> bool:
+    return _foreign.is_operator(other) or (isinstance(other, np.ndarray) and other.ndim == 2)
+
+
+def _listed(operators: Iterable[OperatorLike]) -> list[Operator]:
+    if parts := [as_operator(part) for part in operators]:
+        return parts
+    raise ValueError("there are no operators to stack")
+
+
+def _combined(name: str, parts: list[Operator], **settings: Any) -> Operator:
+    return _defined(name, common_type(parts), {"parts": parts, **settings})
+
+
+def _defined(name: str, dtype: np.dtype[Any], settings: dict[str, Any]) -> Operator:
+    operator = Operator.__new__(Operator)
+    operator._define(name, dtype, settings)
+    return operator

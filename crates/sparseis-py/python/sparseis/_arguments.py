@@ -14,6 +14,8 @@ Samples: TypeAlias = NDArray[np.float32]
 Keys: TypeAlias = str | Sequence[str]
 Kill: TypeAlias = str | int | Iterable[str | SupportsIndex]
 Report: TypeAlias = dict[str, Any]
+# What the native half is to make, and its settings.
+Named: TypeAlias = tuple[str, dict[str, Any]]
 
 
 def numbers(data: ArrayLike, kinds: str) -> NDArray[Any]:
@@ -23,6 +25,25 @@ def numbers(data: ArrayLike, kinds: str) -> NDArray[Any]:
         wanted = "numbers" if "c" in kinds else "real numbers"
         raise TypeError(f"an array of {wanted} is needed, not of {array.dtype}")
     return array
+
+
+def reals(data: ArrayLike) -> NDArray[np.float64]:
+    """A row-major copy of real numbers, in double precision."""
+    return np.array(numbers(data, "fiu"), float, order="C")
+
+
+def flags(live: ArrayLike) -> NDArray[np.bool_]:
+    """A row-major copy of the booleans that say which traces are live."""
+    mask = np.array(live, order="C")
+    if mask.dtype != bool:
+        raise TypeError(f"live must be an array of booleans, not of {mask.dtype}")
+    return mask
+
+
+def points(positions: ArrayLike) -> NDArray[np.float64]:
+    """A row for each place, also for places on a line."""
+    array = reals(positions)
+    return array[:, None] if array.ndim == 1 else array
 
 
 def samples(data: ArrayLike) -> Samples:
