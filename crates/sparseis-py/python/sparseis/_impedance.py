@@ -1,46 +1,44 @@
 """Acoustic impedance of an array."""
 
-from typing import Literal, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 from numpy.typing import ArrayLike
 
 from sparseis._arguments import Path, Report, Samples
 from sparseis._jobs import _run
+from sparseis._labels import DataArray
 from sparseis._progress import Progress
 from sparseis._well import Well
 
 
+class _Impedance(TypedDict, total=False):
+    dt: float | None
+    background: ArrayLike | Path | None
+    well: Well | None
+    wavelet: ArrayLike | Path | None
+    wavelet_origin: int | None
+    noise: float | None
+    weight: float
+    continuity: float
+    threads: int | None
+    progress: Progress
+
+
 @overload
 def impedance(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    background: ArrayLike | Path | None = ...,
-    well: Well | None = ...,
-    wavelet: ArrayLike | Path | None = ...,
-    wavelet_origin: int | None = ...,
-    noise: float | None = ...,
-    weight: float = ...,
-    continuity: float = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[False] = ...,
+    data: DataArray, *, full_output: Literal[False] = ..., **options: Unpack[_Impedance]
+) -> DataArray: ...
+@overload
+def impedance(
+    data: DataArray, *, full_output: Literal[True], **options: Unpack[_Impedance]
+) -> tuple[DataArray, Report]: ...
+@overload
+def impedance(
+    data: ArrayLike, *, full_output: Literal[False] = ..., **options: Unpack[_Impedance]
 ) -> Samples: ...
 @overload
 def impedance(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    background: ArrayLike | Path | None = ...,
-    well: Well | None = ...,
-    wavelet: ArrayLike | Path | None = ...,
-    wavelet_origin: int | None = ...,
-    noise: float | None = ...,
-    weight: float = ...,
-    continuity: float = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[True],
+    data: ArrayLike, *, full_output: Literal[True], **options: Unpack[_Impedance]
 ) -> tuple[Samples, Report]: ...
 def impedance(
     data: ArrayLike,
@@ -56,7 +54,7 @@ def impedance(
     threads: int | None = None,
     progress: Progress = False,
     full_output: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
     """Returns the blocky acoustic impedance of a stacked section or cube.
 
     With neither a background nor a well it is relative: ln Z less its trend.

@@ -3,54 +3,50 @@
 import json
 import os
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparseis import _arguments, _native
 from sparseis._arguments import Kill, Path, Report, Samples
+from sparseis._labels import DataArray, Labels, is_labelled
 from sparseis._progress import Progress, reporting
 from sparseis._well import Well, plain_well
 
 Positions: TypeAlias = Sequence[ArrayLike | None]
 
 
+class _Interpolate(TypedDict, total=False):
+    dt: float | None
+    method: str
+    transform: str
+    upsample: int
+    full_amplitude: bool
+    validate: bool
+    confidence: Path | None
+    force: bool
+    kill: Kill | None
+    positions: Positions | None
+    threads: int | None
+    progress: Progress
+
+
 @overload
 def interpolate(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    method: str = ...,
-    transform: str = ...,
-    upsample: int = ...,
-    full_amplitude: bool = ...,
-    validate: bool = ...,
-    confidence: Path | None = ...,
-    force: bool = ...,
-    kill: Kill | None = ...,
-    positions: Positions | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[False] = ...,
+    data: DataArray, *, full_output: Literal[False] = ..., **options: Unpack[_Interpolate]
+) -> DataArray: ...
+@overload
+def interpolate(
+    data: DataArray, *, full_output: Literal[True], **options: Unpack[_Interpolate]
+) -> tuple[DataArray, Report]: ...
+@overload
+def interpolate(
+    data: ArrayLike, *, full_output: Literal[False] = ..., **options: Unpack[_Interpolate]
 ) -> Samples: ...
 @overload
 def interpolate(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    method: str = ...,
-    transform: str = ...,
-    upsample: int = ...,
-    full_amplitude: bool = ...,
-    validate: bool = ...,
-    confidence: Path | None = ...,
-    force: bool = ...,
-    kill: Kill | None = ...,
-    positions: Positions | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[True],
+    data: ArrayLike, *, full_output: Literal[True], **options: Unpack[_Interpolate]
 ) -> tuple[Samples, Report]: ...
 def interpolate(
     data: ArrayLike,
@@ -68,11 +64,12 @@ def interpolate(
     threads: int | None = None,
     progress: Progress = False,
     full_output: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
     """Fills the all-zero traces of an array with one to four spatial axes, as the command does.
 
     Args:
-        data: real numbers in any memory layout, with time last.
+        data: real numbers in any memory layout, with time last. Or an `xarray.DataArray`, whose
+            coordinates give ``dt``, positions and offsets, and which the result then is too.
         dt: the sample interval in seconds.
         method, transform: the command's choices; the defaults tune themselves to the data.
         upsample: from 1 to 4; an axis of n traces becomes one of (n - 1) * upsample + 1.
@@ -105,41 +102,36 @@ def interpolate(
     return _run("interpolate", options, data, dt, positions, full_output, progress, force)
 
 
+class _Denoise(TypedDict, total=False):
+    dt: float | None
+    method: str
+    noise: str | Sequence[str]
+    strength: float
+    offsets: ArrayLike | None
+    dx: float | None
+    velocity_max: float | None
+    frequency_max: float | None
+    kill: Kill | None
+    positions: Positions | None
+    threads: int | None
+    progress: Progress
+
+
 @overload
 def denoise(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    method: str = ...,
-    noise: str | Sequence[str] = ...,
-    strength: float = ...,
-    offsets: ArrayLike | None = ...,
-    dx: float | None = ...,
-    velocity_max: float | None = ...,
-    frequency_max: float | None = ...,
-    kill: Kill | None = ...,
-    positions: Positions | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[False] = ...,
+    data: DataArray, *, full_output: Literal[False] = ..., **options: Unpack[_Denoise]
+) -> DataArray: ...
+@overload
+def denoise(
+    data: DataArray, *, full_output: Literal[True], **options: Unpack[_Denoise]
+) -> tuple[DataArray, Report]: ...
+@overload
+def denoise(
+    data: ArrayLike, *, full_output: Literal[False] = ..., **options: Unpack[_Denoise]
 ) -> Samples: ...
 @overload
 def denoise(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    method: str = ...,
-    noise: str | Sequence[str] = ...,
-    strength: float = ...,
-    offsets: ArrayLike | None = ...,
-    dx: float | None = ...,
-    velocity_max: float | None = ...,
-    frequency_max: float | None = ...,
-    kill: Kill | None = ...,
-    positions: Positions | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[True],
+    data: ArrayLike, *, full_output: Literal[True], **options: Unpack[_Denoise]
 ) -> tuple[Samples, Report]: ...
 def denoise(
     data: ArrayLike,
@@ -157,7 +149,7 @@ def denoise(
     threads: int | None = None,
     progress: Progress = False,
     full_output: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
     """Removes noise and fills all-zero traces, as the command does.
 
     Args:
@@ -189,59 +181,45 @@ def denoise(
     return _run("denoise", options, data, dt, positions, full_output, progress)
 
 
+class _Deconvolve(TypedDict, total=False):
+    dt: float | None
+    wavelet: ArrayLike | Path | None
+    wavelet_origin: int | None
+    window: tuple[float, float] | None
+    q: float | Literal["auto"] | None
+    q_reference: float | None
+    continuity: int | None
+    phase: float | Literal["auto", "free"]
+    method: str
+    polarity: str
+    weight: float | None
+    spikes: int | None
+    wavelet_length: int | None
+    beta: float | None
+    beta1: float | None
+    block_traces: int | None
+    lateral: int | None
+    as_published: bool
+    well: Well | None
+    threads: int | None
+    progress: Progress
+
+
 @overload
 def deconvolve(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    wavelet: ArrayLike | Path | None = ...,
-    wavelet_origin: int | None = ...,
-    window: tuple[float, float] | None = ...,
-    q: float | Literal["auto"] | None = ...,
-    q_reference: float | None = ...,
-    continuity: int | None = ...,
-    phase: float | Literal["auto", "free"] = ...,
-    method: str = ...,
-    polarity: str = ...,
-    weight: float | None = ...,
-    spikes: int | None = ...,
-    wavelet_length: int | None = ...,
-    beta: float | None = ...,
-    beta1: float | None = ...,
-    block_traces: int | None = ...,
-    lateral: int | None = ...,
-    as_published: bool = ...,
-    well: Well | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[False] = ...,
+    data: DataArray, *, full_output: Literal[False] = ..., **options: Unpack[_Deconvolve]
+) -> DataArray: ...
+@overload
+def deconvolve(
+    data: DataArray, *, full_output: Literal[True], **options: Unpack[_Deconvolve]
+) -> tuple[DataArray, Report]: ...
+@overload
+def deconvolve(
+    data: ArrayLike, *, full_output: Literal[False] = ..., **options: Unpack[_Deconvolve]
 ) -> Samples: ...
 @overload
 def deconvolve(
-    data: ArrayLike,
-    *,
-    dt: float | None = ...,
-    wavelet: ArrayLike | Path | None = ...,
-    wavelet_origin: int | None = ...,
-    window: tuple[float, float] | None = ...,
-    q: float | Literal["auto"] | None = ...,
-    q_reference: float | None = ...,
-    continuity: int | None = ...,
-    phase: float | Literal["auto", "free"] = ...,
-    method: str = ...,
-    polarity: str = ...,
-    weight: float | None = ...,
-    spikes: int | None = ...,
-    wavelet_length: int | None = ...,
-    beta: float | None = ...,
-    beta1: float | None = ...,
-    block_traces: int | None = ...,
-    lateral: int | None = ...,
-    as_published: bool = ...,
-    well: Well | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
-    full_output: Literal[True],
+    data: ArrayLike, *, full_output: Literal[True], **options: Unpack[_Deconvolve]
 ) -> tuple[Samples, Report]: ...
 def deconvolve(
     data: ArrayLike,
@@ -268,7 +246,7 @@ def deconvolve(
     threads: int | None = None,
     progress: Progress = False,
     full_output: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
     """Returns the reflectivity of a section or cube, and estimates its wavelet unless it is given.
 
     Args:
@@ -374,7 +352,12 @@ def _run(
     full_output: bool,
     progress: Progress,
     force: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
+    labels = Labels(data, dt) if is_labelled(data) else None
+    if labels:
+        data, dt = labels.adapt(name, options), labels.dt
+        if name in ("interpolate", "denoise"):
+            positions = labels.positions(positions)
     given = [] if positions is None else positions
     axes = [[] if axis is None else np.asarray(axis, float).ravel().tolist() for axis in given]
     job = _native.Job(name, plain_options(options))
@@ -383,6 +366,8 @@ def _run(
         (result, *others), text = job.run_array(traces, dt, axes, force, tell)
     report = parsed_report(text)
     _arguments.warn(report["warnings"], depth=2)
+    if labels:
+        result, *others = map(labels.labelled, (result, *others))
     if not full_output:
         return result
     if options.get("residual_array"):

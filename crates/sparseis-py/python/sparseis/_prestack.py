@@ -1,50 +1,67 @@
 """The jobs that take other shots and multiples out of arrays."""
 
-from typing import Literal, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparseis._arguments import Path, Report, Samples
 from sparseis._jobs import _run
+from sparseis._labels import DataArray, is_labelled
 from sparseis._progress import Progress
 
 
+class _Deblend(TypedDict, total=False):
+    dt: float | None
+    time_unit: float
+    iterations: int | None
+    threads: int | None
+    progress: Progress
+
+
+@overload
+def deblend(
+    data: DataArray,
+    times: ArrayLike | Path,
+    *,
+    full_output: Literal[False] = ...,
+    **options: Unpack[_Deblend],
+) -> DataArray: ...
+@overload
+def deblend(
+    data: DataArray,
+    times: ArrayLike | Path,
+    *,
+    full_output: Literal[True],
+    **options: Unpack[_Deblend],
+) -> tuple[DataArray, Report]: ...
 @overload
 def deblend(
     data: ArrayLike,
     times: ArrayLike | Path,
     *,
-    dt: float,
-    time_unit: float = ...,
-    iterations: int | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
     full_output: Literal[False] = ...,
+    **options: Unpack[_Deblend],
 ) -> Samples: ...
 @overload
 def deblend(
     data: ArrayLike,
     times: ArrayLike | Path,
     *,
-    dt: float,
-    time_unit: float = ...,
-    iterations: int | None = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
     full_output: Literal[True],
+    **options: Unpack[_Deblend],
 ) -> tuple[Samples, Report]: ...
 def deblend(
     data: ArrayLike,
     times: ArrayLike | Path,
     *,
-    dt: float,
+    dt: float | None = None,
     time_unit: float = 1.0,
     iterations: int | None = None,
     threads: int | None = None,
     progress: Progress = False,
     full_output: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
     """Separates the overlapping shots of one receiver, as the command does.
 
     Args:
@@ -67,39 +84,53 @@ def deblend(
     return _run("deblend", options, data, dt, None, full_output, progress)
 
 
+class _Demultiple(TypedDict, total=False):
+    dt: float | None
+    velocity: ArrayLike | Path | None
+    cut: float | None
+    start: float | None
+    method: str
+    threads: int | None
+    progress: Progress
+
+
+@overload
+def demultiple(
+    data: DataArray,
+    offsets: ArrayLike | None = ...,
+    *,
+    full_output: Literal[False] = ...,
+    **options: Unpack[_Demultiple],
+) -> DataArray: ...
+@overload
+def demultiple(
+    data: DataArray,
+    offsets: ArrayLike | None = ...,
+    *,
+    full_output: Literal[True],
+    **options: Unpack[_Demultiple],
+) -> tuple[DataArray, Report]: ...
 @overload
 def demultiple(
     data: ArrayLike,
     offsets: ArrayLike,
     *,
-    dt: float,
-    velocity: ArrayLike | Path | None = ...,
-    cut: float | None = ...,
-    start: float | None = ...,
-    method: str = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
     full_output: Literal[False] = ...,
+    **options: Unpack[_Demultiple],
 ) -> Samples: ...
 @overload
 def demultiple(
     data: ArrayLike,
     offsets: ArrayLike,
     *,
-    dt: float,
-    velocity: ArrayLike | Path | None = ...,
-    cut: float | None = ...,
-    start: float | None = ...,
-    method: str = ...,
-    threads: int | None = ...,
-    progress: Progress = ...,
     full_output: Literal[True],
+    **options: Unpack[_Demultiple],
 ) -> tuple[Samples, Report]: ...
 def demultiple(
     data: ArrayLike,
-    offsets: ArrayLike,
+    offsets: ArrayLike | None = None,
     *,
-    dt: float,
+    dt: float | None = None,
     velocity: ArrayLike | Path | None = None,
     cut: float | None = None,
     start: float | None = None,
@@ -107,7 +138,7 @@ def demultiple(
     threads: int | None = None,
     progress: Progress = False,
     full_output: bool = False,
-) -> Samples | tuple[Samples, Report]:
+) -> Any:
     """Subtracts the multiples from midpoint gathers, as the command does.
 
     Args:
@@ -123,7 +154,10 @@ def demultiple(
             multiples.
     """
     shape = np.shape(data)
-    if len(shape) == 3 and np.shape(offsets) == shape[1:2]:
+    if offsets is None:
+        if "offset" not in getattr(data, "coords", ()):
+            raise ValueError("offsets are needed, or a DataArray with the coordinate offset")
+    elif not is_labelled(data) and len(shape) == 3 and np.shape(offsets) == shape[1:2]:
         offsets = np.broadcast_to(offsets, shape[:2])
     options = {
         "offsets": offsets,

@@ -1,7 +1,7 @@
 """Regularizing an array of traces at their true coordinates."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,21 +9,53 @@ from numpy.typing import ArrayLike, NDArray
 from sparseis import _arguments, _native
 from sparseis._arguments import Path, Report, Samples
 from sparseis._jobs import parsed_report, plain_options
+from sparseis._labels import DataArray, Labels, is_labelled
 from sparseis._progress import Progress, reporting
 
+Data = TypeVar("Data")
 
-class Regularized(NamedTuple):
+
+class Regularized(NamedTuple, Generic[Data]):
     """Traces, the x and y of each one's source and receiver, and the report."""
 
-    data: Samples
+    data: Data
     sources: NDArray[np.float64]
     receivers: NDArray[np.float64]
     report: Report
 
 
+class _Regularize(TypedDict, total=False):
+    dt: float | None
+    bin: float | Sequence[float] | None
+    offset_bin: float | Sequence[float] | None
+    sectors: int | None
+    azimuth: float | None
+    origin: Sequence[float] | None
+    like: tuple[ArrayLike, ArrayLike | None] | None
+    velocity: Path | ArrayLike | None
+    keep_input: bool
+    validate: bool
+    threads: int | None
+    progress: Progress
+
+
+@overload
+def regularize(
+    data: DataArray,
+    sources: ArrayLike | None = ...,
+    receivers: ArrayLike | None = ...,
+    **options: Unpack[_Regularize],
+) -> Regularized[DataArray]: ...
+@overload
 def regularize(
     data: ArrayLike,
     sources: ArrayLike,
+    receivers: ArrayLike | None = ...,
+    **options: Unpack[_Regularize],
+) -> Regularized[Samples]: ...
+def regularize(
+    data: ArrayLike,
+    sources: ArrayLike | None = None,
     receivers: ArrayLike | None = None,
     *,
     dt: float | None = None,
@@ -38,13 +70,13 @@ def regularize(
     validate: bool = False,
     threads: int | None = None,
     progress: Progress = False,
-) -> Regularized:
+) -> Regularized[Any]:
     """Makes traces on regular bins of midpoint and offset, or at given places, as the command does.
 
     Args:
         data: real numbers, as (traces, samples). An all-zero trace is missing.
         sources, receivers: the x and y of each trace, or along a line only x. A stack needs only
-            the first.
+            the first. A DataArray may have them as the coordinates sx, sy, gx and gy.
         dt: the sample interval in seconds, which ``velocity`` needs.
         bin, offset_bin: one or two sides of a bin; by default those of the survey's own cells.
         sectors: bin offsets by distance, and in this many sectors of azimuth.
@@ -66,6 +98,12 @@ def regularize(
         "validate": validate,
         "threads": threads,
     }
+    labels = Labels(data, dt) if is_labelled(data) else None
+    if labels:
+        data, dt = labels.adapt("regularize", options), labels.dt
+        sources, receivers = labels.stations(sources, receivers)
+    if sources is None:
+        raise ValueError("sources are needed, or a DataArray with the coordinate sx")
     traces = _arguments.samples(data)
     if traces.ndim != 2:
         raise ValueError(f"the data has {traces.ndim} axes, and must be (traces, samples)")
@@ -76,7 +114,8 @@ def regularize(
         made, stations, text = job.run_array(traces, dt, own, places, tell)
     report, coordinates = parsed_report(text), np.array(stations)
     _arguments.warn(report["warnings"])
-    return Regularized(made, coordinates[:, :2], coordinates[:, 2:], report)
+    result = labels.at_stations(made, coordinates) if labels else made
+    return Regularized(result, coordinates[:, :2], coordinates[:, 2:], report)
 
 
 def _stations(sources: ArrayLike, receivers: ArrayLike | None) -> list[list[float]]:
