@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayD, ArrayViewD, Axis};
 use sparseis_io::{Block, Key, Survey};
 use sparseis_plot::{Figure, Image};
 
-use crate::picture::{Look, PictureArgs, TimeAxis};
+use crate::picture::{Look, PictureArgs, TimeAxis, setting_the_gain};
 
 pub(crate) struct Preview {
     /// The file, and the place in it.
@@ -66,14 +66,7 @@ impl Preview {
         title: &str,
         difference: &Array2<f32>,
     ) -> Figure {
-        // The result has no bursts to set the gain, and without its fills, weak ones look weak.
-        let mut recorded = self.after.clone();
-        for (mut trace, input) in recorded.rows_mut().into_iter().zip(self.before.rows()) {
-            if input.iter().all(|&sample| sample == 0.0) {
-                trace.fill(0.0);
-            }
-        }
-        let look = Look::new(asked, &recorded, self.time);
+        let look = Look::new(asked, &setting_the_gain(&self.before, &self.after), self.time);
         let panels = [("Input", &self.before), ("Result", &self.after), (title, difference)]
             .map(|(title, data)| (title, look.gain.apply(data)));
         let (result, dt) = (&panels[1].1, self.time.dt);
