@@ -18,10 +18,10 @@ pub(crate) struct ReadArgs {
     /// The sample interval in seconds, such as 0.004. An NPY file does not state it
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     dt: Option<f64>,
-    /// The format
+    /// The format of the input
     #[arg(long, value_parser = named::<Format>())]
     format: Option<Format>,
-    /// The byte order
+    /// The byte order of the input
     #[arg(long, value_name = "ORDER", value_parser = named::<ByteOrder>())]
     byte_order: Option<ByteOrder>,
     /// The type of the samples, such as ibm, f32 or i16
@@ -30,7 +30,7 @@ pub(crate) struct ReadArgs {
     /// The encoding of a SEG-Y text header
     #[arg(long, value_name = "ENCODING", value_parser = named::<TextEncoding>())]
     text_encoding: Option<TextEncoding>,
-    /// The samples in each trace
+    /// The number of samples in each trace
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     samples: Option<u32>,
     /// Read the whole traces of a truncated or damaged file instead of refusing it

@@ -38,7 +38,7 @@ pub(crate) struct WellArgs {
     /// Use the log only between these two-way times in seconds, to leave out a bad part of the hole
     #[arg(long, value_name = "T0,T1", requires = "well", value_parser = window)]
     well_window: Option<[f64; 2]>,
-    /// The corners of the band-pass filter in Hz
+    /// The band in Hz in which the log is correlated with the result
     #[arg(long, value_name = "LOW,HIGH", default_value = "15,120", requires = "well", value_parser = band)]
     well_band: [f64; 2],
 }
@@ -98,7 +98,7 @@ pub(crate) fn draw(figure: &mut Figure, tie: &Tie) {
     let title = format!(
         "Tie of {:.2} at {:+.0} ms and {:.0}°",
         tie.best_correlation,
-        1e3 * tie.shift_seconds,
+        (1e3 * tie.shift_seconds).round() + 0.0,
         tie.phase_degrees.round() + 0.0
     );
     let curves = Curves::new(&title, "Time (s)", "Amplitude")

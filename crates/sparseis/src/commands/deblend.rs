@@ -9,8 +9,6 @@ use crate::job::{self, JobArgs};
 use crate::values::seconds;
 
 #[derive(clap::Args)]
-#[command(after_help = "To start:\n  sparseis demo out\n  \
-    sparseis deblend out/blended.sgy shots.sgy --times out/times.txt --plot shots.png")]
 pub(crate) struct Args {
     /// When the shots were fired: a table with a time for each in order or beside its number, or a header key such as 233:f64
     #[arg(long, value_name = "FILE|KEY")]
@@ -18,7 +16,7 @@ pub(crate) struct Args {
     /// The seconds in a unit of those times, such as 0.001 for milliseconds
     #[arg(long, value_name = "SECONDS", default_value_t = 1.0, value_parser = seconds, allow_negative_numbers = true)]
     time_unit: f64,
-    /// More may separate better [default: from how many shots overlap]
+    /// The number of iterations; more may separate better [default: from how many shots overlap]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=10_000))]
     iterations: Option<u16>,
     /// Write what was removed, to check that none of it lines up

@@ -18,7 +18,7 @@ pub(crate) struct Args {
     /// A SEG-Y, SU, SEG-2 or NPY file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The same, with the other traces zeroed and flagged dead
+    /// A copy in which the removed traces are zeroed and flagged dead
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The share of the traces that stay, such as 0.5
@@ -33,7 +33,7 @@ pub(crate) struct Args {
     /// The same seed gives the same design
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Leave the other traces out of a SEG-Y or SU file, as in a real survey
+    /// Leave the removed traces out of a SEG-Y or SU file, as in a real survey
     #[arg(long)]
     drop: bool,
     /// Print only warnings and errors

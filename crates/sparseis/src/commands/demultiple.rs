@@ -12,10 +12,8 @@ use crate::picture::{Look, PictureArgs};
 use crate::values::{named, seconds};
 
 #[derive(clap::Args)]
-#[command(after_help = "To start:\n  sparseis demo out\n  \
-    sparseis demultiple out/midpoint.sgy primaries.sgy --plot primaries.png")]
 pub(crate) struct Args {
-    /// RMS velocities, for gathers that are not corrected; the result is not corrected either
+    /// A table of time and RMS velocity, for gathers that are not corrected; the result is not corrected either
     #[arg(long, value_name = "FILE")]
     velocity: Option<PathBuf>,
     /// Events with more moveout than this at the far offset are multiples [default: from the data, time by time]

@@ -11,13 +11,13 @@ use crate::values::{WrongCall, named};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The kinds to remove, with commas between them; erratic is spikes, bursts and bad traces
+    /// The kinds of noise to remove, with commas between them; erratic is spikes, bursts and bad channels
     #[arg(long, value_name = "KIND", value_delimiter = ',', default_value = "erratic", value_parser = named::<Noise>())]
     noise: Vec<Noise>,
     /// The algorithm; group-radon is for erratic noise, and curvelet for random noise
     #[arg(long, default_value_t, value_parser = named::<DenoiseMethod>())]
     method: DenoiseMethod,
-    /// Scales how much random noise and ground roll goes: 0 is none, and 2 is much
+    /// Treat random noise and ground roll as S times as strong as they are found; 0 removes none
     #[arg(long, value_name = "S", default_value_t = 1.0, allow_negative_numbers = true)]
     strength: f64,
     /// Write what was removed from the live traces, to check that it holds no signal
@@ -25,10 +25,10 @@ pub(crate) struct Args {
     residual: Option<PathBuf>,
     #[command(flatten)]
     kill: KillArgs,
-    /// The edge of its cone, in the offsets' unit per second [default: from the data]
+    /// The velocity at the edge of the ground roll's cone, in the offsets' unit per second [default: from the data]
     #[arg(long, value_name = "V", help_heading = "Ground roll", allow_negative_numbers = true)]
     velocity_max: Option<f64>,
-    /// The top of its band [default: from the data]
+    /// The highest frequency of the ground roll [default: from the data]
     #[arg(long, value_name = "HZ", help_heading = "Ground roll", allow_negative_numbers = true)]
     frequency_max: Option<f64>,
     /// The distance between traces, for shots without offsets

@@ -14,15 +14,12 @@ use crate::values::WrongCall;
 use crate::well::{self, WellArgs};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "To try:\n  sparseis impedance out/stack.sgy relative.sgy --plot relative.png"
-)]
 pub(crate) struct Args {
     /// A smooth impedance with the data's traces and samples, for the low frequencies [default:
     /// from --well; with neither, the result is relative]
     #[arg(long, value_name = "FILE")]
     background: Option<PathBuf>,
-    /// The wavelet in the data's units: data = wavelet ∗ ½Δ ln Z [default: estimated, and turned
+    /// A known wavelet in the data's units: data = wavelet ∗ ½Δ ln Z [default: estimated, and turned
     /// and scaled at --well]
     #[arg(long, value_name = "FILE")]
     wavelet: Option<PathBuf>,

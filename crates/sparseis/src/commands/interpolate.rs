@@ -13,7 +13,7 @@ use crate::values::named;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The algorithm; auto is the best one for the transform
+    /// The algorithm; auto suits the data, and the others are those of the literature
     #[arg(long, default_value_t, value_parser = named::<InterpolateMethod>())]
     method: InterpolateMethod,
     /// The domain in which the data is sparse
@@ -25,10 +25,10 @@ pub(crate) struct Args {
     /// The most gathers to each side that may help, up to 8, if they share channels or offsets; 0 takes each gather alone
     #[arg(long, value_name = "N", default_value_t = Interpolate::default().neighbours, value_parser = neighbours(), allow_negative_numbers = true)]
     neighbours: usize,
-    /// Do not shrink the fills by what hidden traces show to be unpredictable. It suits migration, and costs SNR
+    /// Give filled traces the level of their neighbours, even where they are uncertain. It suits migration, and costs SNR
     #[arg(long)]
     full_amplitude: bool,
-    /// Also hide live traces, and print the range of SNR to expect of a filled trace
+    /// Also restore some live traces as a test, and print the SNR to expect of a filled trace
     #[arg(long)]
     validate: bool,
     /// Write the expected SNR of each filled trace, with its keys. It implies --validate

@@ -14,17 +14,13 @@ use crate::picture::{Look, PictureArgs, TimeAxis};
 use crate::values::WrongCall;
 
 #[derive(clap::Args)]
-#[command(after_help = "To start:\n  sparseis demo out\n  \
-    sparseis regularize out/gaps.sgy regular.sgy --like out/truth.sgy --plot regular.png\n\n\
-    For a 3-D survey, see the size first:\n  \
-    sparseis regularize survey.sgy regular.sgy --bin 25,25 --velocity v.txt --dry-run")]
 #[command(mut_arg("gather", |arg| arg.hide(true)), mut_arg("axes", |arg| arg.hide(true)))]
 #[command(mut_arg("plot", |arg| arg.help("Draw the fold and a gather, before and after")))]
 pub(crate) struct Args {
     /// The sides of a midpoint bin, along the receiver lines and across them, in the coordinates' unit
     #[arg(long, value_name = "DX[,DY]", value_parser = sides, required_unless_present = "like", allow_hyphen_values = true)]
     bin: Option<Sides>,
-    /// The sides of an offset tile, or with --sectors the width of a ring [default: one trace to a bin]
+    /// The sides of an offset tile, or with --sectors the width of a ring [default: twice the spacing of the lines, which keeps the fold]
     #[arg(long, value_name = "DX[,DY]", value_parser = sides, allow_hyphen_values = true)]
     offset_bin: Option<Sides>,
     /// Bin offsets by distance and in N sectors of azimuth around the whole circle
@@ -48,7 +44,7 @@ pub(crate) struct Args {
     /// Also hide recorded traces and whole shots, and print how well they come back
     #[arg(long)]
     validate: bool,
-    /// Print the grid, the number of traces, the file size and the memory, and write nothing
+    /// Print the grid, the number of traces, the file size and the memory, and write nothing. Do this first on a large survey
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]

@@ -5,11 +5,12 @@ mod deconvolve;
 mod demo;
 mod field;
 mod files;
+mod help;
 mod impedance;
 mod jobs;
 mod noise;
-#[cfg(unix)]
 mod prestack;
 mod regularize;
+#[cfg(unix)]
 mod signals;
 mod support;

@@ -11,8 +11,6 @@ use crate::values::named;
 use crate::well::WellArgs;
 
 #[derive(clap::Args)]
-#[command(after_help = "To start:\n  sparseis demo out\n  \
-    sparseis deconvolve out/stack.sgy spikes.sgy --q auto --plot spikes.png")]
 pub(crate) struct Args {
     /// A known wavelet: NPY, SU, SEG-Y, or text with one column or with time and amplitude
     #[arg(long, value_name = "FILE", conflicts_with = "BlindArgs")]
@@ -27,7 +25,7 @@ pub(crate) struct Args {
     /// column, mutes and dead ends]
     #[arg(long, value_name = "T0,T1", value_parser = times, allow_hyphen_values = true)]
     window: Option<[f64; 2]>,
-    /// Let the wavelet lose high frequencies and disperse with time, at this Q or that of the data
+    /// Model attenuation with this quality factor; auto measures it in the data
     #[arg(long, value_name = "Q|auto")]
     q: Option<Quality>,
     /// The frequency that dispersion does not delay [default: the top of the wavelet's band]
@@ -43,10 +41,10 @@ pub(crate) struct Args {
     /// The sparsity weight λ, usually 0.05 to 2; more gives fewer spikes [default: from the noise]
     #[arg(long, value_name = "LAMBDA", value_parser = positive)]
     weight: Option<f64>,
-    /// K, the reflectors of a trace [default: from the peaks of the envelope]
+    /// The number of reflectors in a trace [default: from the peaks of the envelope]
     #[arg(long, value_name = "K")]
     spikes: Option<NonZeroUsize>,
-    /// Do only what the TSMF paper does: one zero-phase start, blocks, no refit of the amplitudes
+    /// Do only what Wang et al. (2016) do: one zero-phase start, blocks, no refit of the amplitudes
     #[arg(long)]
     as_published: bool,
     #[command(flatten)]
@@ -66,13 +64,13 @@ struct BlindArgs {
     /// Its phase; auto stays near zero unless the data fixes it firmly [default: auto]
     #[arg(long, value_name = "DEGREES|auto|free", allow_negative_numbers = true)]
     phase: Option<WaveletPhase>,
-    /// Its samples
+    /// Its length in samples
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(3..=Wavelet::MAX_LEN as i64))]
     wavelet_length: Option<u16>,
     /// Its compactness, from 0 to below 1; 0.05 is strong
     #[arg(long, value_name = "B", value_parser = below_one)]
     beta: Option<f64>,
-    /// Its smoothness, likewise
+    /// Its smoothness, from 0 to below 1
     #[arg(long, value_name = "B", value_parser = below_one)]
     beta1: Option<f64>,
     /// Let it vary laterally: each block takes the average wavelet of the blocks up to N away
