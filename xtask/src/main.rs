@@ -22,8 +22,8 @@ enum Task {
     Compat(compat::Args),
     /// Use each crate from a project of its own, and install the command and the Python package
     Consumers,
-    /// Run the shell and Python examples of the manual
-    Manual,
+    /// Check the links of the manual, and run its shell and Python examples
+    Manual(manual::Args),
     /// Score the command on public data, beside its peers, and print the tables of the manual
     Scoreboard(scoreboard::Args),
     /// Write a large synthetic survey, to measure time and memory on
@@ -37,7 +37,7 @@ fn main() -> anyhow::Result<()> {
         Task::Bench(args) => bench::run(args),
         Task::Compat(args) => compat::run(&args),
         Task::Consumers => consumers::run(),
-        Task::Manual => manual::run(),
+        Task::Manual(args) => manual::run(&args),
         Task::Scoreboard(args) => scoreboard::run(&args),
         Task::Survey(args) => survey::run(&args),
         Task::Reproduce(args) => reproduce::run(&args),
