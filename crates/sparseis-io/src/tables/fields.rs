@@ -10,6 +10,8 @@ const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#R
 pub(super) enum Comma {
     Separator,
     DecimalMark,
+    /// A decimal mark between quotes, and a separator outside them.
+    QuotedDecimalMark,
     Thousands,
 }
 
@@ -31,8 +33,11 @@ impl Comma {
         let padded = |row: &str| {
             row.split(',').skip(1).any(|rest| matches!(rest.as_bytes(), [b'0', b'0'..=b'9', ..]))
         };
+        let quoted_comma = |row: &str| row.split('"').skip(1).step_by(2).any(|f| f.contains(','));
         if !text.contains(',') {
             vec![Self::Separator]
+        } else if any(&quoted_comma) {
+            vec![Self::QuotedDecimalMark, Self::Separator, Self::DecimalMark]
         } else if any(&inner_comma) {
             vec![Self::DecimalMark, Self::Thousands, Self::Separator]
         } else if any(&padded) && !any(&|row| row.contains('.')) {
@@ -45,14 +50,15 @@ impl Comma {
     /// The field as Rust spells numbers.
     pub(super) fn plain(self, field: &str) -> Option<Cow<'_, str>> {
         let is_odd = |byte| matches!(byte, b',' | b'd' | b'D' | b' ' | b'\'');
-        if self != Self::DecimalMark && !field.bytes().any(is_odd) {
+        let is_mark = matches!(self, Self::DecimalMark | Self::QuotedDecimalMark);
+        if !is_mark && !field.bytes().any(is_odd) {
             return Some(field.into());
         }
         let field = field.trim().trim_matches('\'');
-        let (mark, group) = if self == Self::DecimalMark { (',', '.') } else { ('.', ',') };
+        let (mark, group) = if is_mark { (',', '.') } else { ('.', ',') };
         let (whole, fraction) = field.split_once(mark).unwrap_or((field, ""));
         // A lone point beside decimal commas is more likely a decimal point than a thousand.
-        let may_group = self != Self::DecimalMark || whole != field;
+        let may_group = !is_mark || whole != field;
         let is_spaced = field.contains(' ');
         if is_spaced && (fraction.contains(' ') || !in_threes(whole))
             || fraction.contains(group)
@@ -74,7 +80,28 @@ impl Comma {
     }
 }
 
-fn in_threes(whole: &str) -> bool {
+/// A number with either decimal mark, where no table shows which is meant.
+pub(super) fn lone_number(field: &str) -> Option<f64> {
+    let with_comma = || Comma::DecimalMark.number(field).or_else(|| Comma::Separator.number(field));
+    field.parse().ok().or_else(with_comma)
+}
+
+/// Whether it stands for a number that is not known.
+pub(super) fn is_placeholder(field: &str) -> bool {
+    let typed = ["n/a", "na", "n.a.", "null", "none", "missing", "-", "--", "?"];
+    typed.iter().chain(&SPREADSHEET_ERRORS).any(|known| known.eq_ignore_ascii_case(field))
+}
+
+/// Whether it has several cells, which are numbers or stand for missing ones.
+pub(super) fn is_row(line: &str, comma: Comma) -> bool {
+    let is_number = |cell: &str| comma.number(cell).is_some();
+    let mut cells = fields(without_comment(line), comma);
+    cells.clone().nth(1).is_some()
+        && cells.clone().any(is_number)
+        && cells.all(|cell| is_number(cell) || is_placeholder(cell))
+}
+
+pub(super) fn in_threes(whole: &str) -> bool {
     let mut groups = whole.trim_start_matches(['+', '-']).split([',', '.', ' ']);
     groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
         && groups.all(|group| group.len() == 3)
@@ -93,7 +120,8 @@ pub(super) fn without_comment(line: &str) -> &str {
 /// The fields that are not empty, without their quotes.
 pub(super) fn fields(line: &str, comma: Comma) -> impl Iterator<Item = &str> + Clone {
     // Where fields are quoted, a comma outside the quotes can only be a separator.
-    let comma_separates = comma == Comma::Separator || line.contains('"');
+    let comma_separates =
+        matches!(comma, Comma::Separator | Comma::QuotedDecimalMark) || line.contains('"');
     // Between semicolons, a space within a number groups its thousands.
     let space_separates = !line.trim_end_matches([';', ' ']).contains(';');
     let mut rest = line;

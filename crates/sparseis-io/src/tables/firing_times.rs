@@ -4,12 +4,14 @@ use std::path::Path;
 
 use super::table::Table;
 use super::titles::{self, Quantity, Title};
-use super::{labels, text};
+use super::{doubts, labels, text};
 use crate::error::Result;
 
 /// Times are subtracted as integers with this many decimals, since `f64` resolves only a quarter of
 /// a microsecond in a time from 1970.
 const DECIMALS: i32 = 15;
+/// In seconds: no survey fires faster, on average.
+const SHORTEST_GAP: f64 = 0.01;
 
 /// The firing times of shots, in the order of their table.
 ///
@@ -22,7 +24,7 @@ const DECIMALS: i32 = 15;
 /// assert_eq!((times.seconds(), times.shots()), (&[0.0, 2.25][..], Some(&[101, 102][..])));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct FiringTimes {
     seconds: Vec<f64>,
     shots: Option<Vec<i64>>,
@@ -55,6 +57,7 @@ impl FiringTimes {
     }
 
     fn from_table(table: Table) -> Result<Self, String> {
+        doubts::refuse(&table)?;
         let mut warnings = Vec::new();
         let titles = titles::titles(&table)?;
         let is_one_row = titles.is_none() && table.len() == 1 && table.width > 2;
@@ -86,6 +89,14 @@ impl FiringTimes {
         let earliest = exact.iter().copied().min().unwrap_or(0);
         let seconds: Vec<f64> =
             exact.iter().map(|time| time.abs_diff(earliest) as f64 / per_second).collect();
+        let span = seconds.iter().copied().fold(0.0, f64::max);
+        if unit.is_some_and(|unit| unit < 1.0) && span < SHORTEST_GAP * (seconds.len() - 1) as f64 {
+            return Err(format!(
+                "under the title {}, all shots fall within {span} s: check the unit, and save the \
+                 table without thousands separators",
+                title.quoted()
+            ));
+        }
         let long_gaps = seconds.array_windows().filter(|[a, b]| (b - a).abs() > 300.0).count();
         if unit.is_none_or(|unit| unit == 1.0) && 2 * long_gaps >= seconds.len() {
             warnings.push(

@@ -1,8 +1,10 @@
 //! Small files that people type or export: wavelets, well logs, checkshots, velocities and firing times.
 //!
 //! `text` decodes a file, `table` finds its rows of numbers, and `titles` what its columns are
-//! called. Each public type gives the columns their meaning.
+//! called. `doubts` looks for signs of a misreading. Each public type gives the columns their
+//! meaning.
 
+mod doubts;
 mod fields;
 mod firing_times;
 mod labels;

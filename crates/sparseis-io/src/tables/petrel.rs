@@ -1,6 +1,6 @@
 //! Petrel's wavelets in ASCII: a heading up to `EOH`, then times in milliseconds and amplitudes.
 
-use super::fields::Comma;
+use super::fields::lone_number;
 use super::sampling::{Sampled, sampled};
 use super::table;
 use super::text::check_length;
@@ -12,8 +12,7 @@ pub(super) fn wavelet(text: &str) -> Option<Result<Sampled, String>> {
     let seconds = |key: &str| {
         let value =
             text.lines().take(heading).find_map(|line| line.trim().strip_prefix(key))?.trim();
-        let number = Comma::Separator.number(value).or_else(|| Comma::DecimalMark.number(value));
-        number.filter(|value| value.is_finite()).map(|milliseconds| milliseconds / 1e3)
+        lone_number(value).filter(|value| value.is_finite()).map(|milliseconds| milliseconds / 1e3)
     };
     let Some((start, dt)) =
         seconds("WAVELET-TFS").zip(seconds("SAMPLE-RATE").filter(|dt| *dt > 0.0))

@@ -1,5 +1,6 @@
 //! What the columns of a velocity table mean.
 
+use super::doubts;
 use super::table::Table;
 use super::titles::{self, Quantity, Title};
 use crate::Key;
@@ -30,12 +31,24 @@ struct Columns {
 const FASTEST_KM: f64 = 15.0;
 
 pub(super) fn picks(table: Table) -> Result<Picks, String> {
+    doubts::refuse(&table)?;
     let mut warnings = Vec::new();
     let titles = titles::titles(&table)?;
     let Columns { mut places, time, velocity } = match &titles {
         Some(titles) => by_titles(titles, &mut warnings)?,
         None => by_values(&table, &mut warnings)?,
     };
+    // A name such as "Velocities, line 7" looks like two titles.
+    if let Some([a, b]) = titles.as_deref()
+        && (a.quantity().is_none() || b.quantity().is_none())
+        && by_values(&table, &mut Vec::new())?.time != time
+    {
+        return Err(format!(
+            "{} and {} may be its name, or titles: title the columns \"time\" and \"velocity\"",
+            a.quoted(),
+            b.quoted()
+        ));
+    }
     let title = |column: usize| titles.as_ref().map(|all| all[column].clone()).unwrap_or_default();
     for &(key, column) in &places {
         if let Some(row) = table.first_fraction(column) {

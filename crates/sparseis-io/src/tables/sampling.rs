@@ -1,5 +1,6 @@
 //! What the columns of an evenly sampled table mean: amplitudes, or times and amplitudes.
 
+use super::doubts::doubt;
 use super::table::Table;
 use super::titles::Title;
 
@@ -11,10 +12,17 @@ pub(super) struct Sampled {
     pub(super) samples: Vec<f32>,
     /// The interval and the first time, in seconds.
     pub(super) timing: Option<(f64, f64)>,
-    pub(super) warning: Option<String>,
+    pub(super) warnings: Vec<String>,
 }
 
+/// A doubt is only a warning, since a table that the first release read must still open.
 pub(super) fn sampled(table: Table) -> Result<Sampled, String> {
+    let mut sampled = columns(&table)?;
+    sampled.warnings.extend(doubt(&table));
+    Ok(sampled)
+}
+
+fn columns(table: &Table) -> Result<Sampled, String> {
     let untimed = |samples| Ok(Sampled { samples, ..Sampled::default() });
     let (len, width) = (table.len(), table.width);
     if len == 1 || width == 1 && len > 8 && table.get(0, 0) == (len - 1) as f64 {
@@ -23,18 +31,18 @@ pub(super) fn sampled(table: Table) -> Result<Sampled, String> {
         return amplitudes_alone(&Table::of_values(values.collect(), 1)).and_then(untimed);
     }
     let (time, amplitude) = match width {
-        1 => return amplitudes_alone(&table).and_then(untimed),
-        2 if step_of(&table, 0).is_err() && len > 3 && step_of(&table, 1).is_ok() => (1, 0),
+        1 => return amplitudes_alone(table).and_then(untimed),
+        2 if step_of(table, 0).is_err() && len > 3 && step_of(table, 1).is_ok() => (1, 0),
         2 => (0, 1),
-        3 if step_of(&table, 0) == Ok(1.0) => (1, 2),
+        3 if step_of(table, 0) == Ok(1.0) => (1, 2),
         _ => {
             return Err(format!(
                 "it has {width} columns; give amplitudes, or times and amplitudes"
             ));
         }
     };
-    let (samples, step) = (amplitudes(&table, amplitude)?, step_of(&table, time)?);
-    let title = Title::above(&table);
+    let (samples, step) = (amplitudes(table, amplitude)?, step_of(table, time)?);
+    let title = Title::above(table);
     // A heading may mention any unit, so one that gives an interval outside 1 µs to 1 s is passed over.
     let named = title.time_units().find(|seconds| (0.99e-6..1.0).contains(&(step * seconds)));
     if named.is_none() && step == 1.0 && title.has("sample index n i") {
@@ -49,7 +57,11 @@ pub(super) fn sampled(table: Table) -> Result<Sampled, String> {
     let seconds = named.or(guessed.map(|unit| unit.0)).unwrap_or(1.0);
     // Twelve decimals drop the noise of the division and keep any real interval.
     let tidy = |time: f64| (time * seconds * 1e12).round() / 1e12;
-    Ok(Sampled { samples, timing: Some((tidy(step), tidy(table.get(0, time)))), warning })
+    Ok(Sampled {
+        samples,
+        timing: Some((tidy(step), tidy(table.get(0, time)))),
+        warnings: warning.into_iter().collect(),
+    })
 }
 
 fn amplitudes_alone(table: &Table) -> Result<Vec<f32>, String> {

@@ -42,6 +42,9 @@ impl Series {
     /// Reads one trace of SEG-Y, SU or NPY, a text or NPY table of amplitudes or of times and
     /// amplitudes, or a wavelet of Petrel. The format is detected from the content.
     ///
+    /// A first row that is damaged, a number that may be a title, and points or commas that may
+    /// mark thousands each give a warning.
+    ///
     /// # Errors
     /// If the file is over 64 MiB, holds more than one trace, has a line that is not a number, or
     /// has uneven times.
@@ -61,7 +64,8 @@ impl Series {
 
     pub(super) fn of_traces(bytes: &[u8], name: &str) -> Result<Self> {
         let malformed = |reason| Error::malformed(name, reason);
-        let reader = Reader::from_stream(bytes, name, &ReadOptions::default())?;
+        let reader = Reader::from_stream(bytes, name, &ReadOptions::default())
+            .map_err(|error| text::flaw(bytes).map_or(error, malformed))?;
         let (info, traces) = (reader.info(), reader.read(0..reader.info().traces)?);
         if info.traces == 1 {
             let start = (info.delay != 0.0).then_some(info.delay);
@@ -75,9 +79,9 @@ impl Series {
         }
     }
 
-    pub(super) fn of_sampled(Sampled { samples, timing, warning }: Sampled) -> Self {
+    pub(super) fn of_sampled(Sampled { samples, timing, warnings }: Sampled) -> Self {
         let (dt, start) = timing.unzip();
-        Self { samples, dt, start, warnings: warning.into_iter().collect() }
+        Self { samples, dt, start, warnings }
     }
 
     /// Writes SEG-Y, SU or NPY by the extension, or text for `.txt` and `.csv`. All but NPY keep

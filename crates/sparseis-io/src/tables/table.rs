@@ -1,7 +1,7 @@
 //! The rows of numbers in a text, and the heading above them. Time and memory are linear.
 
-use super::fields::{Comma, fields, without_comment};
-use super::text::{check_length, excerpt};
+use super::fields::{Comma, fields, is_row, without_comment};
+use super::text::{check_length, excerpt, line_at, lines};
 
 const MOST_NUMBERS: usize = 4_000_000;
 /// In bytes. The first row counts too, since it is told from the heading by reading it.
@@ -10,7 +10,7 @@ const LONGEST_HEADING: usize = 1 << 20;
 /// At least one row, all of one width, of finite numbers.
 pub(super) struct Table<'a> {
     text: &'a str,
-    comma: Comma,
+    pub(super) comma: Comma,
     /// Where each row starts in the text. Empty if the numbers did not come from text.
     starts: Vec<u32>,
     values: Vec<f64>,
@@ -28,9 +28,12 @@ pub(super) fn parse<T>(
 ) -> Result<T, String> {
     check_length(text)?;
     let mut furthest: Option<Fault> = None;
-    for comma in Comma::candidates(text) {
-        let read = Table::scan(text, comma)
-            .and_then(|table| meaning(table).map_err(|reason| (usize::MAX, reason)));
+    let candidates = Comma::candidates(text);
+    for &comma in &candidates {
+        let read = Table::scan(text, comma, &candidates).and_then(|table| {
+            let is_unlikely = comma != candidates[0] && !table.fits_titles();
+            meaning(table).map_err(|reason| (if is_unlikely { 0 } else { usize::MAX }, reason))
+        });
         match read {
             Ok(result) => return Ok(result),
             Err(fault) if furthest.as_ref().is_some_and(|best| best.0 >= fault.0) => {}
@@ -45,12 +48,24 @@ impl<'a> Table<'a> {
         Self { text: "", comma: Comma::Separator, starts: Vec::new(), values, width }
     }
 
-    fn scan(text: &'a str, comma: Comma) -> Result<Self, Fault> {
+    fn scan(text: &'a str, comma: Comma, candidates: &[Comma]) -> Result<Self, Fault> {
         let mut table = Self { text, comma, starts: Vec::new(), values: Vec::new(), width: 0 };
-        match table.fill() {
-            Ok(()) => Ok(table),
-            Err(reason) => Err((table.starts.len(), reason)),
+        table.fill().map_err(|reason| (table.starts.len(), reason))?;
+        // Rows that need another meaning of the comma must not pass for a heading.
+        let is_lost = |(_, line): &(usize, &str)| {
+            !is_row(line, comma) && candidates.iter().any(|&other| is_row(line, other))
+        };
+        match lines(table.heading(), 0).find(is_lost) {
+            Some((start, line)) => Err((0, not_a_number(text, start, line))),
+            None => Ok(table),
         }
+    }
+
+    /// False if separators part the last line of the heading into another number of cells.
+    fn fits_titles(&self) -> bool {
+        let last = self.heading().lines().rfind(|line| line.contains(char::is_alphabetic));
+        let cells = last.map_or(1, |line| line.split([',', ';', '\t']).count());
+        cells == 1 || cells == self.width
     }
 
     fn fill(&mut self) -> Result<(), String> {
@@ -130,6 +145,11 @@ impl<'a> Table<'a> {
         &self.text[..self.starts.first().map_or(0, |&start| start as usize)]
     }
 
+    /// The number of rows, or 0 if they did not come from text.
+    pub(super) fn written_rows(&self) -> usize {
+        self.starts.len()
+    }
+
     /// A row as it is written.
     pub(super) fn written(&self, row: usize) -> &'a str {
         without_comment(self.text[self.starts[row] as usize..].lines().next().unwrap_or(""))
@@ -146,16 +166,6 @@ impl<'a> Table<'a> {
         let comma = self.comma;
         fields(self.written(row), comma).filter_map(move |field| comma.plain(field))
     }
-}
-
-/// The lines from a byte on, each with its place in the text.
-fn lines(text: &str, mut next: usize) -> impl Iterator<Item = (usize, &str)> {
-    std::iter::from_fn(move || {
-        let (start, rest) = (next, text.get(next..)?);
-        let len = rest.bytes().position(|byte| byte == b'\n').unwrap_or(rest.len());
-        next += len + 1;
-        Some((start, &rest[..len]))
-    })
 }
 
 /// Where the first line of nothing but numbers starts. A damaged row must not pass for a heading.
@@ -191,14 +201,14 @@ fn first_row(text: &str, comma: Comma) -> Result<usize, String> {
     Err(reason.unwrap_or_else(|| "it holds no numbers".into()))
 }
 
-fn line_at(text: &str, byte: usize) -> usize {
-    1 + text.as_bytes()[..byte].iter().filter(|&&byte| byte == b'\n').count()
-}
-
 fn fault(text: &str, start: usize, complaint: String) -> String {
     format!("line {}{complaint}", line_at(text, start))
 }
 
 fn not_a_number(text: &str, start: usize, field: &str) -> String {
-    fault(text, start, format!(": {} is not a number", excerpt(field)))
+    let has_marks = field.contains([',', '.', '\''])
+        && field.bytes().all(|byte| byte.is_ascii_digit() || b"+-,.'".contains(&byte));
+    let advice = "; save the table with one kind of decimal mark, and no thousands separators";
+    let advice = if has_marks { advice } else { "" };
+    fault(text, start, format!(": {} is not a number{advice}", excerpt(field)))
 }

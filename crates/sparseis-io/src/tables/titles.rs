@@ -200,7 +200,10 @@ fn splits(line: &str) -> [Vec<Title>; 5] {
     let spaced: Vec<Title> = line.split("  ").map(Title::new).collect();
     let spaced = if cells.len() > 1 { Vec::new() } else { filled(&spaced) };
     let words: Vec<Title> = line.split([' ', '\t', ',', ';', '|']).map(Title::new).collect();
-    let words = joined(filled(&words), |last, next| next.is_unit() && !last.is_unit());
+    let belongs = |last: &Title, next: &Title| {
+        next.is_unit() && !last.is_unit() || last.has("way") && last.quantity().is_none()
+    };
+    let words = joined(filled(&words), belongs);
     let mut pending = Vec::new();
     let mut phrases = Vec::<Title>::new();
     for word in &words {

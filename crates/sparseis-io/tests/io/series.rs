@@ -58,6 +58,20 @@ fn a_guessed_unit_is_announced() {
 }
 
 #[test]
+fn a_doubtful_table_opens_with_a_warning() {
+    for (content, samples, warning) in [
+        ("amplitude\nn/a\n0.5\n1\n", &[0.5, 1.0][..], "line 2: \"n/a\""),
+        ("amplitude\nabout 0.1\n0.5\n1\n", &[0.5, 1.0], "line 2: \"about\""),
+        ("2024\n0.5\n1\n", &[2024.0, 0.5, 1.0], "if it is a title"),
+        ("0;-125\n0.002;2.500\n0.004;850\n", &[-125.0, 2.5, 850.0], "may mean 2500"),
+    ] {
+        let series = read(content).unwrap();
+        assert_eq!(series.samples, samples);
+        assert!(series.warnings[0].contains(warning), "{series:?}");
+    }
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     for (content, message) in [
         ("", "no numbers"),
@@ -71,6 +85,7 @@ fn faults_are_named_with_their_line() {
         ("0.5\nNaN\n", "line 2: NaN"),
         ("0 1\n0.002\n0.004 2\n", "line 2 has 1"),
         ("0 1\n0.002 3\n0.004 2\n0.008 5\n0.010 1\n", "line 4: times must rise evenly"),
+        ("0.5\n1\n0.25\n\0\0\0\0", "line 4 has the control character 0x00"),
         ("1 2 3 4\n5 6 7 8\n", "4 columns"),
     ] {
         let error = read(content).unwrap_err();

@@ -42,6 +42,9 @@ fn one_velocity_function_in_many_spellings() {
         ("t (ms); v (m/s)\n500; 1 500\n2 500; 3 500,0\n", 0),
         ("0.5 1500\n2.5 3500\n2.5 3500\n", 0),
         ("500 1.5\n2500 3.5\n", 2),
+        ("500\t1,500\n2,500\t3,500\n", 1),
+        ("t,v\n\"0,5\",1500\n1,2000\n\"2,5\",3500\n", 0),
+        ("０．５\u{3000}１５００\n2.5 3500\n", 0),
         ("1500 0.5\n3500 2.5\n", 1),
     ] {
         let table = velocities(content).unwrap_or_else(|error| panic!("{content}: {error}"));
@@ -91,6 +94,10 @@ fn faults_of_velocities_are_named() {
         ("0 1500\n1 2000\n0 1600\n", "lines 1 and 3"),
         ("0 1500 1500\n1000 2000 2400\n", "no titles"),
         ("cdp,t,v\n1.5,0,1500\n", "line 2: the cdp 1.5"),
+        ("n/a,1500\n1,2000\n", "line 1: \"n/a\""),
+        ("t,v\n#N/A,1500\n1,2000\n", "line 2: \"#N/A\""),
+        ("500;1.500\n2.500;3.500\n", "line 2: \"2.500\" may mean 2500"),
+        ("Velocities, line 7\n0.5 1500\n2.5 3500\n", "may be its name"),
         ("\0\0\0", "not text"),
     ] {
         let error = velocities(content).unwrap_err();
@@ -128,6 +135,18 @@ fn firing_times_keep_every_decimal() {
 }
 
 #[test]
+fn thousands_in_firing_times_are_no_decimals() {
+    for content in [
+        "shot\ttime (ms)\n1\t850\n2\t2,975\n3\t4,350\n",
+        "shot;time (ms)\n1;1,000\n2;3,125\n3;4,500\n",
+        "shot,time (s)\n1,998.0\n2,\"1,000.125\"\n3,\"1,001.5\"\n",
+        "1 100\n2 102.125\n3 103.500\n",
+    ] {
+        assert_eq!(firing(content).unwrap().seconds(), [0.0, 2.125, 3.5], "{content}");
+    }
+}
+
+#[test]
 fn doubts_and_faults_of_firing_times_are_named() {
     assert!(firing("1,5\n3,25\n").unwrap().warnings()[0].contains("a shot and a time"));
     assert!(firing("0\n2013\n3990\n").unwrap().warnings()[0].contains("time (ms)"));
@@ -135,6 +154,10 @@ fn doubts_and_faults_of_firing_times_are_named() {
         ("shot,time\n1,0\n2,2\n1,4\n", "lines 2 and 4 are both of shot 1"),
         ("0.5 0.1\n2.5 0.2\n", "line 1: the shot 0.5"),
         ("shot,time\n#N/A,0.5\n2,2.5\n", "line 2: \"#N/A\""),
+        ("shot,time\nn/a,0\n2,850\n3,1700\n", "line 2: \"n/a\""),
+        ("time\n-\n0.5\n", "line 2: \"-\""),
+        ("time (ms)\n1.000\n3.125\n", "thousands separators"),
+        ("shot;time\n1.001;1.000,5\n1.002;1.002,5\n", "thousands separators"),
         ("1 2 3\n4 5 6\n", "3 columns"),
         ("time (samples)\n0\n500\n", "in seconds"),
         ("0\n1e30\n", "line 2: the time is too large"),

@@ -70,6 +70,7 @@ fn one_log_in_many_forms() {
     for content in [
         plain(),
         plain().replace(".5 ", ",5\t").replace('\n', "\r\n"),
+        plain().replace(".5 ", ",500 ").replace(" 500 ", " 500,000 "),
         upwards,
         format!("RHOB (kg/m3);Depth (m);DT (us/ft)\n{table}"),
         las(
@@ -99,6 +100,8 @@ fn checkshots_in_many_forms_correct_a_drifting_sonic() {
         (SHOTS, 0),
         ("TWT [ms];MD [ft]\n1075;3608,92\n1050;3444,88\n1000;3280,84\n", 0),
         ("TVDSS MD OWT\n-970 1000 0.5\n-1020 1050 0.525\n-1070 1100 0.5375\n", 0),
+        ("md (m),twt (s)\n990.0,0.99\n\"1,050.0\",1.05\n\"1,100.0\",1.075\n", 0),
+        ("md (m)\ttwt (ms)\n1,000\t1,000\n1,050\t1,050\n1,100\t1,075\n", 0),
         ("1000 1000\n1050 1049\n1050 1051\n1100 1075\n", 1),
         ("1000 0.5\n1050 0.525\n1100 0.5375\n", 1),
         ("3280.84 1\n3444.88 1.05\n3608.92 1.075\n", 1),

@@ -6,12 +6,14 @@ use crate::error::Result;
 use crate::tables::linear::interpolated;
 use crate::tables::table::Table;
 use crate::tables::titles::{self, FOOT, Quantity, Title};
-use crate::tables::{labels, text};
+use crate::tables::{doubts, labels, text};
 
 /// A sonic's times are seldom further than this factor from those of checkshots.
 const MOST_DRIFT: f64 = 1.25;
 /// In metres: a sonic is continued this far without a warning.
 const NEAR: f64 = 10.0;
+/// In metres or feet: checkshots that end above this are in thousands.
+const SHALLOWEST: f64 = 10.0;
 
 /// Depths and times, which both rise.
 pub(super) struct Checkshots {
@@ -36,6 +38,7 @@ impl Checkshots {
     }
 
     fn of_table(table: Table) -> Result<Self, String> {
+        doubts::refuse(&table)?;
         let mut warnings = Vec::new();
         let reach = |column| table.range(column).1.max(-table.range(column).0);
         let (titles, depth, time) = match titles::titles(&table)? {
@@ -64,6 +67,13 @@ impl Checkshots {
                 ));
             }
         };
+        if table.len() > 1 && reach(depth) < SHALLOWEST && !titles[depth].has("km") {
+            return Err(format!(
+                "its depths reach only {}: check the unit, and save the table without thousands \
+                 separators",
+                reach(depth)
+            ));
+        }
         if titles[depth].has("tvd tvdss z subsea") {
             warnings.push(format!(
                 "the depths are {}, and are taken to count as those of the log do",

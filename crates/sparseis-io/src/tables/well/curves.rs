@@ -1,5 +1,6 @@
 //! The curves of a log that say something of impedance, and their units.
 
+use crate::tables::doubts;
 use crate::tables::table::Table;
 use crate::tables::text::excerpt;
 use crate::tables::titles::{self, FOOT, Quantity, Title};
@@ -49,7 +50,7 @@ pub(super) struct Logs {
 pub(super) struct Names<'a>(pub(super) [(Kind, Option<&'a str>); 2]);
 
 pub(super) fn is_null(value: f64) -> bool {
-    !value.is_finite() || [-999.25, -999.0, -9999.0, -9999.25, -99999.0].contains(&value)
+    !value.is_finite() || matches!(value, -999.25 | -999.0 | -9999.0 | -9999.25 | -99999.0)
 }
 
 impl Names<'_> {
@@ -117,6 +118,7 @@ impl Logs {
             (None, None) if in_depth && table.width == 2 => 0,
             _ => return Ok(None),
         };
+        doubts::refuse(table)?;
         let values = |at| table.column(at).map(|v| if is_null(v) { f64::NAN } else { v }).collect();
         if kinds.is_empty() && table.width == 2 {
             let is_positive = table.column(1 - index).all(|value| value > 0.0 || is_null(value));
@@ -156,6 +158,9 @@ impl Logs {
         }
         if first.max(last) <= 0.0 && first < last || first.max(last) > 0.0 && first > last {
             rows.reverse();
+        }
+        if rows.len() == self.index.len() && rows[0] == 0 {
+            return Ok(());
         }
         for values in self.curves.iter_mut().map(|curve| &mut curve.values).chain([&mut self.index])
         {

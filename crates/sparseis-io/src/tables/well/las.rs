@@ -1,8 +1,8 @@
 //! The Log ASCII Standard, versions 1.2 and 2.0.
 
 use super::curves::{Curve, Kind, Logs, Names, is_null};
-use crate::tables::fields::Comma;
-use crate::tables::text::{check_length, excerpt};
+use crate::tables::fields::lone_number;
+use crate::tables::text::{check_length, excerpt, lines};
 use crate::tables::titles::Title;
 
 /// More than any logging run has.
@@ -19,8 +19,8 @@ struct Header<'a> {
 pub(super) fn parse(text: &str, names: &Names) -> Result<Logs, String> {
     check_length(text)?;
     let mut lines = (1..)
-        .zip(text.lines().map(str::trim))
-        .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
+        .zip(lines(text, 0).map(|(_, line)| line.trim_ascii()))
+        .filter(|(_, line)| !matches!(line.as_bytes(), [] | [b'#', ..]));
     let header = header(&mut lines)?;
     let mnemonics: Vec<&str> = header.curves.iter().map(|curve| curve.0).collect();
     let wanted = names.choose(&mnemonics)?;
@@ -101,13 +101,12 @@ fn data(
         let found = if record.len() > width { "more".into() } else { record.len().to_string() };
         format!("it lists {width} curves, but the row at line {} has {found}", record[0].0)
     };
-    for (number, line) in lines.take_while(|(_, line)| !line.starts_with('~')) {
-        let (before, room) = (record.len(), width + 1 - record.len());
-        let numbered = |field| (number, field);
-        record.extend(fields(line, false).take(room).map(numbered));
+    for (number, line) in lines.take_while(|(_, line)| line.as_bytes()[0] != b'~') {
+        let before = record.len();
+        push_fields(&mut record, width + 1, (number, line), false);
         if record.len() < width && !header.wrapped {
             record.truncate(before);
-            record.extend(fields(line, true).take(room).map(numbered));
+            push_fields(&mut record, width + 1, (number, line), true);
         }
         if record.is_empty() || header.wrapped && record.len() < width {
             continue;
@@ -126,26 +125,35 @@ fn data(
     if record.is_empty() { Ok(values) } else { Err(misfit(&record)) }
 }
 
-/// Fixed columns leave no space before a long negative number.
-fn fields(line: &str, comma_separates: bool) -> impl Iterator<Item = &str> {
-    let is_gap = move |byte| matches!(byte, b' ' | b'\t' | b';') || comma_separates && byte == b',';
-    let (bytes, mut end) = (line.as_bytes(), 0);
-    std::iter::from_fn(move || {
-        let start = end + bytes[end..].iter().position(|&byte| !is_gap(byte))?;
-        let mut has_point = false;
-        let ends = |&at: &usize| {
-            has_point |= bytes[at - 1] == b'.';
-            is_gap(bytes[at]) || bytes[at] == b'-' && has_point && bytes[at - 1].is_ascii_digit()
-        };
-        end = (start + 1..bytes.len()).find(ends).unwrap_or(bytes.len());
-        Some(&line[start..end])
-    })
+/// Adds a line's fields to a record, each with the line's number, until it has `most`.
+fn push_fields<'a>(
+    record: &mut Vec<(usize, &'a str)>,
+    most: usize,
+    (number, line): (usize, &'a str),
+    comma_separates: bool,
+) {
+    let (bytes, mut start, mut at, mut has_point) = (line.as_bytes(), 0, 0, false);
+    while at <= bytes.len() {
+        let byte = if at < bytes.len() { bytes[at] } else { b' ' };
+        let is_gap = matches!(byte, b' ' | b'\t' | b';') || comma_separates && byte == b',';
+        // Fixed columns leave no space before a long negative number.
+        if is_gap || byte == b'-' && has_point && bytes[at - 1].is_ascii_digit() {
+            if start < at && record.len() < most {
+                record.push((number, &line[start..at]));
+            }
+            (start, has_point) = (at + usize::from(is_gap), false);
+        }
+        has_point |= byte == b'.';
+        at += 1;
+    }
 }
 
 fn reading(field: &str) -> Option<f64> {
+    if let Ok(value) = field.parse() {
+        return Some(value);
+    }
     let field = field.trim_end_matches(',');
     // Fortran fills a column that is too narrow with stars.
     let is_missing = || field.starts_with("**") || field.eq_ignore_ascii_case("null");
-    (Comma::Separator.number(field).or_else(|| Comma::DecimalMark.number(field)))
-        .or_else(|| is_missing().then_some(f64::NAN))
+    lone_number(field).or_else(|| is_missing().then_some(f64::NAN))
 }
