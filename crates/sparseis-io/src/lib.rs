@@ -13,8 +13,13 @@ pub use file::{
 };
 pub use ndarray;
 pub use survey::{
-    Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, FilledTrace, Geometry,
-    KeyRange, KillRule, LiveTraces, Outcome, Place, Removal, Summary, Survey, SurveyOptions, Task,
-    compare, compare_missing, stations,
+    Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, Geometry, KeyRange, KillRule,
+    Outcome, Removal, Summary, Survey, SurveyOptions, Task, compare, compare_missing,
 };
+// Internal: only the crates of sparseis use these, and they may change in any release.
 pub use tables::{FiringTimes, LogOptions, Series, Velocities, WellLog};
+#[doc(hidden)]
+pub use {
+    file::{Extent, Shelf, Stretch},
+    survey::{FilledTrace, LiveTraces, Place, Remark, Results, Rounds, stations},
+};

@@ -1,5 +1,7 @@
 //! Why a job failed.
 
+use std::{fmt::Display, io, path::Path};
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job gave no result.
@@ -18,9 +20,6 @@ pub enum Error {
     /// An option does not fit the data or another option.
     #[error("{0}")]
     Invalid(String),
-    /// The results given to [`Run::assemble`](crate::Run::assemble) are not those of its job.
-    #[error("the result of a block does not fit the job: {0}")]
-    Foreign(String),
     /// The failure was in one gather, tile or side input.
     #[error("{part}: {cause}")]
     Within {
@@ -32,7 +31,19 @@ pub enum Error {
 }
 
 impl Error {
+    /// A failure of the system names its file already, and keeps its kind.
     pub(crate) fn within(self, part: impl ToString) -> Self {
-        Self::Within { part: part.to_string(), cause: Box::new(self) }
+        match self {
+            Self::File(sparseis_io::Error::Io { .. }) => self,
+            _ => Self::Within { part: part.to_string(), cause: Box::new(self) },
+        }
+    }
+
+    pub(crate) fn io(action: &'static str, path: &Path, cause: io::Error) -> Self {
+        sparseis_io::Error::Io { action, name: path.display().to_string(), cause }.into()
+    }
+
+    pub(crate) fn misfit(reason: impl Display) -> Self {
+        Self::Invalid(format!("the result of a block does not fit the job: {reason}"))
     }
 }

@@ -1,15 +1,18 @@
 //! What defines a job. Each job is one module that implements these traits.
 
+use std::hash::Hasher;
 use std::{fmt::Debug, ops::ControlFlow, path::Path, sync::Arc};
 
-use ndarray::{Array2, ArrayD, ArrayRefD};
+use ndarray::ArrayD;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use serde_json::{Value, json};
-use sparseis_io::{Block, FilledTrace, Output, Outputs, Place, Survey, SurveyOptions, Task};
+use serde_json::json;
+use sparseis_io::{Block, FilledTrace, Outputs, Place, Survey, SurveyOptions, Task};
 
+use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::observer::Observer;
 use crate::report::Report;
+use crate::residual::Residual;
 
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 
@@ -25,11 +28,25 @@ impl Job {
     }
 }
 
+/// Its `Debug` text tells a resumed run whether the options are the same, so it shows them all.
 pub(crate) trait Definition: Debug + Send + Sync {
     fn name(&self) -> &'static str;
 
     /// Adds its own options to those of the survey, and says how results are written.
     fn arrange(&self, options: &mut SurveyOptions) -> Task;
+
+    /// The files that it reads beside the input.
+    fn side_inputs(&self) -> Vec<&Path> {
+        Vec::new()
+    }
+
+    /// Feeds in any array of its options, of which `Debug` shows only a part.
+    fn hash_arrays(&self, _hasher: &mut dyn Hasher) {}
+
+    /// Where a second array of each block goes, if it makes one.
+    fn residual(&self) -> Option<&Residual> {
+        None
+    }
 
     /// A number for each trace of the file, if it needs one in [`Block::values`].
     fn trace_values(&self, _survey: &Survey, _warnings: &mut Vec<String>) -> Result<Vec<f64>> {
@@ -39,51 +56,50 @@ pub(crate) trait Definition: Debug + Send + Sync {
     /// Claims and checks its further files before any work is done.
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>>;
 
-    /// The traces from all over the survey that [`Definition::prepare`] needs, if it needs any.
-    fn sample(&self, _survey: &Survey) -> Result<Option<Array2<f32>>> {
-        Ok(None)
+    /// The most samples in [`Basis::sample`], if it needs that.
+    fn sample_size(&self) -> Option<usize> {
+        None
     }
 
     /// Settles what all blocks share.
-    fn prepare(&self, sample: Option<Sample>, observer: &dyn Observer) -> Result<Box<dyn Work>>;
+    fn prepare(&self, basis: &Basis, observer: &dyn Observer) -> Result<Box<dyn Work>>;
 }
-
-/// Traces from all over a survey, and their interval.
-pub(crate) type Sample<'a> = (&'a ArrayRefD<f32>, Option<f64>);
 
 /// A run whose survey is known and whose work has not begun.
 pub(crate) struct Opening<'a> {
     pub(crate) survey: &'a Survey,
     pub(crate) names: &'a mut Outputs,
-    /// The file, or else memory, for each array of a block. The first is there, for the result.
-    pub(crate) outputs: Vec<Option<Output>>,
+    pub(crate) basis: Basis,
     pub(crate) warnings: Vec<String>,
 }
 
-impl Opening<'_> {
-    /// Passes on what had to be assumed in reading a side input.
-    pub(crate) fn warn_of(&mut self, path: &Path, warnings: &[String]) {
-        let named = |warning| format!("{}: {warning}", path.display());
-        self.warnings.extend(warnings.iter().map(named));
-    }
+/// Passes on what had to be assumed in reading a side input.
+pub(crate) fn warn_of(warnings: &mut Vec<String>, path: &Path, assumed: &[String]) {
+    warnings.extend(assumed.iter().map(|warning| format!("{}: {warning}", path.display())));
 }
 
 /// The half of a job that computes blocks, in any order and in any process.
 pub(crate) trait Work: Debug + Send + Sync {
     fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult>;
+
+    /// What it has settled for all blocks, if its [`Tally`] needs that.
+    fn settled(&self) -> Message {
+        Message::new(())
+    }
 }
 
-/// The half of a job that sees the results in order, as they are written.
+/// The half of a job that sees the notes of the blocks in order.
 pub(crate) trait Tally: Debug + Send {
-    /// Takes a block's result, and what each of its cells stands for.
-    fn take(&mut self, result: &BlockResult, places: &[Place]) -> Result<()>;
+    /// Takes a block's details, and what each of its cells stands for.
+    fn take(&mut self, details: &Message, places: &[Place]) -> Result<()>;
 
+    /// Takes each filled trace of a gather, after the gather's last block.
     fn filled(&mut self, _trace: FilledTrace) -> Result<(), sparseis_io::Error> {
         Ok(())
     }
 
     /// Adds its findings to the report, before any output takes its name.
-    fn conclude(&mut self, survey: &Survey, report: &mut Report) -> Result<()>;
+    fn conclude(&mut self, survey: &Survey, settled: &Message, report: &mut Report) -> Result<()>;
 
     /// Gives its own files their names, once the traces have theirs.
     fn publish(self: Box<Self>) -> Result<()> {
@@ -91,24 +107,37 @@ pub(crate) trait Tally: Debug + Send {
     }
 }
 
-/// What a [`Worker`](crate::Worker) makes of one block.
-#[derive(Clone, Debug, Default)]
-pub struct BlockResult {
-    /// The result and any side output, in the block's shape; none if nothing in it is live.
-    pub arrays: Vec<ArrayD<f32>>,
-    /// All else.
-    pub notes: BlockNotes,
+/// From a job's [`Work`] to its [`Tally`], which may be in another process. It is JSON, so its numbers
+/// must be finite.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Message(String);
+
+impl Message {
+    pub(crate) fn new(content: impl Serialize) -> Self {
+        Self(json!(content).to_string())
+    }
+
+    pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_str(&self.0).map_err(Error::misfit)
+    }
 }
 
-/// What a job noted about a block, to be sent between processes as JSON.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct BlockNotes {
-    /// Its entry in [`Report::parts`].
-    pub(crate) part: Value,
+/// What a job makes of a block that has a live trace.
+#[derive(Debug)]
+pub(crate) struct BlockResult {
+    /// The result and any residual.
+    pub(crate) arrays: Vec<ArrayD<f32>>,
+    pub(crate) notes: Notes,
+}
+
+/// What a job noted about a block.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Notes {
+    /// Its entry in [`Report::parts`], as JSON.
+    pub(crate) part: Box<str>,
     /// The cells whose live traces were replaced whole.
     pub(crate) replaced: Vec<usize>,
-    /// From the job's [`Work`] to its [`Tally`].
-    details: Value,
+    pub(crate) details: Message,
 }
 
 impl BlockResult {
@@ -124,12 +153,8 @@ impl BlockResult {
             #[serde(flatten)]
             report: R,
         }
-        let (part, details) = (json!(Part { name, report }), json!(details));
-        Self { arrays, notes: BlockNotes { part, replaced: Vec::new(), details } }
-    }
-
-    pub(crate) fn details<T: DeserializeOwned>(&self) -> Result<T> {
-        T::deserialize(&self.notes.details).map_err(|error| Error::Foreign(error.to_string()))
+        let part = json!(Part { name, report }).to_string().into();
+        Self { arrays, notes: Notes { part, replaced: Vec::new(), details: Message::new(details) } }
     }
 }
 
@@ -143,5 +168,5 @@ pub(crate) fn in_gathers(count: usize, all: usize, what: &str) -> Option<String>
 
 /// The place of a cell that a block's details name.
 pub(crate) fn place_of(cell: usize, places: &[Place]) -> Result<Place> {
-    places.get(cell).copied().ok_or_else(|| Error::Foreign(format!("it has no cell {cell}")))
+    places.get(cell).copied().ok_or_else(|| Error::misfit(format!("it has no cell {cell}")))
 }

@@ -1,20 +1,26 @@
 //! A known wavelet, from its file to the data's sample interval.
 
-use std::{num::NonZeroUsize, path::PathBuf, sync::OnceLock};
+use std::{fmt, num::NonZeroUsize, path::PathBuf, sync::OnceLock};
 
 use sparseis_deconv::Wavelet;
 use sparseis_io::Series;
 
 use crate::error::{Error, Result};
-use crate::job::Opening;
+use crate::job::{Opening, warn_of};
 use crate::observer::Observer;
 
-#[derive(Debug)]
 pub(crate) struct KnownWavelet {
     path: PathBuf,
     origin: Option<NonZeroUsize>,
     /// The file may be a pipe, so it is read only once.
     series: OnceLock<Series>,
+}
+
+/// The same before and after the file is read.
+impl fmt::Debug for KnownWavelet {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("KnownWavelet").field(&self.path).field(&self.origin).finish()
+    }
 }
 
 impl KnownWavelet {
@@ -25,7 +31,7 @@ impl KnownWavelet {
     /// Reads the file, and warns of what had to be assumed.
     pub(crate) fn check(&self, opening: &mut Opening) -> Result<()> {
         let series = self.series()?;
-        opening.warn_of(&self.path, &series.warnings);
+        warn_of(&mut opening.warnings, &self.path, &series.warnings);
         if series.dt.is_some() && opening.survey.reader().info().dt.is_none() {
             opening.warnings.push(format!(
                 "the data states no sample interval, and is taken to have that of {}; give --dt",

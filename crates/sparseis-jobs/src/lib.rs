@@ -1,7 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod array;
+mod basis;
 mod changes;
+#[doc(hidden)]
+pub mod cluster;
 mod deblend;
 mod deconvolve;
 mod demultiple;
@@ -16,8 +19,8 @@ mod regularize;
 mod report;
 mod residual;
 mod run;
+mod velocities;
 mod well;
-mod worker;
 
 pub use array::{ArrayOptions, run_array};
 pub use deblend::{Deblend, Times};
@@ -27,15 +30,12 @@ pub use denoise::Denoise;
 pub use error::Error;
 pub use impedance::{Background, Impedance};
 pub use interpolate::Interpolate;
-pub use job::{BlockNotes, BlockResult, Job};
+pub use job::Job;
 pub use ndarray;
 pub use observer::{Observer, Silent};
-pub use regularize::{
-    Binning, PatchPlan, Regularize, RegularizeRun, Regularized, Scattered, Views,
-};
+pub use regularize::{Binning, Regularize, RegularizeRun, Regularized, Scattered};
 pub use report::{
     ChangedTrace, Fills, Fit, Inverted, Multiples, Part, Removal, Report, Scaling, Separation, Tie,
-    TiePicture,
 };
 pub use residual::Residual;
 pub use run::Run;
@@ -43,4 +43,6 @@ pub use sparseis_deconv as deconv;
 pub use sparseis_io as io;
 pub use sparseis_reconstruct as reconstruct;
 pub use well::{Well, WellPlace};
-pub use worker::Worker;
+// Internal: only the command uses these, for its pictures, and they may change in any release.
+#[doc(hidden)]
+pub use {regularize::Views, report::TiePicture};

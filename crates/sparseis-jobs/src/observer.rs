@@ -54,17 +54,12 @@ impl<'a> Share<'a> {
     pub(crate) fn new(observer: &'a dyn Observer, blocks: usize, total: &'a AtomicU64) -> Self {
         Self { observer, blocks, total, own: AtomicU64::new(0) }
     }
-}
 
-impl Observer for Share<'_> {
-    fn progress(&self, share: f64) -> ControlFlow<()> {
+    /// Takes the share of this block that is done, and says whether to go on.
+    pub(crate) fn tell(&self, share: f64) -> ControlFlow<()> {
         let now = (share * STEPS_PER_BLOCK) as u64;
         let gain = now.saturating_sub(self.own.fetch_max(now, Ordering::Relaxed));
         let sum = gain + self.total.fetch_add(gain, Ordering::Relaxed);
         self.observer.progress(sum as f64 / STEPS_PER_BLOCK / self.blocks as f64)
-    }
-
-    fn block(&self, block: &Block, result: &ArrayD<f32>) {
-        self.observer.block(block, result);
     }
 }

@@ -55,13 +55,9 @@ pub struct Report {
 /// A gather or tile: its `name`, and the report of the method. A survey may have very many, so it is
 /// kept as compact text.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Part(String);
+pub struct Part(pub(crate) Box<str>);
 
 impl Part {
-    pub(crate) fn new(object: &Value) -> Self {
-        Self(object.to_string())
-    }
-
     /// Its fields, as a JSON object.
     pub fn to_value(&self) -> Value {
         serde_json::from_str(&self.0).expect("it was written as JSON")
@@ -242,6 +238,9 @@ pub struct Tie {
     /// The first and the last time that were compared.
     pub window_seconds: [f64; 2],
     /// What a picture of the tie shows.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     #[serde(skip)]
     pub picture: TiePicture,
 }

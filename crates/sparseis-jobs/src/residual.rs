@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use ndarray::ArrayD;
-use sparseis_io::Block;
+use sparseis_io::{Block, Output, Outputs};
 
-use crate::error::Result;
-use crate::job::Opening;
+use crate::error::{Error, Result};
 
 /// Where a job puts what it removed. Missing and killed traces are zero there.
 #[derive(Clone, Debug)]
@@ -18,18 +17,21 @@ pub enum Residual {
     Array,
 }
 
-/// Adds the residual to the outputs, if one is asked for.
-pub(crate) fn claim(residual: Option<&Residual>, opening: &mut Opening) -> Result<()> {
-    opening.outputs.extend(match residual {
-        Some(Residual::File(path)) => {
-            let mut output = opening.names.traces(path)?;
-            output.byte_order = opening.outputs[0].as_ref().and_then(|first| first.byte_order);
-            Some(Some(output))
+/// The file, or else memory, for the residual of this `result`.
+pub(crate) fn claim(
+    residual: &Residual,
+    result: Option<&Output>,
+    names: &mut Outputs,
+) -> Result<Option<Output>> {
+    match (residual, result) {
+        (Residual::File(path), Some(result)) => {
+            let mut output = names.traces(path)?;
+            output.byte_order = result.byte_order;
+            Ok(Some(output))
         }
-        Some(Residual::Array) => Some(None),
-        None => None,
-    });
-    Ok(())
+        (Residual::Array, None) => Ok(None),
+        _ => Err(Error::Invalid("result and residual must both be files or arrays".into())),
+    }
 }
 
 /// The arrays of a block: its `result`, and the residual if one is asked for.

@@ -1,28 +1,28 @@
 //! One job on one survey.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use ndarray::{Array2, ArrayD};
-use sparseis_io::{Assembler, Output, Outputs, Reader, Survey, SurveyOptions};
+use ndarray::ArrayD;
+use sparseis_io::{Block, Outcome, Output, Outputs, Reader, Survey, SurveyOptions, Task};
 
-use crate::changes;
+use crate::basis::{Basis, Files};
 use crate::error::{Error, Result};
-use crate::job::{BlockResult, Job, Opening, Tally};
+use crate::job::{BlockResult, Job, Message, Notes, Opening, Tally, Work};
 use crate::observer::{Observer, Share, tell};
 use crate::report::{Part, Report};
-use crate::worker::Worker;
+use crate::{changes, residual};
 
 /// A job whose survey is arranged and whose outputs are checked. No output appears unless it ends
 /// well.
 #[derive(Debug)]
 pub struct Run {
     job: Job,
-    survey: Arc<Survey>,
     /// The file, or else memory, for each array of a block.
     outputs: Vec<Option<Output>>,
-    tally: Box<dyn Tally>,
-    warnings: Vec<String>,
+    basis: Basis,
+    ledger: Ledger,
 }
 
 impl Run {
@@ -51,31 +51,16 @@ impl Run {
         names: &mut Outputs,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let mut options = arrangement.clone();
-        (options.upsample, options.neighbours, options.remove_bias) = (1, 0, true);
-        let task = job.0.arrange(&mut options);
-        let mut survey = Survey::new(reader, task, &options)?;
-        let (outputs, mut warnings) = (vec![output], survey.warnings().to_vec());
-        survey.set_values(job.0.trace_values(&survey, &mut warnings)?)?;
-        let mut opening = Opening { survey: &survey, names, outputs, warnings };
-        let tally = job.0.open(&mut opening)?;
-        let Opening { outputs, warnings, .. } = opening;
-        names.check()?;
-        warnings.iter().for_each(|warning| observer.warn(warning));
-        Ok(Self { job: job.clone(), survey: Arc::new(survey), outputs, tally, warnings })
+        let outputs = job.claim(output, names)?;
+        let (survey, warnings) = job.scan(reader, arrangement)?;
+        let (ledger, basis) = Ledger::open(job, Arc::new(survey), warnings, names, Files(None))?;
+        ledger.report.warnings.iter().for_each(|warning| observer.warn(warning));
+        Ok(Self { job: job.clone(), outputs, basis, ledger })
     }
 
-    /// The survey, which has the plan of each block.
+    /// The survey, which has the geometry and the blocks.
     pub fn survey(&self) -> &Arc<Survey> {
-        &self.survey
-    }
-
-    /// The traces that [`Worker::new`] needs, if it needs any.
-    ///
-    /// # Errors
-    /// If they cannot be read, or none is live.
-    pub fn sample(&self) -> Result<Option<Array2<f32>>> {
-        self.job.0.sample(&self.survey)
+        &self.ledger.survey
     }
 
     /// Computes the blocks on the current rayon pool, and writes the outputs. Their bytes do not
@@ -87,87 +72,146 @@ impl Run {
         Ok(self.compute(observer)?.1)
     }
 
-    /// Writes the outputs from the result of each block in turn, wherever it was computed.
-    ///
-    /// # Errors
-    /// The first among the results; if they do not fit the blocks; or if writing fails.
-    pub fn assemble<E: From<Error>>(
-        self,
-        results: impl IntoIterator<Item = Result<BlockResult, E>>,
-        observer: &dyn Observer,
-    ) -> Result<Report, E> {
-        let survey = Arc::clone(&self.survey);
-        let mut writing = self.start_writing(&survey)?;
-        for result in results {
-            writing.push(result?)?;
-        }
-        Ok(writing.finish(observer)?.1)
-    }
-
     /// [`Run::complete`], which also gives the outputs that are in memory.
     pub(crate) fn compute(self, observer: &dyn Observer) -> Result<(Vec<ArrayD<f32>>, Report)> {
-        let (job, survey) = (self.job.clone(), Arc::clone(&self.survey));
-        let sample = self.sample()?.map(Array2::into_dyn);
-        let mut writing = self.start_writing(&survey)?;
-        let worker = Worker::new(&job, sample.as_deref(), survey.reader().info().dt, observer)?;
-        let (blocks, total) = (survey.blocks(), AtomicU64::new(0));
-        let work = |block| {
-            let share = Share::new(observer, blocks, &total);
-            worker.run(block, &share).map_err(|error| match error {
-                Error::Within { cause, .. } if blocks == 1 => *cause,
-                named => named,
-            })
+        let Self { job, outputs, basis, mut ledger } = self;
+        let survey = Arc::clone(&ledger.survey);
+        let basis = job.with_sample(basis, &survey)?;
+        let files: Vec<Output> = outputs.iter().flatten().cloned().collect();
+        let mut assembler = match files.len() {
+            0 => survey.assembler_in_memory(outputs.len())?,
+            _ => survey.assembler(&files)?,
         };
-        survey.stream(work, |result| writing.push(result))?;
-        writing.finish(observer)
-    }
-
-    fn start_writing(self, survey: &Survey) -> Result<Writing<'_>> {
-        let files: Vec<Output> = self.outputs.iter().flatten().cloned().collect();
-        let assembler = match files.len() {
-            0 => survey.assembler_in_memory(self.outputs.len())?,
-            all if all == self.outputs.len() => survey.assembler(&files)?,
-            _ => {
-                return Err(Error::Invalid(
-                    "result and residual must both be files or arrays".into(),
-                ));
-            }
-        };
-        let report = Report { warnings: self.warnings, ..Report::default() };
-        Ok(Writing { survey, assembler, tally: self.tally, next_block: 0, report })
+        let work = job.0.prepare(&basis, observer)?;
+        drop(basis);
+        compute(&*work, &survey, 0..survey.blocks(), observer, &mut |result| {
+            let (arrays, mut notes) = result.map(|own| (own.arrays, own.notes)).unzip();
+            let replaced = notes.as_mut().map(|notes| std::mem::take(&mut notes.replaced));
+            ledger.take(notes)?;
+            let (arrays, replaced) = (arrays.unwrap_or_default(), replaced.unwrap_or_default());
+            Ok(assembler.push_with(arrays, &replaced, &mut |trace| ledger.tally.filled(trace))?)
+        })?;
+        ledger.close(&work.settled(), observer, || Ok(assembler.finish_with_arrays()?))
     }
 }
 
-/// The outputs and the report, which grow block by block.
-struct Writing<'a> {
-    survey: &'a Survey,
-    assembler: Assembler<'a>,
-    tally: Box<dyn Tally>,
+impl Job {
+    /// Protects its side inputs, and gives the file, or else memory, for each array of a block.
+    pub(crate) fn claim(
+        &self,
+        output: Option<Output>,
+        names: &mut Outputs,
+    ) -> Result<Vec<Option<Output>>> {
+        self.0.side_inputs().into_iter().try_for_each(|input| names.protect(input).check())?;
+        let second = self.0.residual().map(|own| residual::claim(own, output.as_ref(), names));
+        Ok([output].into_iter().chain(second.transpose()?).collect())
+    }
+
+    pub(crate) fn arranged(&self, arrangement: &SurveyOptions) -> (Task, SurveyOptions) {
+        let mut options = arrangement.clone();
+        (options.upsample, options.neighbours, options.remove_bias) = (1, 0, true);
+        (self.0.arrange(&mut options), options)
+    }
+
+    /// Its survey of a file, and the warnings so far.
+    pub(crate) fn scan(
+        &self,
+        reader: Reader,
+        arrangement: &SurveyOptions,
+    ) -> Result<(Survey, Vec<String>)> {
+        let (task, options) = self.arranged(arrangement);
+        let mut survey = Survey::new(reader, task, &options)?;
+        let mut warnings = survey.warnings().to_vec();
+        survey.set_values(self.0.trace_values(&survey, &mut warnings)?)?;
+        Ok((survey, warnings))
+    }
+
+    pub(crate) fn with_sample(&self, mut basis: Basis, survey: &Survey) -> Result<Basis> {
+        if let Some(samples) = self.0.sample_size() {
+            basis.set_sample(&survey.sample(samples)?);
+        }
+        Ok(basis)
+    }
+}
+
+/// Computes `blocks` on the current rayon pool, and gives their results to `take` in order. A block
+/// with nothing live has none.
+pub(crate) fn compute(
+    work: &dyn Work,
+    survey: &Survey,
+    blocks: Range<usize>,
+    observer: &dyn Observer,
+    take: &mut (dyn FnMut(Option<BlockResult>) -> Result<()> + Send),
+) -> Result<()> {
+    let (count, total) = (blocks.len(), AtomicU64::new(0));
+    let run = |index| {
+        let Some(mut block) = Some(survey.block(index)?).filter(Block::has_live_trace) else {
+            return Ok(None);
+        };
+        let share = Share::new(observer, count, &total);
+        let named = |error: Error, name: &str| match survey.blocks() {
+            1 => error,
+            _ => error.within(name),
+        };
+        let result = work.run(&mut block, &|done| share.tell(done));
+        let result = result.map_err(|error| named(error, &block.name))?;
+        observer.block(&block, &result.arrays[0]);
+        Ok(Some(result))
+    };
+    survey.rounds().run(blocks, &run, take)
+}
+
+/// The report and the job's own files, which grow block by block.
+#[derive(Debug)]
+pub(crate) struct Ledger {
+    survey: Arc<Survey>,
+    pub(crate) tally: Box<dyn Tally>,
     next_block: usize,
     report: Report,
 }
 
-impl Writing<'_> {
-    fn push(&mut self, result: BlockResult) -> Result<()> {
-        let is_live = !result.arrays.is_empty();
-        if is_live {
-            self.tally.take(&result, &self.survey.places(self.next_block)?)?;
-        }
-        self.next_block += 1;
-        let BlockResult { arrays, notes } = result;
-        self.report.parts.extend(is_live.then(|| Part::new(&notes.part)));
-        Ok(self.assembler.push_with(arrays, &notes.replaced, &mut |t| self.tally.filled(t))?)
+impl Ledger {
+    /// Checks the job against its survey. It also gives the basis, as yet without a sample.
+    pub(crate) fn open(
+        job: &Job,
+        survey: Arc<Survey>,
+        warnings: Vec<String>,
+        names: &mut Outputs,
+        files: Files,
+    ) -> Result<(Self, Basis)> {
+        let basis = Basis::new(survey.reader().info().dt, files);
+        let mut opening = Opening { survey: &survey, names, basis, warnings };
+        let tally = job.0.open(&mut opening)?;
+        let Opening { basis, warnings, .. } = opening;
+        let report = Report { warnings, ..Report::default() };
+        Ok((Self { survey, tally, next_block: 0, report }, basis))
     }
 
-    fn finish(self, observer: &dyn Observer) -> Result<(Vec<ArrayD<f32>>, Report)> {
-        let Self { survey, assembler, mut tally, mut report, .. } = self;
+    /// Takes the notes of the next block, if anything in it was live.
+    pub(crate) fn take(&mut self, notes: Option<Notes>) -> Result<()> {
+        if let Some(Notes { part, details, .. }) = notes {
+            self.tally.take(&details, &self.survey.places(self.next_block)?)?;
+            self.report.parts.push(Part(part));
+        }
+        self.next_block += 1;
+        Ok(())
+    }
+
+    /// Makes the report. Unless that fails, `publish` gives the outputs of traces their names.
+    pub(crate) fn close<T>(
+        self,
+        settled: &Message,
+        observer: &dyn Observer,
+        publish: impl FnOnce() -> Result<(T, Outcome)>,
+    ) -> Result<(T, Report)> {
+        let Self { survey, mut tally, mut report, .. } = self;
         let told = report.warnings.len();
-        tally.conclude(survey, &mut report)?;
+        tally.conclude(&survey, settled, &mut report)?;
         let killed = survey.killed().iter().map(|&trace| (trace, "killed".into()));
-        changes::add(&mut report, survey, killed)?;
+        changes::add(&mut report, &survey, killed)?;
 
         tell(observer, 1.0)?;
-        let (arrays, outcome) = assembler.finish_with_arrays()?;
+        let (published, outcome) = publish()?;
         tally.publish()?;
         report.geometry = survey.geometry().clone();
         (report.traces, report.filled_traces) = (outcome.traces, outcome.filled);
@@ -175,6 +219,6 @@ impl Writing<'_> {
         report.warnings.extend(outcome.warnings);
         report.warnings[told..].iter().for_each(|warning| observer.warn(warning));
         report.warnings.splice(..0, survey.reader().warnings().iter().cloned());
-        Ok((arrays, report))
+        Ok((published, report))
     }
 }

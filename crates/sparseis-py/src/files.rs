@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
@@ -13,7 +12,7 @@ use crate::failure::Result;
 use crate::options::Keywords;
 use crate::pool::detached;
 
-pub(crate) fn open(path: &Path, overrides: &Bound<PyDict>) -> Result<Reader> {
+pub(crate) fn read_options(overrides: &Bound<PyDict>) -> Result<ReadOptions> {
     let keywords = Keywords::new(overrides)?;
     let mut options = ReadOptions::default();
     options.format = keywords.choice("format")?;
@@ -24,19 +23,12 @@ pub(crate) fn open(path: &Path, overrides: &Bound<PyDict>) -> Result<Reader> {
     options.dt = keywords.take("dt")?;
     options.keep_whole_traces = keywords.take("keep_whole_traces")?.unwrap_or_default();
     keywords.finish()?;
-    Ok(overrides.py().detach(|| Reader::open(path, &options))?)
+    Ok(options)
 }
 
-/// The file of a run's blocks. Opening it again would unpack or index it again.
-pub(crate) fn open_once<'a>(
-    opened: &'a OnceLock<Reader>,
-    path: &Path,
-    overrides: &Bound<PyDict>,
-) -> Result<&'a Reader> {
-    match opened.get() {
-        Some(reader) => Ok(reader),
-        None => open(path, overrides).map(|reader| opened.get_or_init(|| reader)),
-    }
+fn open(path: &Path, overrides: &Bound<PyDict>) -> Result<Reader> {
+    let options = read_options(overrides)?;
+    Ok(overrides.py().detach(|| Reader::open(path, &options))?)
 }
 
 /// Header keys or kill rules.

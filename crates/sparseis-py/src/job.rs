@@ -1,39 +1,34 @@
-//! The jobs, on an array or on one block of a file.
+//! The jobs from their keywords, and on an array.
 
 use std::path::PathBuf;
-use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sparseis_core::ndarray::ArrayD;
-use sparseis_io::{BlockPlan, KillRule, Reader};
+use sparseis_io::KillRule;
 use sparseis_jobs::{
-    ArrayOptions, Deblend, Deconvolve, Demultiple, Denoise, Interpolate, Residual, Times, Worker,
-    run_array,
+    ArrayOptions, Deblend, Deconvolve, Demultiple, Denoise, Interpolate, Residual, Times, run_array,
 };
 
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::options::Keywords;
-use crate::running::{interruptible, watched};
+use crate::running::watched;
 use crate::stacks;
 
-/// One array for each output, and all else as JSON.
-pub(crate) type Results<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
+/// One array for each output, and the report as JSON.
+type Results<'py> = (Vec<Bound<'py, PyArrayDyn<f32>>>, String);
 
 #[pyclass(frozen, module = "sparseis._native")]
 pub(crate) struct Job {
     pub(crate) job: sparseis_jobs::Job,
     pub(crate) threads: Option<usize>,
-    worker: OnceLock<Worker>,
-    reader: OnceLock<Reader>,
 }
 
 #[pymethods]
 impl Job {
     #[new]
-    fn new(name: &str, options: &Bound<PyDict>) -> Result<Self> {
+    pub(crate) fn new(name: &str, options: &Bound<PyDict>) -> Result<Self> {
         let keywords = Keywords::new(options)?;
         let job = match name {
             "interpolate" => interpolate(&keywords)?.into(),
@@ -50,10 +45,9 @@ impl Job {
         };
         let threads = keywords.take("threads")?;
         keywords.finish()?;
-        Ok(Self { job, threads, worker: OnceLock::new(), reader: OnceLock::new() })
+        Ok(Self { job, threads })
     }
 
-    /// Gives the results, and the report.
     fn run_array<'py>(
         &self,
         data: PyReadonlyArrayDyn<'py, f32>,
@@ -67,46 +61,9 @@ impl Job {
         let (arrays, report) = watched(data.py(), self.threads, progress, |observer| {
             Ok(run_array(&self.job, &view, &options, observer)?)
         })?;
-        Ok((to_python(data.py(), arrays), serde_json::to_string(&report)?))
+        let arrays = arrays.into_iter().map(|array| array.into_pyarray(data.py())).collect();
+        Ok((arrays, serde_json::to_string(&report)?))
     }
-
-    /// Makes ready for [`Job::run_plan`], from the survey's sample and its interval.
-    fn prepare(
-        &self,
-        py: Python,
-        sample: Option<PyReadonlyArrayDyn<f32>>,
-        dt: Option<f64>,
-    ) -> Result<()> {
-        let view = sample.as_ref().map(PyReadonlyArrayDyn::as_array);
-        let worker = interruptible(py, self.threads, |observer| {
-            Ok(Worker::new(&self.job, view.as_deref(), dt, observer)?)
-        })?;
-        self.worker.get_or_init(|| worker);
-        Ok(())
-    }
-
-    /// Reads one block of the run's file by its plan, and gives its results and notes.
-    fn run_plan<'py>(
-        &self,
-        path: PathBuf,
-        overrides: &Bound<'py, PyDict>,
-        plan: &str,
-    ) -> Result<Results<'py>> {
-        let worker = self.worker.get().ok_or(Failure::Value("the job is not prepared".into()))?;
-        let reader = files::open_once(&self.reader, &path, overrides)?;
-        let plan: BlockPlan = serde_json::from_str(plan)?;
-        let result = interruptible(overrides.py(), self.threads, |observer| {
-            Ok(worker.run(plan.read(reader)?, observer)?)
-        })?;
-        Ok((to_python(overrides.py(), result.arrays), serde_json::to_string(&result.notes)?))
-    }
-}
-
-pub(crate) fn to_python(
-    py: Python<'_>,
-    arrays: Vec<ArrayD<f32>>,
-) -> Vec<Bound<'_, PyArrayDyn<f32>>> {
-    arrays.into_iter().map(|array| array.into_pyarray(py)).collect()
 }
 
 fn kill(keywords: &Keywords) -> Result<Vec<KillRule>> {
@@ -189,5 +146,6 @@ fn deconvolve(keywords: &Keywords) -> Result<Deconvolve> {
     options.phase = phase.unwrap_or_default();
     job.q_reference = keywords.take("q_reference")?;
     job.window = keywords.take("window")?;
+    job.wavelet_out = keywords.take("wavelet_out")?;
     Ok(job)
 }

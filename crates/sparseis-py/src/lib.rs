@@ -2,6 +2,7 @@
 //! and documentation that users see.
 #![cfg(feature = "python")]
 
+mod cluster;
 mod combinations;
 mod constructors;
 mod failure;
@@ -27,13 +28,14 @@ mod task;
 mod _native {
     #[pymodule_export]
     use crate::{
+        cluster::{Client, Worker},
         files::{headers, info, read, write},
         job::Job,
         operators::Operator,
         prox::apply_map,
-        regularize::{Regularize, RegularizeRun},
+        regularize::Regularize,
         solvers::solve,
-        survey::Survey,
+        survey::Request,
         synth::{largest_gap, synthesize, wavelet},
     };
 

@@ -6,6 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 import segyio
+from distributed import Client, LocalCluster
 
 
 @pytest.fixture(scope="session")
@@ -14,6 +15,17 @@ def command():
         subprocess.run([os.environ.get("SPARSEIS", "sparseis"), *map(str, arguments)], check=True)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def client():
+    """Two worker processes on loopback, which all tests share."""
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
 
 
 @pytest.fixture(scope="session")

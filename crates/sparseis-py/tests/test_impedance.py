@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 
 import sparseis
 import sparseis.dask
@@ -43,14 +42,10 @@ def test_both_jobs_tie_a_well(well):
         sparseis.impedance(DATA, dt=DT, well=sparseis.Well(well.log))
 
 
-def test_a_cluster_writes_the_commands_bytes(tmp_path, command, well):
+def test_a_cluster_writes_the_commands_bytes(tmp_path, command, well, client):
     source, ours, theirs = (tmp_path / f"{name}.npy" for name in ("in", "ours", "theirs"))
     np.save(source, DATA)
     command("impedance", source, theirs, "--dt", DT, "--well", well.log, "--well-at", "cdp=5")
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        sparseis.dask.process(client, "impedance", source, ours, dt=DT, well=well)
+    report = sparseis.dask.process(client, "impedance", source, ours, dt=DT, well=well)
+    assert report["well"] == sparseis.impedance(DATA, dt=DT, well=well, full_output=True)[1]["well"]
     assert ours.read_bytes() == theirs.read_bytes()

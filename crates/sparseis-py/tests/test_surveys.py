@@ -1,13 +1,11 @@
 """Whole files, on this machine and on a real cluster of two worker processes on loopback."""
 
 import gzip
-import os
 from functools import partial
 
 import numpy as np
 import pytest
 import segyio
-from distributed import Client, LocalCluster, WorkerPlugin
 
 import sparseis
 import sparseis.dask
@@ -15,16 +13,6 @@ import sparseis.dask
 pytestmark = pytest.mark.filterwarnings("ignore:.*no live trace")
 KEYS = {"gather": "fldr", "axes": "tracf"}
 FLAGS = ["--gather", "fldr", "--axes", "tracf", "--quiet"]
-
-
-@pytest.fixture(scope="module")
-def client():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client
 
 
 @pytest.mark.parametrize("job", ["interpolate", "denoise", "deconvolve"])
@@ -45,17 +33,19 @@ def test_an_exception_from_progress_leaves_no_output(tmp_path, survey, client, l
             raise InterruptedError
 
     for process in (sparseis.process, partial(sparseis.dask.process, client)):
-        options = {"residual": tmp_path / "rest.su", "progress": stop, **KEYS}
+        options = {"wavelet": [-0.5, 1, -0.5], "wavelet_out": tmp_path / "w.txt", **KEYS}
         with pytest.raises(InterruptedError):
-            process("denoise", survey, tmp_path / "out.sgy", **options)
+            process("deconvolve", survey, tmp_path / "out.sgy", progress=stop, **options)
         assert not list(tmp_path.iterdir())
 
 
 def test_a_window_and_q_reach_the_workers(tmp_path, command, survey, client):
-    command("deconvolve", survey, tmp_path / "a.sgy", "--window", "0.1,0.6", "--q", 80, *FLAGS)
-    options = {"window": (0.1, 0.6), "q": 80, **KEYS}
+    flags = ["--window", "0.1,0.6", "--q", 80, "--wavelet-out", tmp_path / "a.txt"]
+    command("deconvolve", survey, tmp_path / "a.sgy", *flags, *FLAGS)
+    options = {"window": (0.1, 0.6), "q": 80, "wavelet_out": tmp_path / "b.txt", **KEYS}
     report = sparseis.dask.process(client, "deconvolve", survey, tmp_path / "b.sgy", **options)
-    assert (tmp_path / "a.sgy").read_bytes() == (tmp_path / "b.sgy").read_bytes()
+    for suffix in ("sgy", "txt"):
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
     assert report["settings"]["window"] == {"start": 25, "end": 151}
 
 
@@ -90,39 +80,6 @@ def test_separations_are_the_commands(tmp_path, command, client, job, source):
     sparseis.dask.process(client, job, source, tmp_path / "b.sgy", **options)
     for suffix in ("sgy", "su"):
         assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
-
-
-def test_a_worker_may_be_killed_mid_run(tmp_path, command, survey, client):
-    marker, target = tmp_path / "killed", tmp_path / "cluster.sgy"
-
-    class KillOnce(WorkerPlugin):
-        def transition(self, key, start, finish, **kwargs):
-            if (
-                finish == "executing"
-                and isinstance(key, tuple)
-                and key[1] == 12
-                and not marker.exists()
-            ):
-                marker.write_text(f"output exists: {target.exists()}")
-                os.kill(os.getpid(), 9)
-
-    client.register_plugin(KillOnce(), name="kill-once")
-    try:
-        sparseis.dask.process(client, "interpolate", survey, target, **KEYS)
-    finally:
-        client.unregister_worker_plugin("kill-once")
-    command("interpolate", survey, tmp_path / "command.sgy", *FLAGS)
-    assert marker.read_text() == "output exists: False"
-    assert target.read_bytes() == (tmp_path / "command.sgy").read_bytes()
-
-
-def test_a_task_that_keeps_failing_leaves_no_output(tmp_path, survey, client):
-    options = {"method": "pocs", "transform": "radon"}
-    with pytest.raises(ValueError, match="gather fldr 1"):
-        sparseis.dask.process(
-            client, "interpolate", survey, tmp_path / "out.sgy", **options, **KEYS
-        )
-    assert not list(tmp_path.iterdir())
 
 
 def test_gzip_in_and_little_endian_out_are_the_commands(tmp_path, command, survey, client):

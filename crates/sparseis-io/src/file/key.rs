@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::Range, str::FromStr};
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::SampleType::{self, I16, I32, U16};
 use crate::error::{Error, Result};
@@ -153,6 +153,12 @@ impl fmt::Display for Key {
             Some((name, _)) => f.pad(name),
             None => f.pad(&format!("{}:{}", self.byte, self.kind)),
         }
+    }
+}
+
+impl<'de> Deserialize<'de> for Key {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }
 

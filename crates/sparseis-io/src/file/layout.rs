@@ -1,6 +1,6 @@
 //! What a file holds and where, and the probe with which each format finds that out.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{
     ByteOrder, Format, Key, SampleType, TextEncoding, TraceHeader, header::HEADER_BYTES,
@@ -44,7 +44,7 @@ crate::setters::setters!(ReadOptions {
 });
 
 /// What a file holds.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FileInfo {
     /// The format.
@@ -135,7 +135,7 @@ impl FileInfo {
 }
 
 /// One reading of a file's structure.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Layout {
     pub(crate) info: FileInfo,
     /// Where the first trace starts.
@@ -152,14 +152,14 @@ pub(crate) struct Layout {
 }
 
 /// Where one trace is.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Span {
     pub(crate) start: u64,
     pub(crate) header_bytes: usize,
     pub(crate) samples: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Fault {
     /// The file ends after `found` of a trace's `expected` bytes.
     Cut {

@@ -21,9 +21,11 @@ mod sample;
 mod seg2;
 mod segy;
 mod segy_header;
+mod shelf;
 mod sink;
 mod staging;
 mod store;
+mod stretch;
 mod su;
 mod text;
 mod writer;
@@ -38,6 +40,8 @@ pub use outputs::Outputs;
 pub use pending::PendingFile;
 pub use reader::Reader;
 pub use sample::SampleType;
+pub use shelf::Shelf;
+pub use stretch::{Extent, Stretch};
 pub use writer::Writer;
 pub(crate) use {
     records::{Record, first_not_finite},

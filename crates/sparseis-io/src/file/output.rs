@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{ByteOrder, Format, PendingFile, Reader, SampleType};
+use super::{ByteOrder, Format, PendingFile, Reader, SampleType, Stretch};
 use crate::error::{Error, Result};
 
 /// A destination for traces. Nothing is created until something is written to it.
@@ -20,6 +20,7 @@ pub struct Output {
     pub byte_order: Option<ByteOrder>,
     /// `None` keeps the input's floats where the format has them, and otherwise writes `f32`.
     pub sample_type: Option<SampleType>,
+    pub(super) stretch: Option<Stretch>,
 }
 
 impl Output {
@@ -37,13 +38,22 @@ impl Output {
 
     /// A file of any name, or standard output, in the given format.
     pub fn new(path: Option<PathBuf>, format: Format) -> Self {
-        Self { path, format, overwrite: false, byte_order: None, sample_type: None }
+        Self { path, format, overwrite: false, byte_order: None, sample_type: None, stretch: None }
     }
 
     /// Sets whether an existing file may be replaced.
     #[must_use]
     pub fn with_overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
+    }
+
+    /// Writes only this stretch, into a file that another process will give its name.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_stretch(self, stretch: Stretch) -> Self {
+        Self { stretch: Some(stretch), ..self }
     }
 
     /// Refuses now what writing would refuse later.

@@ -24,6 +24,9 @@ impl Outputs {
     }
 
     /// Whether existing files may be replaced.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn overwrites(&self) -> bool {
         self.overwrite
     }
@@ -38,6 +41,9 @@ impl Outputs {
     ///
     /// # Errors
     /// If one would replace an input.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
         match self.taken.iter().find(|target| self.inputs.contains(target)) {
             Some(target) => Err(Error::SameFile(target.display().to_string())),

@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 
 /// As many links in a row as Linux follows.
 const MOST_LINKS: usize = 40;
+/// How a temporary name starts.
+const HIDDEN: &str = ".sparseis-";
 
 /// The temporary names in use in this process.
 static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -37,7 +39,7 @@ fn hidden<T>(
     make: impl FnMut(&Path) -> io::Result<T>,
 ) -> io::Result<(T, (TempPath, Listed))> {
     let mut names = names();
-    let named = Builder::new().prefix(".sparseis-").suffix(".part").make_in(folder, make)?;
+    let named = Builder::new().prefix(HIDDEN).suffix(".part").make_in(folder, make)?;
     let (made, path) = named.into_parts();
     names.push(path.to_path_buf());
     let listed = Listed(path.to_path_buf());
@@ -80,14 +82,34 @@ impl PendingFile {
                 .map(|(file, path)| (file, Some(path)))
                 .map_err(Error::io("create", &name))?,
         };
-        if let Ok(old) = fs::metadata(&target) {
-            inherit(&file, &old);
-        }
+        inherit(&file, &target);
         Ok(Self { file, temporary, target, name, overwrite })
+    }
+
+    /// [`PendingFile::create`] for a file that other processes write, under the name that this also
+    /// gives. It lies in `folder`, which is on the file system of `path` and serves only this file:
+    /// what an earlier one left there is removed.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn shared(path: &Path, overwrite: bool, folder: &Path) -> Result<(Self, PathBuf)> {
+        let (target, name) = (Self::target(path, overwrite)?, path.display().to_string());
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            if entry.file_name().to_string_lossy().starts_with(HIDDEN) {
+                drop(fs::remove_file(entry.path()));
+            }
+        }
+        let (file, temporary) =
+            hidden(folder, |path| File::create_new(path)).map_err(Error::io("create", &name))?;
+        let shared = temporary.0.to_path_buf();
+        Ok((Self { file, temporary: Some(temporary), target, name, overwrite }, shared))
     }
 
     /// Removes the hidden files of all that are pending in this process. It is for a program that is
     /// about to exit without dropping them, as after a signal.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn discard_all() {
         names().drain(..).for_each(|name| drop(fs::remove_file(name)));
     }
@@ -122,6 +144,8 @@ impl PendingFile {
     /// # Errors
     /// If the disk refuses, or the name has been taken meanwhile and `overwrite` was false.
     pub fn commit(self) -> Result<()> {
+        // A shared file could not do so earlier, or it might have locked its writers out.
+        inherit(&self.file, &self.target);
         let publish = || {
             self.file.sync_data()?;
             let (temporary, _listed) = match self.temporary {
@@ -154,8 +178,9 @@ impl Seek for PendingFile {
     }
 }
 
-/// Takes over who may use a file, as far as the user's rights and the file system allow.
-fn inherit(file: &File, old: &fs::Metadata) {
+/// Takes over who may use any file at `target`, as far as the user's rights and the file system allow.
+fn inherit(file: &File, target: &Path) {
+    let Ok(old) = fs::metadata(target) else { return };
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};

@@ -1,5 +1,7 @@
 //! The file headers of SEG-Y.
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     ByteOrder, FileInfo, Key,
     SampleType::{self, *},
@@ -46,7 +48,7 @@ const FORMAT_CODES: [(u8, SampleType); 13] = [
 ];
 
 /// What the binary header says of the order of the traces. Zero stands for "not stated".
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Ensembles {
     pub(crate) sorting: i16,
     /// The data traces in an ensemble.

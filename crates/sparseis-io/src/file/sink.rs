@@ -1,4 +1,4 @@
-//! Buffered writing by position, to a pending file or to standard output.
+//! Buffered writing by position, to a pending file, a stretch of one, or standard output.
 
 use std::{
     fs::File,
@@ -8,12 +8,14 @@ use std::{
 use super::{
     Output, PendingFile,
     store::{CHUNK_BYTES, write_at},
+    stretch::Draft,
 };
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
 enum Target {
     File(PendingFile),
+    Stretch(Draft),
     /// A pipe cannot seek: from the first write out of order on, the rest waits in a file.
     Pipe {
         sent: u64,
@@ -32,9 +34,12 @@ pub(super) struct Sink {
 
 impl Sink {
     pub(super) fn create(output: &Output) -> Result<Self> {
-        let target = match &output.path {
-            Some(path) => Target::File(PendingFile::create(path, output.overwrite)?),
-            None => Target::Pipe { sent: 0, waiting: None },
+        let target = match (&output.stretch, &output.path) {
+            (Some(stretch), _) => {
+                Target::Stretch(Draft::new(stretch).map_err(Error::io("write", &output.name()))?)
+            }
+            (None, Some(path)) => Target::File(PendingFile::create(path, output.overwrite)?),
+            (None, None) => Target::Pipe { sent: 0, waiting: None },
         };
         Ok(Self { name: output.name(), target, buffer: Vec::new(), position: 0 })
     }
@@ -54,6 +59,7 @@ impl Sink {
         let mut write = || match &mut self.target {
             _ if bytes.is_empty() => Ok(()),
             Target::File(file) => write_at(file, position, bytes),
+            Target::Stretch(draft) => draft.write_at(position, bytes),
             Target::Pipe { sent, waiting: None } if *sent == position => {
                 *sent += bytes.len() as u64;
                 io::stdout().lock().write_all(bytes)
@@ -73,6 +79,7 @@ impl Sink {
         self.flush()?;
         match self.target {
             Target::File(file) => file.commit(),
+            Target::Stretch(draft) => draft.finish().map_err(Error::io("write", &self.name)),
             Target::Pipe { sent, waiting } => {
                 let drain = || {
                     let mut stdout = io::stdout().lock();

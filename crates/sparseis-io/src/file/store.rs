@@ -23,6 +23,13 @@ impl Store {
         Ok(Self::File(file))
     }
 
+    pub(super) fn len(&self) -> io::Result<u64> {
+        match self {
+            Self::File(file) => Ok(file.metadata()?.len()),
+            Self::Memory(bytes) => Ok(bytes.len() as u64),
+        }
+    }
+
     pub(crate) fn read_at(&self, position: u64, out: &mut [u8]) -> io::Result<()> {
         match self {
             Self::File(file) => read_at(file, position, out),

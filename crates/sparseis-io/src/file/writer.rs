@@ -1,7 +1,9 @@
 //! Writing traces.
 
+use std::ops::Range;
+
 use super::{
-    ByteOrder, FileInfo, Format, Key, Output, Reader, SampleType, TraceHeader, npy,
+    ByteOrder, Extent, FileInfo, Format, Key, Output, Reader, SampleType, TraceHeader, npy,
     reader::check_interval,
     records::{bad_sample, first_not_finite},
     segy_header::{Ensembles, FILE_HEADER_BYTES, FileHeader},
@@ -37,6 +39,8 @@ pub struct Writer {
     origin: Format,
     /// Where the traces wait if each keeps the length that its header states.
     staging: Option<Staging>,
+    /// The traces that reach into the output's stretch: without one, all.
+    wanted: Range<usize>,
     written: usize,
     record: Vec<u8>,
 }
@@ -67,6 +71,9 @@ impl Writer {
     ///
     /// # Errors
     /// As for [`Writer::create`].
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn derived(
         output: &Output,
         shape: &[usize],
@@ -153,6 +160,10 @@ impl Writer {
         sink.write_at(0, front)?;
         let (start, record) = (front.len() as u64, vec![0; info.record_bytes()]);
         let (trailer, origin) = (Vec::new(), info.format);
+        let bytes = output.stretch.as_ref().map_or(0..u64::MAX, |own| own.bytes.clone());
+        let [from, to] = [bytes.start, bytes.end].map(|byte| byte.saturating_sub(start));
+        let slots = [from / record.len() as u64, to.div_ceil(record.len() as u64)];
+        let [first, end] = slots.map(|slot| slot.min(info.traces as u64) as usize);
         Ok(Self {
             sink,
             info,
@@ -161,6 +172,7 @@ impl Writer {
             stamp: true,
             origin,
             staging: None,
+            wanted: first..end,
             written: 0,
             record,
         })
@@ -171,12 +183,12 @@ impl Writer {
     /// # Errors
     /// If the trace does not fit the shape, a sample is not finite, or the disk refuses.
     pub fn write(&mut self, header: &TraceHeader, samples: &[f32]) -> Result<()> {
-        if samples.len() != self.info.samples || self.written == self.info.traces {
+        if samples.len() != self.info.samples || self.written == self.wanted.len() {
             let (trace, len, shape) = (self.written + 1, samples.len(), &self.info.shape);
             let reason = format!("trace {trace} of {len} samples is outside the shape {shape:?}");
             return Err(Error::invalid("trace", reason));
         }
-        self.put(self.written, header, Samples::Values(samples))
+        self.put(self.wanted.start + self.written, header, Samples::Values(samples))
     }
 
     /// Writes the trace at `position`. Each position is written once, in any order.
@@ -237,19 +249,37 @@ impl Writer {
         }
     }
 
-    pub(crate) fn format(&self) -> Format {
-        self.info.format
+    /// The traces that must be written: all, or those that reach into the output's stretch.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn wanted(&self) -> Range<usize> {
+        self.wanted.clone()
+    }
+
+    /// The size of the whole output.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn extent(&self) -> Extent {
+        let bytes = self.even_end() + self.trailer.len() as u64;
+        Extent { bytes, is_even: self.staging.is_none() }
+    }
+
+    /// Where the traces end if none is short.
+    fn even_end(&self) -> u64 {
+        self.start + self.info.traces as u64 * self.record.len() as u64
     }
 
     /// Hands every byte to the system, so that a full disk shows before any output takes its name.
     pub(crate) fn flush(&mut self) -> Result<()> {
-        if self.written != self.info.traces {
-            let reason = format!("{} of {} were written", self.written, self.info.traces);
+        if self.written != self.wanted.len() {
+            let reason = format!("{} of {} were written", self.written, self.wanted.len());
             return Err(Error::invalid("traces", reason));
         }
         let end = match self.staging.take() {
             Some(staging) => staging.drain(&mut self.sink, self.start)?,
-            None => self.start + self.written as u64 * self.record.len() as u64,
+            None => self.even_end(),
         };
         self.sink.write_at(end, &std::mem::take(&mut self.trailer))?;
         self.sink.flush()

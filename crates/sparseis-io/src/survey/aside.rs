@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::grid::{Grid, Shape};
 use crate::error::Result;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Aside {
     /// Ascending.
     pub(super) auxiliary: Vec<u32>,

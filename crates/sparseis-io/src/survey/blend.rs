@@ -7,6 +7,13 @@ use ndarray::ArrayD;
 use super::{grid::Grid, tiles::Tiling};
 use crate::file::Store;
 
+/// Adds one tile's part of a trace.
+pub(super) fn add_weighted(sums: &mut [f32], weight: f32, tapers: &[f32], values: &[f32]) {
+    for ((sum, value), taper) in sums.iter_mut().zip(values).zip(tapers) {
+        *sum += weight * taper * value;
+    }
+}
+
 #[derive(Debug)]
 pub(super) enum Blend {
     /// The gather was one block.
@@ -35,9 +42,7 @@ impl Blend {
         for ((cell, weight), trace) in grid.shape.cells_in(&ranges).zip(by_trace).zip(traces) {
             let position = 4 * (cell as u64 * samples as u64 + time.start as u64);
             store.read_at(position, bytemuck::cast_slice_mut(&mut sums))?;
-            for ((sum, value), taper) in sums.iter_mut().zip(trace).zip(&by_sample) {
-                *sum += weight * taper * value;
-            }
+            add_weighted(&mut sums, weight, &by_sample, trace);
             store.write_at(position, bytemuck::cast_slice(&sums))?;
         }
         Ok(())

@@ -37,8 +37,14 @@ pub struct Block {
     pub offsets: Vec<f64>,
     /// For each cell, what [`Survey::set_values`](crate::Survey::set_values) gave its trace, or NaN if
     /// that is not finite or it has no trace. It is empty if there are no such values.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub values: Vec<f64>,
     /// The header of the first trace that is not flagged dead; blank if there is none.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub header: TraceHeader,
     /// The index, in the whole trace, of the first sample.
     pub first_sample: usize,

@@ -99,7 +99,7 @@ impl Survey {
         let (reader, info, gridded) = (&self.reader, self.reader.info(), target.gridded);
         let (zeros, mut trace) = (vec![0.0; info.samples], vec![0.0; info.samples]);
         let mut put = |target: &mut Target, position: usize, record: crate::file::Record| {
-            let shown_dead = target.has_headers() || !record.header.is_dead();
+            let shown_dead = target.has_headers || !record.header.is_dead();
             if kept[record.trace] && shown_dead {
                 reader.decode(&record, &mut trace)?;
                 return target.put(position, record.header, Samples::Stored(record.bytes, info));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{
     SurveyOptions, Task,
@@ -25,7 +25,7 @@ const TRIAL_TRACES: usize = 100_000;
 const TRACES_PER_EQUAL_OFFSET: usize = 20;
 
 /// The keys that arrange a survey.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Geometry {
     /// The keys whose values name a gather; empty if the file is one gather. In a file of several

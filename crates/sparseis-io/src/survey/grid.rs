@@ -21,7 +21,7 @@ pub(super) fn trace_in(cell: u32) -> Option<usize> {
     (cell < ABSENT).then_some(cell as usize)
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Axis {
     /// `None` if the axis is only an order.
     pub(super) key: Option<Key>,
@@ -41,7 +41,7 @@ pub(super) struct Frame {
     pub(super) growth: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Grid {
     /// Such as `fldr 3`; empty if the file is one gather.
     pub(super) name: String,
@@ -172,7 +172,7 @@ pub(super) fn check_cells(cells: f64) -> Result<()> {
 }
 
 /// The lengths of the axes of an array whose last axis is fastest.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Shape(pub(super) Vec<usize>);
 
 impl Shape {

@@ -1,5 +1,7 @@
 //! Headers for the traces that a survey lacks.
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     angles,
     aside::Aside,
@@ -14,7 +16,7 @@ const SEQUENCES: [Key; 2] = [Key::TRACL, Key::TRACR];
 const SU_TRACES: Key = Key::at(205, SampleType::I32);
 
 /// Makes the headers of an output from those of the input.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Headers {
     /// Fields that change smoothly from trace to trace.
     smooth: Vec<Key>,

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::grid::{ABSENT, Axis, Grid};
 
 /// The offsets of midpoint gathers repeat after at most this many. A longer jump is another line.
@@ -12,7 +14,7 @@ const SAME_AXIS: f64 = 0.12;
 const SAME_CELL: f64 = 0.3;
 
 /// The gathers in the order of their keys.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Line {
     most_to_a_side: usize,
     /// Each gather's number, and its place in usual steps of the last key.

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     aside::Aside,
     grid::{Grid, OUTSIDE, trace_in},
@@ -143,7 +145,7 @@ fn cells_of_family<'a>(
 }
 
 /// The place of everything in an output whose gathers do not simply follow each other.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Positions {
     /// By gather and cell.
     pub(super) cells: Vec<Vec<u32>>,

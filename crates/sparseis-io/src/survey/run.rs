@@ -1,13 +1,9 @@
 //! Streaming a survey through a job.
 
 use ndarray::ArrayD;
-use rayon::prelude::*;
 
-use super::{Assembler, Block, Outcome, Survey, target::Target};
+use super::{Assembler, Block, Outcome, Rounds, Survey, target::Target};
 use crate::{Error, Output};
-
-/// Each thread takes blocks of about this many samples in all between two writes.
-const SAMPLES_PER_ROUND: usize = 1 << 22;
 
 impl Survey {
     /// Gives each block to `job`, in parallel on the current rayon pool, and writes the arrays that
@@ -54,6 +50,9 @@ impl Survey {
     ///
     /// # Errors
     /// If no trace is live.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn assembler_in_memory(&self, outputs: usize) -> Result<Assembler<'_>, Error> {
         Assembler::with_targets(self, (0..outputs).map(|_| Target::array(self)).collect())
     }
@@ -63,51 +62,20 @@ impl Survey {
         assembler: &mut Assembler,
         job: &Job<E>,
     ) -> Result<(), E> {
-        let work = |block: Block| if block.has_live_trace() { job(&block) } else { Ok(Vec::new()) };
-        self.stream(work, |arrays| Ok(assembler.push(arrays)?))
+        let work = |index| {
+            let block = self.block(index)?;
+            if block.has_live_trace() { job(&block) } else { Ok(Vec::new()) }
+        };
+        self.rounds().run(0..self.blocks(), &work, &mut |arrays| Ok(assembler.push(arrays)?))
     }
 
-    /// Gives every block to `work`, in parallel on the current rayon pool, and each of its results
-    /// to `take`, in the order of the blocks. Only a few results are held at a time.
+    /// The rounds that suit its largest block.
     ///
-    /// # Errors
-    /// That of the first block for which reading, `work` or `take` fails.
-    pub fn stream<T: Send, E: From<Error> + Send>(
-        &self,
-        work: impl Fn(Block) -> Result<T, E> + Sync,
-        mut take: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<(), E> {
-        let largest = self.tilings.iter().map(|(tiling, _)| tiling.ranges(0));
-        let largest =
-            largest.map(|(cells, time)| cells.iter().fold(time.len(), |n, r| n * r.len()));
-        let lanes = rayon::current_num_threads();
-        let per_lane = (SAMPLES_PER_ROUND / largest.max().unwrap_or(1)).clamp(1, 16);
-        let process = |index: usize| work(self.block(index)?);
-        let mut write = |results: Vec<Result<Vec<_>, E>>| -> Result<(), E> {
-            for lane in results {
-                lane?.into_iter().try_for_each(&mut take)?;
-            }
-            Ok(())
-        };
-        let mut finished = Vec::new();
-        for first in (0..self.blocks()).step_by(lanes * per_lane) {
-            let round: Vec<usize> = (first..self.blocks().min(first + lanes * per_lane)).collect();
-            // One task for each thread: with more, a thread that waits inside a job could start a
-            // further block, and memory would have no bound.
-            let compute = || -> Vec<Result<Vec<_>, E>> {
-                (round.par_chunks(round.len().div_ceil(lanes)))
-                    .map(|lane| lane.iter().map(|&index| process(index)).collect())
-                    .collect()
-            };
-            // Each round is written while the next is computed.
-            let written;
-            (written, finished) = rayon::join(|| write(finished), compute);
-            written?;
-            if finished.iter().any(Result::is_err) {
-                break;
-            }
-        }
-        write(finished)
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn rounds(&self) -> Rounds {
+        let largest = self.tilings.iter().filter_map(|&(_, first)| self.block_shape(first).ok());
+        Rounds::of(largest.map(|shape| shape.iter().product()).max().unwrap_or(1))
     }
 }
 

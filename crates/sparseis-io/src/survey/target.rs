@@ -9,6 +9,8 @@ use crate::{Format, Output, TraceHeader, Writer, error::Result, file::Samples};
 enum Destination {
     File(Box<Writer>),
     Array(ArrayD<f32>),
+    /// Another process writes it, but its traces bear on those of a later output.
+    Elsewhere,
 }
 
 /// An output: a list of traces, or an array with a place for every cell.
@@ -17,25 +19,44 @@ pub(super) struct Target {
     destination: Destination,
     /// Whether traces are placed by their cell.
     pub(super) gridded: bool,
+    /// Whether it has headers to flag a dead trace with.
+    pub(super) has_headers: bool,
 }
 
 impl Target {
     /// A file that holds `traces` traces, unless it is an NPY in the shape of the grid.
     pub(super) fn file(survey: &Survey, output: &Output, traces: usize) -> Result<Self> {
+        let destination = Destination::File(Box::new(Self::writer(survey, output, traces)?));
+        Ok(Self { destination, ..Self::elsewhere(survey, output) })
+    }
+
+    pub(super) fn writer(survey: &Survey, output: &Output, traces: usize) -> Result<Writer> {
         let grid = grid_shape(survey).filter(|_| output.format == Format::Npy);
-        let gridded = grid.is_some();
         let shape = grid.unwrap_or(vec![traces, survey.reader.info().samples]);
         let ensembles = survey.ensembles.filter(|_| traces > survey.reader.info().traces);
-        let writer = Writer::like(&survey.reader, output, &shape, ensembles)?;
-        Ok(Self { destination: Destination::File(Box::new(writer)), gridded })
+        Writer::like(&survey.reader, output, &shape, ensembles)
+    }
+
+    pub(super) fn elsewhere(survey: &Survey, output: &Output) -> Self {
+        let has_headers = output.format != Format::Npy;
+        let gridded = !has_headers && grid_shape(survey).is_some();
+        Self { destination: Destination::Elsewhere, gridded, has_headers }
     }
 
     pub(super) fn array(survey: &Survey) -> Self {
         let grid = grid_shape(survey);
         let gridded = grid.is_some();
-        let info = survey.reader.info();
-        let shape = grid.unwrap_or(vec![info.traces + survey.created, info.samples]);
-        Self { destination: Destination::Array(ArrayD::zeros(shape)), gridded }
+        let shape = grid.unwrap_or(vec![survey.traces_out(), survey.reader.info().samples]);
+        Self { destination: Destination::Array(ArrayD::zeros(shape)), gridded, has_headers: false }
+    }
+
+    /// Whether the trace at this position is written here.
+    pub(super) fn wants(&self, position: usize) -> bool {
+        match &self.destination {
+            Destination::File(writer) => writer.wanted().contains(&position),
+            Destination::Array(_) => true,
+            Destination::Elsewhere => false,
+        }
     }
 
     pub(super) fn put(
@@ -45,7 +66,10 @@ impl Target {
         samples: Samples,
     ) -> Result<()> {
         match &mut self.destination {
-            Destination::File(writer) => return writer.put(position, header, samples),
+            Destination::File(writer) if writer.wanted().contains(&position) => {
+                return writer.put(position, header, samples);
+            }
+            Destination::File(_) | Destination::Elsewhere => {}
             Destination::Array(array) => {
                 let len = array.shape()[array.ndim() - 1];
                 let out =
@@ -61,15 +85,10 @@ impl Target {
         Ok(())
     }
 
-    /// Whether the output has headers to flag a dead trace with.
-    pub(super) fn has_headers(&self) -> bool {
-        matches!(&self.destination, Destination::File(writer) if writer.format() != Format::Npy)
-    }
-
     pub(super) fn flush(&mut self) -> Result<()> {
         match &mut self.destination {
             Destination::File(writer) => writer.flush(),
-            Destination::Array(_) => Ok(()),
+            _ => Ok(()),
         }
     }
 
@@ -77,6 +96,7 @@ impl Target {
         match self.destination {
             Destination::File(writer) => writer.finish().map(|()| None),
             Destination::Array(array) => Ok(Some(array)),
+            Destination::Elsewhere => Ok(None),
         }
     }
 }

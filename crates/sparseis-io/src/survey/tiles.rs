@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::grid::Shape;
 
 /// The tiles along one axis.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Cuts {
     len: usize,
     count: usize,
@@ -25,7 +27,7 @@ impl Cuts {
     }
 
     /// Squared sines, which rise where the neighbour's fall.
-    fn weights(&self, tile: usize) -> Vec<f32> {
+    fn weight(&self, tile: usize, at: usize) -> f32 {
         let len = self.range(tile).len();
         let ramp = |from_edge: usize, has_neighbour: bool| match has_neighbour
             && from_edge < self.overlap
@@ -35,12 +37,16 @@ impl Cuts {
                 .powi(2),
             false => 1.0,
         };
-        (0..len).map(|at| ramp(at, tile > 0) * ramp(len - 1 - at, tile + 1 < self.count)).collect()
+        ramp(at, tile > 0) * ramp(len - 1 - at, tile + 1 < self.count)
+    }
+
+    fn weights(&self, tile: usize) -> Vec<f32> {
+        (0..self.range(tile).len()).map(|at| self.weight(tile, at)).collect()
     }
 }
 
 /// The tiles of one gather, along its spatial axes and then time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Tiling {
     cuts: Vec<Cuts>,
     counts: Shape,
@@ -85,6 +91,34 @@ impl Tiling {
             all.iter().flat_map(|a| axis.iter().map(move |b| a * b)).collect()
         };
         (weights.iter().fold(vec![1.0], outer), time)
+    }
+
+    /// For each cut of the time axis, its first sample and the weight of each. Time runs fastest in
+    /// the numbers of the tiles.
+    pub(super) fn tapers(&self) -> Vec<(usize, Vec<f32>)> {
+        let time = self.cuts.last().expect("the time axis");
+        (0..time.count).map(|cut| (time.range(cut).start, time.weights(cut))).collect()
+    }
+
+    /// The tiles that have a cell of the gather's `shape`, rising, with its row and its weight there.
+    pub(super) fn covering(&self, shape: &Shape, cell: usize) -> Vec<(usize, usize, f32)> {
+        let (time, spatial) = self.cuts.split_last().expect("the time axis");
+        let mut found = vec![(0, 0, 1.0)];
+        for (axis, cuts) in spatial.iter().enumerate() {
+            let at = shape.index(cell, axis);
+            let refine = |(tile, row, weight): (usize, usize, f32)| {
+                (0..cuts.count).filter(move |&cut| cuts.range(cut).contains(&at)).map(move |cut| {
+                    let (range, tile) = (cuts.range(cut), tile * cuts.count + cut);
+                    let at = at - range.start;
+                    (tile, row * range.len() + at, weight * cuts.weight(cut, at))
+                })
+            };
+            found = found.into_iter().flat_map(refine).collect();
+        }
+        let in_time = |(tile, row, weight)| {
+            (0..time.count).map(move |cut| (tile * time.count + cut, row, weight))
+        };
+        found.into_iter().flat_map(in_time).collect()
     }
 
     fn along_axes<T>(&self, tile: usize, of: fn(&Cuts, usize) -> T) -> Vec<T> {

@@ -12,6 +12,7 @@ mod series;
 mod shared;
 mod standard;
 mod streaming;
+mod stretches;
 mod support;
 mod tables;
 mod wells;

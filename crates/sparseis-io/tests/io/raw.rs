@@ -4,6 +4,8 @@ use std::fs;
 
 use sparseis_io::{ndarray::ArrayD, *};
 
+use crate::stretches::{Answers, assert_same};
+
 /// A big-endian trace of floats.
 #[derive(Clone)]
 pub(crate) struct Trace {
@@ -107,9 +109,14 @@ pub(crate) fn written(format: Format, order: Option<ByteOrder>, write: &dyn Fn(O
     fs::read(folder.path().join("out")).unwrap()
 }
 
-/// The output, in the input's format, of a job that answers `answer` to each block.
+/// The output, in the input's format, of a job that answers `answer` to each block. A cluster must
+/// write the same.
 pub(crate) fn run(survey: &Survey, answer: &(dyn Fn(&Block) -> ArrayD<f32> + Sync)) -> Vec<u8> {
     let job = |block: &Block| Ok::<_, Error>(vec![answer(block)]);
+    let blocks = (0..survey.blocks()).map(|index| survey.block(index).unwrap());
+    let answers =
+        blocks.map(|own| (Vec::from_iter(own.has_live_trace().then(|| answer(&own))), vec![]));
+    assert_same(survey, &[survey.reader().info().format], Answers(answers.collect()), 5);
     written(survey.reader().info().format, None, &|out| drop(survey.run(&[out], job).unwrap()))
 }
 

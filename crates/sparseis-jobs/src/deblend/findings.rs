@@ -5,7 +5,7 @@ use sparseis_io::{Place, Survey};
 use sparseis_reconstruct::DeblendReport;
 
 use crate::error::Result;
-use crate::job::{BlockResult, Tally, in_gathers};
+use crate::job::{Message, Tally, in_gathers};
 use crate::report::{Report, Separation};
 
 /// Times that are a tenth of a period out agree less than this.
@@ -41,8 +41,8 @@ pub(super) struct Findings {
 }
 
 impl Tally for Findings {
-    fn take(&mut self, result: &BlockResult, _: &[Place]) -> Result<()> {
-        let Details { figures, separated, dithered } = result.details()?;
+    fn take(&mut self, details: &Message, _: &[Place]) -> Result<()> {
+        let Details { figures, separated, dithered } = details.read()?;
         self.sums.iter_mut().zip(figures).for_each(|(sum, figure)| *sum += figure);
         self.gathers += 1;
         self.separated += usize::from(separated);
@@ -51,7 +51,7 @@ impl Tally for Findings {
         Ok(())
     }
 
-    fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
+    fn conclude(&mut self, _: &Survey, _: &Message, report: &mut Report) -> Result<()> {
         let warnings = [
             (
                 self.undithered,

@@ -3,15 +3,16 @@
 mod findings;
 mod times;
 
-use std::sync::Arc;
+use std::{path::Path, sync::Arc};
 
 use sparseis_io::{Block, Key, Survey, SurveyOptions, Task};
 use sparseis_reconstruct::{DeblendOptions, deblend_with_progress};
 
 use self::findings::{Details, Findings};
 pub use self::times::Times;
+use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::job::{BlockResult, Definition, Job, Opening, Progress, Tally, Work};
 use crate::observer::Observer;
 use crate::residual::{self, Residual};
 
@@ -81,15 +82,22 @@ impl Definition for Deblend {
         Ok(times.into_iter().zip(delays).map(start).collect())
     }
 
-    fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
-        if let Times::File(path) = &self.times {
-            opening.names.protect(path);
+    fn residual(&self) -> Option<&Residual> {
+        self.residual.as_ref()
+    }
+
+    fn side_inputs(&self) -> Vec<&Path> {
+        match &self.times {
+            Times::File(path) => vec![path],
+            _ => Vec::new(),
         }
-        residual::claim(self.residual.as_ref(), opening)?;
+    }
+
+    fn open(&self, _: &mut Opening) -> Result<Box<dyn Tally>> {
         Ok(Box::new(Findings::default()))
     }
 
-    fn prepare(&self, _: Option<Sample>, _: &dyn Observer) -> Result<Box<dyn Work>> {
+    fn prepare(&self, _: &Basis, _: &dyn Observer) -> Result<Box<dyn Work>> {
         Ok(Box::new(self.clone()))
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use sparseis_io::{FiringTimes, Key, Survey};
 
 use crate::error::{Error, Result};
+use crate::job::warn_of;
 
 /// The keys that may tell the shots of a receiver apart. The first two number them.
 const SHOT_KEYS: [&[Key]; 3] = [&[Key::FLDR], &[Key::EP], &[Key::SX, Key::SY]];
@@ -41,8 +42,7 @@ impl Times {
             Self::List(times) => traces.times_in_order(times),
             Self::File(path) => {
                 let table = FiringTimes::read(path)?;
-                let named = |warning: &String| format!("{}: {warning}", path.display());
-                warnings.extend(table.warnings().iter().map(named));
+                warn_of(warnings, path, table.warnings());
                 match table.shots() {
                     Some(numbers) => traces.times_by_number(numbers, table.seconds(), warnings),
                     None => traces.times_in_order(table.seconds()),

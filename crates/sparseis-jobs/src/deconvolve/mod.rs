@@ -6,20 +6,20 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ndarray::Array2;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use sparseis_deconv::{
     DeconvolveOptions, DeconvolveReport, Deconvolver, Phase, Quality, Settings, Wavelet,
     WaveletPhase,
 };
 use sparseis_io::{Block, Format, Place, Series, Survey, SurveyOptions, Task};
 
-use crate::error::{Error, Result};
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::basis::Basis;
+use crate::error::Result;
+use crate::job::{BlockResult, Definition, Job, Message, Opening, Progress, Tally, Work};
 use crate::known::KnownWavelet;
 use crate::observer::Observer;
 use crate::report::{Fit, Report};
-use crate::well::{Well, WellCheck};
+use crate::well::{Site, Well, WellCheck};
 
 /// Recovers the reflectivity of a stack, and its wavelet unless that is known.
 #[derive(Clone, Debug, Default)]
@@ -74,15 +74,18 @@ impl Definition for Defined {
         Task::Deconvolve
     }
 
+    fn side_inputs(&self) -> Vec<&Path> {
+        let wavelet = self.job.wavelet.as_deref();
+        self.job.well.iter().flat_map(Well::files).chain(wavelet).collect()
+    }
+
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
-        let Deconvolve { options, wavelet, wavelet_out, well, .. } = &self.job;
+        let Deconvolve { options, wavelet_out, well, .. } = &self.job;
         options.validate()?;
         let reader = opening.survey.reader();
-        self.job.window.map(|times| window::samples(times, reader)).transpose()?;
+        opening.basis.window =
+            self.job.window.map(|times| window::samples(times, reader)).transpose()?;
         self.job.q_reference.map(|_| reader.dt()).transpose()?;
-        if let Some(input) = wavelet {
-            opening.names.protect(input);
-        }
         wavelet_out.iter().try_for_each(|path| claim_wavelet_out(path, opening))?;
         self.known.iter().try_for_each(|known| known.check(opening))?;
         Ok(Box::new(Fitting {
@@ -91,27 +94,18 @@ impl Definition for Defined {
             dt: opening.survey.reader().info().dt,
             sought_q: options.q == Some(Quality::Auto),
             phase: options.phase,
-            estimate: None,
+            wavelet: None,
             total: DeconvolveReport::default(),
         }))
     }
 
-    fn sample(&self, survey: &Survey) -> Result<Option<Array2<f32>>> {
-        let sample = survey.sample(Deconvolver::SAMPLES)?;
-        Ok(Some(match self.job.window {
-            Some(times) => window::marked(&sample, &window::samples(times, survey.reader())?),
-            None => sample,
-        }))
+    fn sample_size(&self) -> Option<usize> {
+        Some(Deconvolver::SAMPLES)
     }
 
-    fn prepare(&self, sample: Option<Sample>, observer: &dyn Observer) -> Result<Box<dyn Work>> {
-        let no_sample = || Error::Invalid("deconvolution needs the sample of its run".into());
-        let (sample, dt) = sample.ok_or_else(no_sample)?;
-        let (mut options, mut traces) = (self.job.options.clone(), sample.view());
-        if self.job.window.is_some() {
-            let (window, rest) = window::unmarked(sample)?;
-            (options.window, traces) = (Some(window), rest);
-        }
+    fn prepare(&self, basis: &Basis, observer: &dyn Observer) -> Result<Box<dyn Work>> {
+        let (mut options, traces, dt) = (self.job.options.clone(), basis.sample(), basis.dt);
+        options.window = basis.window.clone().or(options.window);
         if let Some((hertz, dt)) = self.job.q_reference.zip(dt) {
             options.q_reference = Some(hertz * dt);
         }
@@ -121,7 +115,8 @@ impl Definition for Defined {
         let deconvolver =
             Deconvolver::new_with_progress(&traces, &options, &|_| observer.progress(0.0))?;
         observer.note(&as_flags(deconvolver.estimate().settings()));
-        Ok(Box::new(Spikes { deconvolver, varies: options.lateral_radius.is_some() }))
+        let (varies, well) = (options.lateral_radius.is_some(), basis.well.clone());
+        Ok(Box::new(Spikes { deconvolver, varies, well }))
     }
 }
 
@@ -166,6 +161,7 @@ struct Spikes {
     deconvolver: Deconvolver,
     /// Whether the wavelet varies laterally.
     varies: bool,
+    well: Option<Site>,
 }
 
 #[derive(Serialize)]
@@ -177,26 +173,23 @@ struct Part<'a> {
     wavelets: Vec<&'a [f32]>,
 }
 
-/// Only workers know the survey's estimate, so each block brings it along.
-#[derive(Serialize, Deserialize)]
-struct Details {
-    fit: DeconvolveReport,
-    settings: Settings,
-    wavelet: Vec<f32>,
-}
+/// What one block found: its fit, and the well's trace if that is in it.
+type Details = (DeconvolveReport, Option<Vec<f32>>);
 
 impl Work for Spikes {
     fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
         let result = self.deconvolver.apply_with_progress(&block.data, progress)?;
         let local = result.estimate.block_wavelets().iter().filter(|_| self.varies);
         let part = Part { fit: &result.report, wavelets: local.map(Wavelet::samples).collect() };
-        let estimate = self.deconvolver.estimate();
-        let details = Details {
-            fit: result.report.clone(),
-            settings: estimate.settings().clone(),
-            wavelet: estimate.wavelet().samples().to_vec(),
-        };
+        let at_well =
+            self.well.as_ref().and_then(|site| site.trace_in(block, &result.reflectivity));
+        let details: Details = (result.report.clone(), at_well);
         Ok(BlockResult::new(vec![result.reflectivity], &block.name, part, details))
+    }
+
+    fn settled(&self) -> Message {
+        let estimate = self.deconvolver.estimate();
+        Message::new((estimate.settings(), estimate.wavelet().samples()))
     }
 }
 
@@ -208,23 +201,25 @@ struct Fitting {
     dt: Option<f64>,
     sought_q: bool,
     phase: WaveletPhase,
-    estimate: Option<(Settings, Wavelet)>,
+    wavelet: Option<Wavelet>,
     total: DeconvolveReport,
 }
 
 impl Tally for Fitting {
-    fn take(&mut self, result: &BlockResult, places: &[Place]) -> Result<()> {
-        let Details { fit, settings, wavelet } = result.details()?;
+    fn take(&mut self, details: &Message, _: &[Place]) -> Result<()> {
+        let (fit, at_well): Details = details.read()?;
         self.total.merge(&fit);
-        let wavelet = Wavelet::new(&wavelet, settings.wavelet_origin)?;
-        self.estimate = Some((settings, wavelet));
-        self.well.iter_mut().for_each(|well| well.look_in(&result.arrays[0], places));
+        if let Some(well) = &mut self.well {
+            well.keep(at_well);
+        }
         Ok(())
     }
 
-    fn conclude(&mut self, survey: &Survey, report: &mut Report) -> Result<()> {
+    fn conclude(&mut self, survey: &Survey, settled: &Message, report: &mut Report) -> Result<()> {
         let DeconvolveReport { spikes_per_trace, explained, .. } = self.total;
-        let Some((settings, wavelet)) = self.estimate.clone() else { return Ok(()) };
+        let (settings, samples): (Settings, Vec<f32>) = settled.read()?;
+        let wavelet = Wavelet::new(&samples, settings.wavelet_origin)?;
+        self.wavelet = Some(wavelet.clone());
         report.warnings.extend(settings.phase.as_ref().and_then(|p| weak_phase(p, self.phase)));
         let well = self.well.as_ref().and_then(|well| {
             let there =
@@ -253,7 +248,7 @@ impl Tally for Fitting {
     }
 
     fn publish(self: Box<Self>) -> Result<()> {
-        if let Some(((path, overwrite), (_, wavelet))) = self.wavelet_out.zip(self.estimate) {
+        if let Some(((path, overwrite), wavelet)) = self.wavelet_out.zip(self.wavelet) {
             let start = self.dt.map(|dt| -dt * wavelet.origin() as f64);
             Series::new(wavelet.samples().to_vec(), self.dt, start).write(path, overwrite)?;
         }

@@ -5,7 +5,7 @@ use sparseis_io::{Place, Survey};
 use sparseis_reconstruct::{DemultipleOutcome, DemultipleReport};
 
 use crate::error::Result;
-use crate::job::{BlockResult, Tally, in_gathers};
+use crate::job::{Message, Tally, in_gathers};
 use crate::report::{Multiples, Report};
 
 /// What one gather found.
@@ -44,8 +44,8 @@ impl Findings {
 }
 
 impl Tally for Findings {
-    fn take(&mut self, result: &BlockResult, _: &[Place]) -> Result<()> {
-        let Details { outcome, corrected, cut, removed } = result.details()?;
+    fn take(&mut self, details: &Message, _: &[Place]) -> Result<()> {
+        let Details { outcome, corrected, cut, removed } = details.read()?;
         self.gathers += 1;
         self.narrow += usize::from(outcome == DemultipleOutcome::TooFewOffsets);
         self.uncorrected[usize::from(cut.is_some())] += usize::from(!corrected);
@@ -54,7 +54,7 @@ impl Tally for Findings {
         Ok(())
     }
 
-    fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
+    fn conclude(&mut self, _: &Survey, _: &Message, report: &mut Report) -> Result<()> {
         let (cause, advice) = match self.has_velocities {
             true => {
                 ("--velocity does not make the primaries flat", "check it and the offsets' unit")

@@ -3,19 +3,21 @@
 mod findings;
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use sparseis_io::{Block, Format, Key, Reader, Survey, SurveyOptions, Task, Velocities};
+use sparseis_io::{Block, Format, Key, Reader, Survey, SurveyOptions, Task};
 use sparseis_reconstruct::{
     DemultipleMethod, DemultipleOptions, Demultipled, RadonPanel, demultiple_with_progress,
 };
 
 use self::findings::{Details, Findings};
+use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::job::{BlockResult, Definition, Job, Opening, Progress, Tally, Work};
 use crate::observer::Observer;
 use crate::residual::{self, Residual};
+use crate::velocities::Rms;
 
 /// The headers that are searched for an offset at a time.
 const HEADERS: usize = 1024;
@@ -31,7 +33,7 @@ pub struct Demultiple {
     pub cut: Option<f64>,
     /// As [`DemultipleOptions::start`].
     pub start: Option<f64>,
-    /// For gathers that are not corrected, a table that [`Velocities`] reads.
+    /// For gathers that are not corrected, a table that [`Velocities`](sparseis_io::Velocities) reads.
     pub velocity: Option<PathBuf>,
     /// In its place, the RMS velocity at each sample of every gather.
     pub velocities: Vec<f64>,
@@ -57,21 +59,21 @@ impl Demultiple {
     ///
     /// # Errors
     /// As the run has for this block.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn panel(&self, block: &Block) -> Result<Option<RadonPanel>> {
-        Ok(self.ready()?.fit(block, &|_| ControlFlow::Continue(()))?.panel)
+        Ok(self.ready(&mut Vec::new())?.fit(block, &|_| ControlFlow::Continue(()))?.panel)
     }
 
-    fn ready(&self) -> Result<Ready> {
+    fn ready(&self, warnings: &mut Vec<String>) -> Result<Ready> {
         let mut options = DemultipleOptions::default()
             .with_method(self.method)
             .with_velocities(self.velocities.clone());
         (options.cut, options.start) = (self.cut, self.start);
         options.check()?;
-        if self.velocity.is_some() && !self.velocities.is_empty() {
-            return Err(Error::Invalid("give a table of velocities or a list, not both".into()));
-        }
-        let table = self.velocity.as_ref().map(Velocities::read).transpose()?;
-        Ok(Ready { options, table, residual: self.residual.clone() })
+        let velocities = Rms::of(self.velocity.as_deref(), &self.velocities, warnings)?;
+        Ok(Ready { options, velocities, residual: self.residual.clone() })
     }
 }
 
@@ -105,19 +107,22 @@ impl Definition for Demultiple {
         Ok(self.offsets.clone())
     }
 
-    fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
-        opening.survey.reader().dt()?;
-        if let Some((path, table)) = self.velocity.as_ref().zip(self.ready()?.table) {
-            opening.names.protect(path);
-            let named = |warning| format!("{}: {warning}", path.display());
-            opening.warnings.extend(table.warnings().iter().map(named));
-        }
-        residual::claim(self.residual.as_ref(), opening)?;
-        Ok(Box::new(Findings::new(self.velocity.is_some() || !self.velocities.is_empty())))
+    fn side_inputs(&self) -> Vec<&Path> {
+        self.velocity.as_deref().into_iter().collect()
     }
 
-    fn prepare(&self, _: Option<Sample>, _: &dyn Observer) -> Result<Box<dyn Work>> {
-        Ok(Box::new(self.ready()?))
+    fn residual(&self) -> Option<&Residual> {
+        self.residual.as_ref()
+    }
+
+    fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
+        opening.survey.reader().dt()?;
+        let ready = self.ready(&mut opening.warnings)?;
+        Ok(Box::new(Findings::new(ready.velocities.is_some())))
+    }
+
+    fn prepare(&self, _: &Basis, _: &dyn Observer) -> Result<Box<dyn Work>> {
+        Ok(Box::new(self.ready(&mut Vec::new())?))
     }
 }
 
@@ -137,7 +142,7 @@ fn has_offsets(reader: &Reader) -> Result<bool> {
 #[derive(Debug)]
 struct Ready {
     options: DemultipleOptions,
-    table: Option<Velocities>,
+    velocities: Option<Rms>,
     residual: Option<Residual>,
 }
 
@@ -150,10 +155,10 @@ impl Ready {
         };
         let dt = block.dt.unwrap_or(f64::NAN);
         let mut options = self.options.clone().with_delay(block.delay);
-        if let Some(table) = &self.table {
+        if let Some(velocities) = &self.velocities {
             let times: Vec<f64> =
                 (0..gather.ncols()).map(|t| block.delay + t as f64 * dt).collect();
-            options.velocities = table.at(&block.header, &times);
+            options.velocities = velocities.at(&block.header, &times)?;
         }
         let offsets = if block.values.is_empty() { &block.offsets } else { &block.values };
         Ok(demultiple_with_progress(&gather, offsets, dt, &options, progress)?)

@@ -8,7 +8,7 @@ use sparseis_reconstruct::{DenoiseReport, Noise, TraceChange};
 
 use crate::changes;
 use crate::error::Result;
-use crate::job::{BlockResult, Tally, place_of};
+use crate::job::{Message, Tally, place_of};
 use crate::report::{Removal, Report};
 
 /// Random noise alone gives a leakage under this, whatever its level.
@@ -105,8 +105,8 @@ impl Findings {
 }
 
 impl Tally for Findings {
-    fn take(&mut self, result: &BlockResult, places: &[Place]) -> Result<()> {
-        let Details { changes, random, ground_roll } = result.details()?;
+    fn take(&mut self, details: &Message, places: &[Place]) -> Result<()> {
+        let Details { changes, random, ground_roll } = details.read()?;
         for (cell, samples, reason) in changes {
             if let Some(trace) = place_of(cell, places)?.trace
                 && self.changes.get(&trace).is_none_or(|(most, _)| samples > *most)
@@ -122,7 +122,7 @@ impl Tally for Findings {
         Ok(())
     }
 
-    fn conclude(&mut self, survey: &Survey, report: &mut Report) -> Result<()> {
+    fn conclude(&mut self, survey: &Survey, _: &Message, report: &mut Report) -> Result<()> {
         let [input_snr_db, random_removed, leakage] = self.random.get();
         let [velocity_max, frequency_max, ground_roll_removed] = self.ground_roll.get();
         report.warnings.extend(self.warnings());

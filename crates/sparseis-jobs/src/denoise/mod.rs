@@ -10,8 +10,9 @@ use sparseis_reconstruct::{
 };
 
 use self::findings::{Details, Findings};
+use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::job::{BlockResult, Definition, Job, Opening, Progress, Tally, Work};
 use crate::observer::Observer;
 use crate::residual::{self, Residual};
 
@@ -136,16 +137,19 @@ impl Definition for Denoise {
         Task::Denoise
     }
 
+    fn residual(&self) -> Option<&Residual> {
+        self.residual.as_ref()
+    }
+
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
         self.check()?;
         if self.noise.contains(&Noise::GroundRoll) {
             self.check_geometry(opening.survey.reader())?;
         }
-        residual::claim(self.residual.as_ref(), opening)?;
         Ok(Box::new(Findings::new(&self.noise)))
     }
 
-    fn prepare(&self, _: Option<Sample>, _: &dyn Observer) -> Result<Box<dyn Work>> {
+    fn prepare(&self, _: &Basis, _: &dyn Observer) -> Result<Box<dyn Work>> {
         Ok(Box::new(self.clone()))
     }
 }

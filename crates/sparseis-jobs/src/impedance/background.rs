@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ndarray::{ArrayD, aview1};
 use sparseis_io::{Block, Format, ReadOptions, Reader, Survey};
 
+use crate::basis::Files;
 use crate::error::{Error, Result};
 
 /// The traces whose header keys are compared with the data's.
@@ -28,11 +29,11 @@ pub(super) struct Volume {
 }
 
 impl Volume {
-    pub(super) fn open(background: &Background) -> Result<Self> {
+    pub(super) fn open(background: &Background, files: &Files) -> Result<Self> {
         let (name, reader) = match background {
             Background::File(path) => (
                 format!("the background {}", path.display()),
-                Reader::open(path, &ReadOptions::default())?,
+                files.open("background", path, &ReadOptions::default())?,
             ),
             Background::Array(values) => {
                 let name = String::from("the background");

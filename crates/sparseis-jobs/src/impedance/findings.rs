@@ -5,51 +5,50 @@ use sparseis_deconv::Wavelet;
 use sparseis_io::{Place, Survey};
 
 use crate::error::Result;
-use crate::job::{BlockResult, Tally};
+use crate::job::{Message, Tally};
 use crate::report::{Inverted, Report, Scaling};
 use crate::well::WellCheck;
 
-/// Only workers know the survey's wavelet, so each block brings it along.
+/// What all blocks share.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Details {
+pub(super) struct Settled {
     pub(super) relative: bool,
     pub(super) wavelet: Vec<f32>,
     pub(super) origin: usize,
     pub(super) scaling: Scaling,
     pub(super) noise: f64,
     pub(super) reflectivity: f64,
-    pub(super) explained: f64,
 }
 
 #[derive(Debug)]
 pub(super) struct Findings {
     well: Option<WellCheck>,
     has_background: bool,
-    latest: Option<Details>,
     /// The traces so far, and the sum of their explained shares.
     total: (f64, f64),
 }
 
 impl Findings {
     pub(super) fn new(well: Option<WellCheck>, has_background: bool) -> Self {
-        Self { well, has_background, latest: None, total: (0.0, 0.0) }
+        Self { well, has_background, total: (0.0, 0.0) }
     }
 }
 
 impl Tally for Findings {
-    fn take(&mut self, result: &BlockResult, places: &[Place]) -> Result<()> {
-        let details: Details = result.details()?;
+    /// The details are the share that is explained, and the well's trace if the block has it.
+    fn take(&mut self, details: &Message, places: &[Place]) -> Result<()> {
+        let (explained, at_well): (f64, _) = details.read()?;
         let traces = places.iter().filter(|place| place.trace.is_some()).count() as f64;
-        self.total = (self.total.0 + traces, self.total.1 + traces * details.explained);
-        self.latest = Some(details);
-        self.well.iter_mut().for_each(|well| well.look_in(&result.arrays[0], places));
+        self.total = (self.total.0 + traces, self.total.1 + traces * explained);
+        if let Some(well) = &mut self.well {
+            well.keep(at_well);
+        }
         Ok(())
     }
 
-    fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
-        let Some(details) = self.latest.take() else { return Ok(()) };
-        let Details { relative, scaling, noise, reflectivity, .. } = details;
-        let wavelet = Wavelet::new(&details.wavelet, details.origin)?;
+    fn conclude(&mut self, _: &Survey, settled: &Message, report: &mut Report) -> Result<()> {
+        let Settled { relative, wavelet, origin, scaling, noise, reflectivity } = settled.read()?;
+        let wavelet = Wavelet::new(&wavelet, origin)?;
         let tie = self.well.as_mut().and_then(|well| {
             let level = |value: &f32| if relative { *value } else { value.ln() };
             well.result = well.result.array_windows().map(|[a, b]| level(b) - level(a)).collect();
@@ -103,7 +102,7 @@ impl Tally for Findings {
             scaling,
             noise,
             reflectivity,
-            explained: self.total.1 / self.total.0,
+            explained: self.total.1 / self.total.0.max(1.0),
             well: tie,
         });
         Ok(())

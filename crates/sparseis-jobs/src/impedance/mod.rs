@@ -4,20 +4,22 @@
 mod background;
 mod findings;
 
+use std::hash::Hasher;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, ArrayD, ArrayRefD, ArrayView2, Axis, Ix2, s};
+use ndarray::{Array1, ArrayD};
 use serde::Serialize;
 use sparseis_deconv::{ImpedanceOptions, Inversion};
-use sparseis_io::{Block, Survey, SurveyOptions, Task, WellLog};
+use sparseis_io::{Block, SurveyOptions, Task, WellLog};
 
 pub use self::background::Background;
 use self::background::Volume;
-use self::findings::{Details, Findings};
+use self::findings::{Findings, Settled};
+use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::job::{BlockResult, Definition, Job, Message, Opening, Progress, Tally, Work};
 use crate::known::KnownWavelet;
 use crate::observer::Observer;
 use crate::report::Scaling;
@@ -76,39 +78,40 @@ impl Definition for Defined {
         Task::Deconvolve
     }
 
+    fn side_inputs(&self) -> Vec<&Path> {
+        let background = match &self.job.background {
+            Some(Background::File(path)) => Some(path.as_path()),
+            _ => None,
+        };
+        let wavelet = self.job.wavelet.as_deref();
+        self.job.well.iter().flat_map(Well::files).chain(wavelet).chain(background).collect()
+    }
+
+    fn hash_arrays(&self, hasher: &mut dyn Hasher) {
+        if let Some(Background::Array(values)) = &self.job.background {
+            values.iter().for_each(|value| hasher.write_u32(value.to_bits()));
+        }
+    }
+
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
-        let Impedance { options, wavelet, background, well, .. } = &self.job;
+        let Impedance { options, background, well, .. } = &self.job;
         options.validate()?;
-        if let Some(path) = wavelet {
-            opening.names.protect(path);
-        }
-        if let Some(Background::File(path)) = background {
-            opening.names.protect(path);
-        }
         self.known.iter().try_for_each(|known| known.check(opening))?;
         if let Some(background) = background {
-            Volume::open(background)?.check(opening.survey, &mut opening.warnings)?;
+            Volume::open(background, &opening.basis.files)?
+                .check(opening.survey, &mut opening.warnings)?;
         }
         let well = well.as_ref().map(|well| WellCheck::open(well, opening)).transpose()?;
         Ok(Box::new(Findings::new(well, background.is_some())))
     }
 
-    /// With a well, two rows follow the survey's traces: the well's trace, and its delay throughout.
-    fn sample(&self, survey: &Survey) -> Result<Option<Array2<f32>>> {
-        let mut traces = survey.sample(SAMPLE_SAMPLES)?;
-        if let Some(well) = &self.job.well {
-            let (_, Site { samples, delay, .. }) = Site::find(well, survey.reader())?;
-            for row in [Array1::from_elem(samples.len(), delay as f32), samples.into()] {
-                traces.push_row(row.view()).expect("all traces have one length");
-            }
-        }
-        Ok(Some(traces))
+    fn sample_size(&self) -> Option<usize> {
+        Some(SAMPLE_SAMPLES)
     }
 
-    fn prepare(&self, sample: Option<Sample>, observer: &dyn Observer) -> Result<Box<dyn Work>> {
-        let no_sample = || Error::Invalid("the inversion needs the sample of its run".into());
-        let (traces, dt) = sample.ok_or_else(no_sample)?;
-        let (traces, site) = self.unpacked(traces, dt).ok_or_else(no_sample)?;
+    fn prepare(&self, basis: &Basis, observer: &dyn Observer) -> Result<Box<dyn Work>> {
+        let (traces, dt) = (basis.sample(), basis.dt);
+        let volume = self.job.background.as_ref().map(|own| Volume::open(own, &basis.files));
         let mut options = self.job.options.clone();
         if let Some(known) = &self.known {
             options.wavelet = Some(known.at_interval(dt, observer)?);
@@ -118,31 +121,16 @@ impl Definition for Defined {
                 observer.progress(0.0)
             })?,
             scaling: if options.wavelet.is_some() { Scaling::Given } else { Scaling::Assumed },
-            volume: self.job.background.as_ref().map(Volume::open).transpose()?,
+            volume: volume.transpose()?,
             trend: None,
+            well: basis.well.clone(),
         };
-        if let Some((well, site)) = self.job.well.as_ref().zip(site) {
+        if let Some((well, site)) = self.job.well.as_ref().zip(basis.well.as_ref()) {
             let log = WellLog::read(&well.log, &well.options)?;
-            blocks.calibrate(&log, &site).map_err(|error| error.within(well.log.display()))?;
+            blocks.calibrate(&log, site).map_err(|error| error.within(well.log.display()))?;
         }
         observer.note(&format!("settings: --noise {:.3}", blocks.inversion.noise()));
         Ok(Box::new(blocks))
-    }
-}
-
-impl Defined {
-    fn unpacked<'a>(
-        &self,
-        sample: &'a ArrayRefD<f32>,
-        dt: Option<f64>,
-    ) -> Option<(ArrayView2<'a, f32>, Option<Site>)> {
-        let rows = sample.view().into_dimensionality::<Ix2>().ok()?;
-        if self.job.well.is_none() {
-            return Some((rows, None));
-        }
-        let (traces, well) = rows.split_at(Axis(0), rows.nrows().checked_sub(2)?);
-        let (delay, samples) = (f64::from(*well.first()?), well.slice(s![1, ..]).to_vec());
-        Some((traces, Some(Site { samples, delay, dt: dt? })))
     }
 }
 
@@ -153,6 +141,7 @@ struct Blocks {
     volume: Option<Volume>,
     /// The background of every trace, from the well.
     trend: Option<Array1<f32>>,
+    well: Option<Site>,
 }
 
 impl Blocks {
@@ -181,7 +170,7 @@ struct Part {
 
 impl Work for Blocks {
     fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
-        let Self { inversion, scaling, volume, trend } = self;
+        let Self { inversion, volume, trend, well, .. } = self;
         let misfit = || Error::Invalid("the block is not of the sample's survey".into());
         let background: Option<ArrayD<f32>> = match (volume, trend) {
             (Some(volume), _) => Some(volume.under(block)?),
@@ -191,20 +180,20 @@ impl Work for Blocks {
             (None, None) => None,
         };
         let result = inversion.apply_with_progress(&block.data, background.as_deref(), progress)?;
-        let details = Details {
-            relative: background.is_none(),
+        let at_well = well.as_ref().and_then(|site| site.trace_in(block, &result.values));
+        let (part, details) = (Part { explained: result.explained }, (result.explained, at_well));
+        Ok(BlockResult::new(vec![result.values], &block.name, part, details))
+    }
+
+    fn settled(&self) -> Message {
+        let inversion = &self.inversion;
+        Message::new(Settled {
+            relative: self.volume.is_none() && self.trend.is_none(),
             wavelet: inversion.wavelet().samples().to_vec(),
             origin: inversion.wavelet().origin(),
-            scaling: *scaling,
+            scaling: self.scaling,
             noise: inversion.noise(),
             reflectivity: inversion.reflectivity(),
-            explained: result.explained,
-        };
-        Ok(BlockResult::new(
-            vec![result.values],
-            &block.name,
-            Part { explained: result.explained },
-            details,
-        ))
+        })
     }
 }

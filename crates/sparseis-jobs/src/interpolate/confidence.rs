@@ -7,7 +7,7 @@ use sparseis_reconstruct::{InterpolateMethod, Interpolation, Transform};
 
 use super::table::Table;
 use crate::error::Result;
-use crate::job::{BlockResult, Tally, place_of};
+use crate::job::{Message, Tally, place_of};
 use crate::report::{Fills, Report};
 
 /// What one block says of its fills. JSON holds only finite numbers, so these are.
@@ -109,8 +109,8 @@ impl Confidence {
 }
 
 impl Tally for Confidence {
-    fn take(&mut self, result: &BlockResult, places: &[Place]) -> Result<()> {
-        let estimates: Estimates = result.details()?;
+    fn take(&mut self, details: &Message, places: &[Place]) -> Result<()> {
+        let estimates: Estimates = details.read()?;
         let gather = place_of(0, places)?.gather;
         if gather != std::mem::replace(&mut self.gather, gather) {
             self.cells.clear();
@@ -135,10 +135,10 @@ impl Tally for Confidence {
         if let Some(snr_db) = snr_db {
             self.of_survey.add(snr_db, 1.0);
         }
-        self.table.as_mut().map_or(Ok(()), |table| table.add(trace, snr_db))
+        self.table.as_mut().map_or(Ok(()), |table| table.add(&trace, snr_db))
     }
 
-    fn conclude(&mut self, _: &Survey, report: &mut Report) -> Result<()> {
+    fn conclude(&mut self, _: &Survey, _: &Message, report: &mut Report) -> Result<()> {
         report.fills = Some(Fills {
             expected_trace_snr_db: self.of_survey.get(),
             expected_trace_snr_range_db: self.range(),

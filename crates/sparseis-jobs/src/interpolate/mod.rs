@@ -12,8 +12,9 @@ use sparseis_reconstruct::{
 
 use self::confidence::{Confidence, Estimates};
 use self::table::Table;
+use crate::basis::Basis;
 use crate::error::Result;
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Sample, Tally, Work};
+use crate::job::{BlockResult, Definition, Job, Opening, Progress, Tally, Work};
 use crate::observer::Observer;
 
 /// Fills missing traces, and copies live ones bit for bit.
@@ -92,7 +93,7 @@ impl Definition for Interpolate {
         Ok(Box::new(Confidence::new(self.validates(), table.transpose()?)))
     }
 
-    fn prepare(&self, _: Option<Sample>, _: &dyn Observer) -> Result<Box<dyn Work>> {
+    fn prepare(&self, _: &Basis, _: &dyn Observer) -> Result<Box<dyn Work>> {
         Ok(Box::new(self.clone()))
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use sparseis_io::{Error, FilledTrace, Key, PendingFile};
+use sparseis_io::{Error, FilledTrace, PendingFile};
 
 use crate::job::Opening;
 
@@ -12,22 +12,20 @@ use crate::job::Opening;
 pub(super) struct Table {
     file: BufWriter<PendingFile>,
     name: String,
-    keys: Vec<Key>,
 }
 
 impl Table {
     pub(super) fn create(path: &Path, opening: &mut Opening) -> Result<Self, Error> {
-        let keys: Vec<Key> = opening.survey.geometry().keys().collect();
-        let columns: String = keys.iter().map(|key| format!("{key},")).collect();
+        let keys = opening.survey.geometry().keys();
+        let columns: String = keys.map(|key| format!("{key},")).collect();
         let file = BufWriter::new(opening.names.document(path)?);
-        let mut table = Self { file, name: path.display().to_string(), keys };
+        let mut table = Self { file, name: path.display().to_string() };
         table.write(|file| writeln!(file, "trace,{columns}expected_snr_db"))?;
         Ok(table)
     }
 
-    pub(super) fn add(&mut self, filled: FilledTrace, snr_db: Option<f64>) -> Result<(), Error> {
-        let values = self.keys.iter().map(|&key| format!("{},", filled.header.scaled(key)));
-        let values: String = values.collect();
+    pub(super) fn add(&mut self, filled: &FilledTrace, snr_db: Option<f64>) -> Result<(), Error> {
+        let values: String = filled.keys.iter().map(|value| format!("{value},")).collect();
         let estimate = snr_db.map_or(String::new(), |snr_db| format!("{snr_db:.2}"));
         self.write(|file| writeln!(file, "{},{values}{estimate}", filled.trace + 1))
     }

@@ -2,10 +2,10 @@
 
 use sparseis_core::vector::{dot, norm};
 use sparseis_io::Reader;
-use sparseis_reconstruct::Patch;
 
 use super::layout::Layout;
 use super::lines::some;
+use super::plan::Patch;
 use super::position::distance;
 use crate::error::Result;
 

@@ -47,7 +47,10 @@ pub struct Regularized {
     pub hidden_shots: usize,
     /// See [`hidden_shots`](Self::hidden_shots).
     pub hidden_shot_snr_db: Option<f64>,
-    /// For a picture.
+    /// For a picture, if it was asked for.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     #[serde(skip)]
     pub views: Option<Views>,
 }

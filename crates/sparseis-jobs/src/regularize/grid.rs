@@ -1,6 +1,6 @@
 //! The regular bins of midpoint and offset.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::lines::{mean_phase, some};
 use super::options::Regularize;
@@ -15,7 +15,7 @@ const MOST_CELLS_TO_A_BIN: u8 = 4;
 const REGULAR_OFFSETS: f64 = 0.9;
 
 /// A grid of midpoints and offsets, in the unit of the coordinates.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Binning {
     /// The map coordinates of the centre of the bin at `iline` 1 and `xline` 1.
@@ -38,7 +38,7 @@ pub struct Binning {
 }
 
 /// Bins that repeat without end. An axis on which the survey does not spread has one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Lattice {
     /// Infinite along such an axis.
     pub(super) steps: Position,
@@ -144,7 +144,7 @@ impl Lattice {
 }
 
 /// The cells that are written, in the order of `iline`, `xline` and offset class.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Grid {
     pub(super) lattice: Lattice,
     pub(super) cells: Vec<Cell>,
@@ -197,6 +197,9 @@ impl Grid {
 
 impl Binning {
     /// What the grid is, in lines of under 76 characters.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
     pub fn lines(&self) -> Vec<String> {
         let Self { origin: [x, y], azimuth, ilines, xlines, offset_classes: classes, .. } = self;
         let sides = |sides: &[f64]| {

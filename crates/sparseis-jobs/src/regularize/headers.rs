@@ -1,5 +1,6 @@
 //! The order of the output's traces, and their headers.
 
+use serde::{Deserialize, Serialize};
 use sparseis_io::{Key, Reader, TraceHeader};
 
 use super::layout::Layout;
@@ -10,7 +11,7 @@ use crate::error::Result;
 const FINEST: f64 = 100.0;
 
 /// A trace of the output.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Slot {
     Target(usize),
     /// A live trace that stands for no target.

@@ -1,5 +1,6 @@
 //! Where the recorded traces are, and where traces are wanted.
 
+use serde::{Deserialize, Serialize};
 use sparseis_io::LiveTraces;
 
 use super::grid::{Grid, Lattice};
@@ -20,7 +21,7 @@ const MOST_TURN: f64 = 1.0;
 /// A warning names this many traces.
 const NAMED: usize = 5;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Layout {
     pub(super) live: LiveTraces,
     /// The axes of the survey's lines, in which all positions are.

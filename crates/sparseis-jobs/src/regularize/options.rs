@@ -1,6 +1,6 @@
 //! What to regularize to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
@@ -48,6 +48,10 @@ sparseis_core::setters!(Regularize {
 });
 
 impl Regularize {
+    pub(crate) fn side_inputs(&self) -> Vec<&Path> {
+        self.like.iter().chain(&self.velocity).map(PathBuf::as_path).collect()
+    }
+
     /// `has_places` if places other than those of [`like`](Self::like) are given.
     pub(super) fn check(&self, has_places: bool) -> Result<()> {
         let invalid = |reason: String| Err(Error::Invalid(reason));
@@ -66,8 +70,6 @@ impl Regularize {
             invalid("with --sectors, --offset-bin takes one length: the width of a ring".into())
         } else if !self.azimuth.iter().chain(self.origin.iter().flatten()).all(|v| v.is_finite()) {
             invalid("--azimuth and --origin must be finite".into())
-        } else if self.velocity.is_some() && !self.velocities.is_empty() {
-            invalid("give a table of velocities or a list, not both".into())
         } else if shapes_grid && (has_places || self.like.is_some()) {
             invalid("--like gives the positions, so it takes no option of a grid".into())
         } else {

@@ -14,17 +14,15 @@ use super::lines::key;
 use super::position::{Position, distance};
 use crate::error::Result;
 use crate::job::BlockResult;
-use crate::observer::Observer;
+use crate::observer::Share;
 
 /// Validation hides one in so many traces, and one in so many shots.
 const HIDDEN: [usize; 2] = [19, 12];
 /// No shot is hidden among fewer than this.
 const LEAST_SHOTS: usize = 3;
 
-/// One patch of a [`RegularizeRun`](crate::RegularizeRun). Another process that has opened the same
-/// file can compute it from this alone.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct PatchPlan {
+/// All that the work on one patch needs, beside the file.
+pub(super) struct PatchPlan {
     pub(super) name: String,
     pub(super) traces: LiveTraces,
     pub(super) positions: Vec<Position>,
@@ -55,13 +53,9 @@ pub(super) struct Score {
 }
 
 impl PatchPlan {
-    /// Reads the patch's traces, and gives those at its targets. The observer's progress is that of
-    /// this patch alone.
-    ///
-    /// # Errors
-    /// If the traces cannot be read, or the observer cancels.
-    pub fn run(&self, reader: &Reader, observer: &dyn Observer) -> Result<BlockResult> {
-        let report = |share| observer.progress(share);
+    /// Reads the patch's traces, and gives those at its targets.
+    pub(super) fn run(&self, reader: &Reader, share: &Share) -> Result<BlockResult> {
+        let report = |done| share.tell(done);
         self.compute(reader, Progress::new(&report)).map_err(|error| error.within(&self.name))
     }
 

@@ -1,5 +1,7 @@
 //! Stations on the map, and midpoints and offsets in the survey's own axes.
 
+use serde::{Deserialize, Serialize};
+
 /// Wild coordinates lie this many times the size of the bulk outside it.
 const WILD: f64 = 2.0;
 /// The share of the traces on each side that is not counted as the bulk.
@@ -10,7 +12,7 @@ pub(super) type Point = [f64; 2];
 pub(super) type Position = [f64; 4];
 
 /// The survey's axes. The second lies to the left of the first.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Frame {
     pub(super) origin: Point,
     /// Of the first axis, in degrees clockwise from north.

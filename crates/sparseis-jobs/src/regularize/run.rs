@@ -1,11 +1,10 @@
 //! Planning the job on one survey, and computing its patches.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 
 use ndarray::{Array2, ArrayRef2};
-use rayon::prelude::*;
-use sparseis_io::{LiveTraces, Output, ReadOptions, Reader, stations};
-use sparseis_reconstruct::patches;
+use sparseis_io::{LiveTraces, Output, ReadOptions, Reader, Rounds, stations};
 
 use super::curved;
 use super::findings::Regularized;
@@ -13,16 +12,18 @@ use super::layout::Layout;
 use super::moveout::Moveout;
 use super::options::Regularize;
 use super::patch::PatchPlan;
-use super::writing::{Plan, Writing};
+use super::plan::{Patch, Plan};
+use super::sums::Sums;
+use super::writing::Writing;
+use crate::basis::Files;
 use crate::error::{Error, Result};
-use crate::job::BlockResult;
-use crate::observer::{Observer, Share};
-use crate::report::Report;
+use crate::job::{BlockResult, Notes};
+use crate::observer::{Observer, Share, tell};
+use crate::report::{Part, Report};
+use crate::velocities::Rms;
 
 /// Validation takes about this many patches at most.
 const VALIDATED: usize = 16;
-/// Each thread takes patches of about this many samples in all between two writes.
-const SAMPLES_PER_ROUND: usize = 1 << 22;
 /// The bytes that the plan takes for each trace of the input and of the output, and those that a
 /// thread takes for the spectra of a patch.
 const MEMORY: (usize, usize) = (150, 40 << 20);
@@ -59,9 +60,12 @@ pub struct Scattered {
 /// ```
 #[derive(Debug)]
 pub struct RegularizeRun {
-    plan: Plan,
-    moveout: Option<Moveout>,
-    validates: bool,
+    pub(super) plan: Plan,
+    pub(super) reader: Reader,
+    pub(super) like: Option<Reader>,
+    pub(super) moveout: Option<Moveout>,
+    pub(super) validates: bool,
+    pub(super) has_views: bool,
 }
 
 impl RegularizeRun {
@@ -71,9 +75,17 @@ impl RegularizeRun {
     /// If an option is out of range, the coordinates are zero or angles, or the grid would have over
     /// 50 times the input's traces.
     pub fn new(job: &Regularize, reader: Reader, observer: &dyn Observer) -> Result<Self> {
+        Self::scan(job, reader, &Files(None), observer)
+    }
+
+    pub(crate) fn scan(
+        job: &Regularize,
+        reader: Reader,
+        files: &Files,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         job.check(false)?;
-        let like = job.like.as_ref().map(|path| Reader::open(path, &ReadOptions::default()));
-        let like = like.transpose()?;
+        let like = open_like(job, files)?;
         let mut warnings = Vec::new();
         let own = stations(&reader, &mut warnings)?;
         let places = like.as_ref().map(|like| stations(like, &mut warnings)).transpose()?;
@@ -119,59 +131,123 @@ impl RegularizeRun {
         mut warnings: Vec<String>,
         observer: &dyn Observer,
     ) -> Result<Self> {
+        let velocities = Rms::of(job.velocity.as_deref(), &job.velocities, &mut warnings)?;
         let live = LiveTraces::scan(&reader, &mut warnings)?;
         let layout = Layout::new(job, &live, stations, places, &mut warnings)?;
-        let wanted =
-            Vec::from_iter((0..layout.targets.len()).filter(|&at| layout.recorded[at].is_none()));
-        let targets = Vec::from_iter(wanted.iter().map(|&target| layout.targets[target]));
-        let mut patches = patches(&layout.positions, &targets, layout.spacing)?;
-        patches.iter_mut().flat_map(|patch| &mut patch.targets).for_each(|at| *at = wanted[*at]);
-
-        let moveout = Moveout::of(job, &reader, &layout, &mut warnings)?;
+        let patches = Patch::all(&layout)?;
+        let moveout = velocities.map(|own| Moveout::new(own, &reader, &layout)).transpose()?;
+        let lends_keys =
+            moveout.as_ref().map_or(Ok(false), |own| own.lacks_keys(&reader, &layout))?;
         if moveout.is_none() && curved::is_plain(&reader, &layout, &patches)? {
             warnings.push("the data plainly has moveout: --velocity removes it for the fit, which usually gives a better result".into());
         }
-        let plan = Plan::new((reader, like), layout, patches, job.keep_input, warnings)?;
+        let plan = Plan::new(layout, patches, job.keep_input, lends_keys, warnings)?;
         plan.warnings.iter().for_each(|warning| observer.warn(warning));
-        Ok(Self { plan, moveout, validates: job.validate })
+        Ok(Self { plan, reader, like, moveout, validates: job.validate, has_views: false })
+    }
+
+    /// Sets whether the report of [`complete`](Self::complete) has what a picture shows.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_views(self, has_views: bool) -> Self {
+        Self { has_views, ..self }
     }
 
     /// The grid, the counts of traces and the sizes, before any work.
     pub fn outline(&self) -> Regularized {
         let Plan { layout, patches, .. } = &self.plan;
         let threads = rayon::current_num_threads();
-        let largest = self.largest_patch();
-        let held = COPIES * largest + 2 * self.patches_per_thread() * largest;
+        let largest = self.patch_samples().max().unwrap_or(1);
+        let held = COPIES * largest + 2 * Rounds::of(largest).0 * largest;
         let planned = MEMORY.0 * (layout.positions.len() + layout.targets.len());
         let working = threads * MEMORY.1 + threads.min(patches.len()) * size_of::<f32>() * held;
         Regularized { memory_bytes: (planned + working) as u64, ..self.plan.outline() }
     }
 
-    /// The samples in and out of the largest patch.
-    fn largest_patch(&self) -> usize {
-        let traces = self.plan.patches.iter().map(|patch| patch.traces.len() + patch.targets.len());
-        traces.max().unwrap_or(1) * self.plan.layout.live.samples()
-    }
-
-    fn patches_per_thread(&self) -> usize {
-        (SAMPLES_PER_ROUND / self.largest_patch()).clamp(1, 16)
-    }
-
-    /// The number of patches.
-    pub fn blocks(&self) -> usize {
-        self.plan.patches.len()
-    }
-
-    /// What a worker needs for one patch.
+    /// Computes the patches on the current rayon pool, and writes the output. Its bytes do not depend
+    /// on the number of threads.
     ///
     /// # Errors
-    /// If there is no such patch, or a header cannot be read.
-    pub fn plan(&self, index: usize) -> Result<PatchPlan> {
-        let (layout, count) = (&self.plan.layout, self.blocks());
-        let missing = || Error::Invalid(format!("there is no patch {index} among {count}"));
-        let patch = self.plan.patches.get(index).ok_or_else(missing)?;
+    /// That of the first patch that fails, or one of reading or writing.
+    pub fn complete(&self, output: &Output, observer: &dyn Observer) -> Result<Report> {
+        let writing = self.writing()?;
+        let writer = writing.start(output)?;
+        let (mut sums, mut report) = self.sum_patches(Some(output), observer)?;
+        let mut sum = |target| Ok(sums.get(target)?.to_vec());
+        if let Some(found) = report.regularized.as_mut().filter(|_| self.has_views) {
+            found.views = Some(writing.views(&mut sum)?);
+        }
+        writing.write(writer, &mut sum, observer).map(|()| report)
+    }
+
+    /// [`complete`](Self::complete), into memory.
+    ///
+    /// # Errors
+    /// That of the first patch that fails.
+    pub fn to_array(&self, observer: &dyn Observer) -> Result<(Scattered, Report)> {
+        let (Plan { layout, slots, .. }, writing) = (&self.plan, self.writing()?);
+        let (mut sums, report) = self.sum_patches(None, observer)?;
+        tell(observer, 1.0)?;
+        let mut data = Array2::zeros((slots.len(), layout.live.samples()));
+        for (mut row, &slot) in data.rows_mut().into_iter().zip(slots) {
+            let trace = writing.trace(slot, &mut |target| Ok(sums.get(target)?.to_vec()))?;
+            row.assign(&ndarray::aview1(&trace));
+        }
+        let stations =
+            slots.iter().map(|&slot| layout.frame.stations(layout.position(slot))).collect();
+        Ok((Scattered { data, stations }, report))
+    }
+
+    pub(super) fn writing(&self) -> Result<Writing<'_>> {
+        Writing::new(&self.plan, &self.reader, self.like.as_ref())
+    }
+
+    /// The samples in and out of each patch.
+    pub(crate) fn patch_samples(&self) -> impl Iterator<Item = usize> {
+        let traces = self.plan.patches.iter().map(|patch| patch.traces.len() + patch.targets.len());
+        traces.map(|traces| traces * self.plan.layout.live.samples())
+    }
+
+    fn sum_patches(
+        &self,
+        output: Option<&Output>,
+        observer: &dyn Observer,
+    ) -> Result<(Sums, Report)> {
+        let Plan { layout, patches, .. } = &self.plan;
+        let (samples, mut notes) = (layout.live.samples(), Vec::new());
+        let mut sums = Sums::new(output, layout.targets.len(), samples)?;
+        self.compute(0..patches.len(), observer, &mut |result| {
+            let (patch, traces) = (&patches[notes.len()], result.arrays[0].as_standard_layout());
+            let rows = traces.as_slice().expect("it is standard").chunks_exact(samples);
+            for ((&target, &weight), trace) in patch.targets.iter().zip(&patch.weights).zip(rows) {
+                sums.add(target, weight, trace)?;
+            }
+            notes.push(result.notes);
+            Ok(())
+        })?;
+        Ok((sums, self.report(notes, observer)?))
+    }
+
+    /// Computes these patches on the current rayon pool, and gives their results to `take` in order.
+    pub(crate) fn compute(
+        &self,
+        patches: Range<usize>,
+        observer: &dyn Observer,
+        take: &mut (dyn FnMut(BlockResult) -> Result<()> + Send),
+    ) -> Result<()> {
+        let (count, total) = (patches.len(), AtomicU64::new(0));
+        let run =
+            |index| self.patch(index)?.run(&self.reader, &Share::new(observer, count, &total));
+        Rounds::of(self.patch_samples().max().unwrap_or(1)).run(patches, &run, take)
+    }
+
+    fn patch(&self, index: usize) -> Result<PatchPlan> {
+        let Plan { layout, patches, .. } = &self.plan;
+        let (patch, count) = (&patches[index], patches.len());
         let velocities =
-            self.moveout.as_ref().map(|own| own.velocities(&self.plan.reader, layout, patch));
+            self.moveout.as_ref().map(|own| own.velocities(&self.reader, &self.plan, patch));
         let stride = count.div_ceil(VALIDATED);
         Ok(PatchPlan {
             name: format!("patch {} of {count}", index + 1),
@@ -184,64 +260,27 @@ impl RegularizeRun {
         })
     }
 
-    /// Computes the patches on the current rayon pool, and writes the output. Its bytes do not depend
-    /// on the number of threads.
-    ///
-    /// # Errors
-    /// That of the first patch that fails, or one of reading or writing.
-    pub fn complete(&self, output: &Output, observer: &dyn Observer) -> Result<Report> {
-        Ok(self.compute(Some(output), observer)?.1)
+    /// The report, from the notes of all patches.
+    pub(crate) fn report(&self, notes: Vec<Notes>, observer: &dyn Observer) -> Result<Report> {
+        let Plan { layout, patches, slots, warnings, .. } = &self.plan;
+        let weighted = |(notes, patch): (&Notes, &Patch)| {
+            Ok((notes.details.read()?, patch.weights.iter().copied().map(f64::from).sum()))
+        };
+        let findings = notes.iter().zip(patches).map(weighted).collect::<Result<Vec<_>>>()?;
+        let mut found = self.plan.outline();
+        let doubt = found.conclude(&findings).inspect(|warning| observer.warn(warning));
+        Ok(Report {
+            traces: slots.len(),
+            filled_traces: found.modelled_traces,
+            created_traces: layout.recorded.iter().filter(|recorded| recorded.is_none()).count(),
+            regularized: Some(found),
+            warnings: [self.reader.warnings(), warnings, doubt.as_slice()].concat(),
+            parts: notes.into_iter().map(|notes| Part(notes.part)).collect(),
+            ..Report::default()
+        })
     }
+}
 
-    /// [`complete`](Self::complete), into memory.
-    ///
-    /// # Errors
-    /// That of the first patch that fails.
-    pub fn to_array(&self, observer: &dyn Observer) -> Result<(Scattered, Report)> {
-        let (samples, report) = self.compute(None, observer)?;
-        let Plan { layout, slots, .. } = &self.plan;
-        let stations =
-            slots.iter().map(|&slot| layout.frame.stations(layout.position(slot))).collect();
-        let data = Array2::from_shape_vec((slots.len(), layout.live.samples()), samples);
-        Ok((Scattered { data: data.expect("a trace for each slot"), stations }, report))
-    }
-
-    /// Writes the output from the result of each [`plan`](Self::plan) in turn, wherever it was computed.
-    ///
-    /// # Errors
-    /// The first among the results; if they do not fit the patches; or if writing fails.
-    pub fn assemble<E: From<Error>>(
-        &self,
-        output: &Output,
-        results: impl IntoIterator<Item = Result<BlockResult, E>>,
-        observer: &dyn Observer,
-    ) -> Result<Report, E> {
-        let mut writing = Writing::new(&self.plan, Some(output))?;
-        for result in results {
-            writing.push(&result?)?;
-        }
-        Ok(writing.finish(observer)?.1)
-    }
-
-    fn compute(
-        &self,
-        output: Option<&Output>,
-        observer: &dyn Observer,
-    ) -> Result<(Vec<f32>, Report)> {
-        let mut writing = Writing::new(&self.plan, output)?;
-        let (blocks, total) = (self.blocks(), AtomicU64::new(0));
-        let round = rayon::current_num_threads() * self.patches_per_thread();
-        for first in (0..blocks).step_by(round) {
-            let run = |index| {
-                self.plan(index)?.run(&self.plan.reader, &Share::new(observer, blocks, &total))
-            };
-            let results: Vec<_> = (first..blocks.min(first + round))
-                .into_par_iter()
-                .with_max_len(1)
-                .map(run)
-                .collect();
-            results.into_iter().try_for_each(|result| writing.push(&result?))?;
-        }
-        writing.finish(observer)
-    }
+pub(super) fn open_like(job: &Regularize, files: &Files) -> Result<Option<Reader>> {
+    job.like.as_ref().map(|path| files.open("like", path, &ReadOptions::default())).transpose()
 }

@@ -7,6 +7,10 @@ use sparseis_io::Output;
 
 use crate::error::Result;
 
+pub(super) fn add_weighted(sums: &mut [f32], weight: f32, trace: &[f32]) {
+    sums.iter_mut().zip(trace).for_each(|(sum, value)| *sum += weight * value);
+}
+
 trait Store: Read + Write + Seek + Send {}
 
 impl<T: Read + Write + Seek + Send> Store for T {}
@@ -35,7 +39,7 @@ impl Sums {
 
     pub(super) fn add(&mut self, target: usize, weight: f32, trace: &[f32]) -> Result<()> {
         self.get(target)?;
-        self.trace.iter_mut().zip(trace).for_each(|(sum, value)| *sum += weight * value);
+        add_weighted(&mut self.trace, weight, trace);
         self.is_begun[target] = true;
         self.seek(target)?;
         Ok(self.store.write_all(bytemuck::cast_slice(&self.trace)).map_err(failure)?)

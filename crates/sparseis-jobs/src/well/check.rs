@@ -1,20 +1,23 @@
 //! The trace at a well, and how it and the result compare with the log.
 
 use ndarray::{Array2, ArrayRefD};
+use serde::{Deserialize, Serialize};
 use sparseis_deconv::{Sampled, Wavelet, WellTie, well_correlation, well_tie};
-use sparseis_io::{Place, Reader, Series, WellLog};
+use sparseis_io::{Block, Reader, Series, WellLog};
 
 use super::place::Well;
 use crate::error::{Error, Result};
-use crate::job::Opening;
+use crate::job::{Opening, warn_of};
 use crate::report::{Tie, TiePicture};
 
 /// The traces to each side of the well that are kept for a picture.
 const BESIDE: usize = 12;
 
 /// The nearest live trace to a well.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Site {
+    /// In the file.
+    index: usize,
     pub(crate) samples: Vec<f32>,
     /// The time of the first sample, and the interval.
     pub(crate) delay: f64,
@@ -22,12 +25,17 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    /// Also gives the trace's index in the file.
-    pub(crate) fn find(well: &Well, reader: &Reader) -> Result<(usize, Self)> {
+    fn find(well: &Well, reader: &Reader) -> Result<Self> {
         let dt = reader.dt()?;
         let (index, samples) = well.place.nearest_live_trace(reader)?;
         let delay = reader.header(index)?.scaled("delrt".parse()?) / 1e3;
-        Ok((index, Self { samples, delay, dt }))
+        Ok(Self { index, samples, delay, dt })
+    }
+
+    /// Its trace in the `result` of a block, if it is one of that block's.
+    pub(crate) fn trace_in(&self, block: &Block, result: &ArrayRefD<f32>) -> Option<Vec<f32>> {
+        let mut traces = block.traces.iter().zip(result.rows());
+        traces.find(|(trace, _)| **trace == Some(self.index)).map(|(_, row)| row.to_vec())
     }
 
     pub(crate) fn tie(&self, log: &WellLog, wavelet: &Wavelet) -> Result<WellTie> {
@@ -47,7 +55,6 @@ pub(crate) struct WellCheck {
     pub(crate) log: WellLog,
     pub(crate) site: Site,
     band_hz: [f64; 2],
-    index: usize,
     /// The input's traces around the well's, and the index of the first.
     beside: (Array2<f32>, usize),
     /// The job's trace at the well.
@@ -55,33 +62,28 @@ pub(crate) struct WellCheck {
 }
 
 impl WellCheck {
-    /// Reads the log and finds its trace, so that a mistake shows before the work.
+    /// Reads the log and finds its trace for the basis, so that a mistake shows before the work.
     pub(crate) fn open(well: &Well, opening: &mut Opening) -> Result<Self> {
-        for input in [&well.log].into_iter().chain(&well.options.checkshots) {
-            opening.names.protect(input);
-        }
         let (log, reader) = (WellLog::read(&well.log, &well.options)?, opening.survey.reader());
-        opening.warn_of(&well.log, &log.warnings);
-        let (index, site) = Site::find(well, reader)?;
+        warn_of(&mut opening.warnings, &well.log, &log.warnings);
+        let site = Site::find(well, reader)?;
+        let index = opening.basis.well.insert(site.clone()).index;
         opening.warnings.extend(well.place.remoteness(reader, index)?);
         let near = index.saturating_sub(BESIDE)..reader.info().traces.min(index + BESIDE + 1);
         // A dead trace may hold anything, and is no reason to fail.
         let alone = || Ok::<_, Error>((reader.read(index..index + 1)?, index));
         let beside =
             reader.read(near.clone()).map_or_else(|_| alone(), |all| Ok((all, near.start)))?;
-        let check = Self { log, site, band_hz: well.band_hz, index, beside, result: Vec::new() };
+        let check = Self { log, site, band_hz: well.band_hz, beside, result: Vec::new() };
         check
             .correlation(&check.site.samples, 0.0)
             .map_err(|error| error.within(well.log.display()))?;
         Ok(check)
     }
 
-    /// Keeps the result of the well's trace, if it is one of this block's.
-    pub(crate) fn look_in(&mut self, result: &ArrayRefD<f32>, places: &[Place]) {
-        let mut traces = places.iter().zip(result.rows());
-        if let Some((_, trace)) = traces.find(|(place, _)| place.trace == Some(self.index)) {
-            self.result = trace.to_vec();
-        }
+    /// Keeps what [`Site::trace_in`] has found.
+    pub(crate) fn keep(&mut self, trace: Option<Vec<f32>>) {
+        self.result = trace.unwrap_or_else(|| std::mem::take(&mut self.result));
     }
 
     /// The sample of the trace in the middle of what the log covers.
@@ -116,7 +118,7 @@ impl WellCheck {
         let (found, Site { delay, dt, .. }) = (self.site.tie(&self.log, wavelet)?, &self.site);
         let (traces, first) = &self.beside;
         Ok(Tie {
-            trace: self.index + 1,
+            trace: self.site.index + 1,
             band_hz: self.band_hz,
             correlation: self.correlation(&self.result, 0.0)?,
             correlation_of_input: self.correlation(&self.site.samples, 0.0)?,
@@ -133,7 +135,7 @@ impl WellCheck {
                 .map(|at| delay + dt * at as f64),
             picture: TiePicture {
                 traces: traces.slice(ndarray::s![.., found.window.clone()]).to_owned(),
-                well: self.index - first,
+                well: self.site.index - first,
                 synthetic: found.synthetic[found.window].to_vec(),
             },
         })

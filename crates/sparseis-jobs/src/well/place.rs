@@ -1,6 +1,10 @@
 //! A well: its files and its place.
 
-use std::{num::NonZeroUsize, ops::Range, path::PathBuf};
+use std::{
+    num::NonZeroUsize,
+    ops::Range,
+    path::{Path, PathBuf},
+};
 
 use sparseis_io::{Key, LogOptions, Reader};
 
@@ -39,6 +43,10 @@ impl Well {
     /// The well with these fields.
     pub fn new(log: PathBuf, place: WellPlace, band_hz: [f64; 2]) -> Self {
         Self { log, place, band_hz, options: LogOptions::default() }
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        [self.log.as_path()].into_iter().chain(self.options.checkshots.as_deref())
     }
 }
 

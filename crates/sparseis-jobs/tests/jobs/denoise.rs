@@ -30,7 +30,7 @@ fn each_changed_trace_is_listed_once_with_its_number_in_the_input() {
     ]);
     assert!(["spike", "burst"].contains(&spike.reason.as_str()));
     assert_eq!(json!(report)["changes"], expected);
-    assert_eq!(json!(line.assemble(job))["changes"], expected);
+    assert_eq!(json!(line.on_cluster(job))["changes"], expected);
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn a_cluster_finds_the_same_noise() {
     let line = Line::new(&(shots() + gaussian_noise(&shots(), 0.0, 1).unwrap()));
     let found = line.complete(random()).removal.unwrap();
     assert!(found.input_snr_db.unwrap().abs() < 1.5, "{found:?}");
-    assert_eq!(line.assemble(random()).removal, Some(found));
+    assert_eq!(line.on_cluster(random()).removal, Some(found));
 }
 
 fn random() -> Denoise {

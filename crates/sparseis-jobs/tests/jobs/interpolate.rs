@@ -1,11 +1,11 @@
 //! The expected SNR, its table and its warnings.
 
-use std::fs;
+use std::{fs, ops::ControlFlow};
 
 use serde_json::json;
 use sparseis_jobs::io::{ReadOptions, Reader};
 use sparseis_jobs::ndarray::{Array3, Axis, s};
-use sparseis_jobs::{BlockResult, Error, Interpolate, Silent};
+use sparseis_jobs::{Interpolate, Observer};
 use sparseis_synth::gaussian_noise;
 
 use crate::support::{CHANNELS, Line, SAMPLES, shots};
@@ -56,20 +56,23 @@ fn the_table_has_each_filled_trace_once_and_the_report_their_mean() {
 
 #[test]
 fn workers_give_the_same_traces_table_and_report() {
-    let line = with_gaps(shots());
+    let mut line = with_gaps(shots());
+    line.arrangement.block_samples = 32 * SAMPLES;
     let written = || ["out.sgy", "trust.csv"].map(|name| fs::read(line.path(name)).unwrap());
     let here = (json!(line.complete(with_table(&line))), written());
-    assert!(here == (json!(line.assemble(with_table(&line))), written()));
+    assert!(here == (json!(line.on_cluster(with_table(&line))), written()));
 }
 
 #[test]
 fn a_run_that_fails_leaves_no_table() {
     let line = with_gaps(shots());
-    let start = || line.start(&with_table(&line).into());
-    let lost = [Ok(BlockResult::default()), Err(Error::Invalid("lost".into()))];
-    assert_eq!(start().assemble(lost, &Silent).unwrap_err().to_string(), "lost");
-    let too_few = start().assemble::<Error>([], &Silent).unwrap_err();
-    assert!(too_few.to_string().contains("0 of 3 blocks"));
+    struct Stop;
+    impl Observer for Stop {
+        fn progress(&self, share: f64) -> ControlFlow<()> {
+            if share > 0.7 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        }
+    }
+    assert!(line.start(&with_table(&line).into()).complete(&Stop).is_err());
     assert_eq!(line.files(), 1);
 }
 
@@ -111,6 +114,6 @@ fn neighbours_restore_what_shots_share_and_give_the_same_bytes_on_a_cluster() {
     assert!(helped < 0.25 * alone, "an error of {helped} beside {alone}");
 
     let bytes = fs::read(line.path("out.sgy")).unwrap();
-    line.assemble(job(2));
+    line.on_cluster(job(2));
     assert!(bytes == fs::read(line.path("out.sgy")).unwrap());
 }

@@ -6,7 +6,7 @@ use sparseis_synth::{Event, Wavelet, blend, firing_times, gather, regular_axis};
 use crate::support::{CHANNELS, Line, SAMPLES, shots};
 
 #[test]
-fn a_cluster_gets_the_firing_times_with_its_plans() {
+fn a_cluster_gets_the_firing_times_with_its_plan() {
     let (truth, times) =
         (shots().index_axis_move(Axis(0), 0), firing_times(48, 0.2, 0.2, 1).unwrap());
     let combed = blend(&truth, &times, 0.004).unwrap();
@@ -18,7 +18,7 @@ fn a_cluster_gets_the_firing_times_with_its_plans() {
 
     let (line, job) = (Line::new(&by_shot), Deblend::new(Times::List(times)));
     let here = (line.complete(job.clone()), std::fs::read(line.path("out.sgy")).unwrap());
-    let there = (line.assemble(job), std::fs::read(line.path("out.sgy")).unwrap());
+    let there = (line.on_cluster(job), std::fs::read(line.path("out.sgy")).unwrap());
     assert!(here.1 == there.1 && here.0.separation == there.0.separation);
     assert_eq!((here.0.traces, here.0.separation.unwrap().separated_gathers), (95, 2));
 }

@@ -1,12 +1,14 @@
-use std::f64::consts::PI;
+use std::{f64::consts::PI, fs};
 
-use sparseis_jobs::io::{Output, Reader};
+use serde_json::json;
+use sparseis_jobs::cluster::AnyJob;
+use sparseis_jobs::io::{Key, Output, TraceHeader, Writer};
 use sparseis_jobs::ndarray::{Array2, ArrayRef2, s};
 use sparseis_jobs::reconstruct::snr;
-use sparseis_jobs::{Error, Regularize, RegularizeRun, Report, Scattered, Silent};
+use sparseis_jobs::{Regularize, RegularizeRun, Report, Scattered, Silent};
 use sparseis_synth::gaussian_noise;
 
-use crate::support::sent;
+use crate::support::{on_cluster, request};
 
 const DT: f64 = 0.004;
 
@@ -122,25 +124,25 @@ fn a_stack_keeps_its_traces_its_outline_and_its_mutes() {
 }
 
 #[test]
-fn patches_from_elsewhere_give_the_same_bytes() {
+fn a_cluster_gives_the_same_bytes_and_report() {
     let (folder, stations) = (tempfile::tempdir().unwrap(), line(40));
-    let (data, job) = (section(&stations), Regularize::default().with_validate(true));
-    let run = RegularizeRun::of_array(&job, &data, Some(DT), &stations, None, &Silent).unwrap();
-    let [here, there] =
-        ["here.sgy", "there.sgy"].map(|name| Output::file(folder.path().join(name)).unwrap());
-    let reader = Reader::from_array(&data, Some(DT)).unwrap();
-    let compute = |index| -> Result<_, Error> {
-        let mut result = sent(&run.plan(index)?).run(&reader, &Silent)?;
-        result.notes = sent(&result.notes);
-        Ok(result)
-    };
-    let short = run.assemble(&there, (1..run.blocks()).map(compute), &Silent);
-    assert!(
-        matches!(short, Err(Error::Foreign(_))) && folder.path().read_dir().unwrap().count() == 0
-    );
-
-    let assembled = run.assemble(&there, (0..run.blocks()).map(compute), &Silent).unwrap();
-    assert_eq!(run.complete(&here, &Silent).unwrap().regularized, assembled.regularized);
-    let [here, there] = [here, there].map(|output| std::fs::read(output.path.unwrap()).unwrap());
-    assert!(here == there);
+    let [input, like, output] =
+        ["in.sgy", "like.su", "out.sgy"].map(|name| folder.path().join(name));
+    for (path, shift) in [(&input, 0.0), (&like, 9.0)] {
+        let mut writer =
+            Writer::create(&Output::file(path).unwrap(), &[40, 160], Some(DT)).unwrap();
+        for (trace, [x, ..]) in section(&stations).rows().into_iter().zip(&stations) {
+            let mut header = TraceHeader::default();
+            [Key::SX, Key::GX].into_iter().for_each(|key| header.set(key, x + shift).unwrap());
+            writer.write(&header, &trace.to_vec()).unwrap();
+        }
+        writer.finish().unwrap();
+    }
+    let binned = Regularize::default().with_validate(true).with_keep_input(true);
+    for job in [binned, Regularize::default().with_like(like).with_velocities(vec![2e3; 160])] {
+        let request = request(AnyJob::Regularize(job), input.clone(), output.clone());
+        let here = (json!(request.run(&Silent).unwrap()), fs::read(&output).unwrap());
+        assert!(here.0["patches"].as_u64() > Some(1));
+        assert!(here == (json!(on_cluster(&request)), fs::read(&output).unwrap()));
+    }
 }

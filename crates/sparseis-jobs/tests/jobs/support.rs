@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use sparseis_jobs::cluster::{AnyJob, Client, Request, Worker};
 use sparseis_jobs::io::{
-    BlockPlan, Key, Output, Outputs, ReadOptions, Reader, SurveyOptions, TraceHeader, Writer,
+    Key, Output, Outputs, ReadOptions, Reader, SurveyOptions, TraceHeader, Writer,
 };
 use sparseis_jobs::ndarray::{Array3, ArrayRef3};
-use sparseis_jobs::{Error, Job, Report, Run, Silent, Worker};
+use sparseis_jobs::{Job, Report, Run, Silent};
 use sparseis_synth::{Event, Wavelet, gather, regular_axis};
 use tempfile::TempDir;
 
@@ -68,21 +69,35 @@ impl Line {
         self.start(&job.into()).complete(&Silent).unwrap()
     }
 
-    /// Runs the job as a cluster does, with plans and notes sent as JSON.
-    pub(crate) fn assemble(&self, job: impl Into<Job>) -> Report {
-        let job = job.into();
-        let (run, worker) = (self.start(&job), Worker::new(&job, None, None, &Silent).unwrap());
-        let survey = run.survey().clone();
-        let compute = |index| -> Result<_, Error> {
-            let plan: BlockPlan = sent(&survey.plan(index)?);
-            let mut result = worker.run(plan.read(&self.input())?, &Silent)?;
-            result.notes = sent(&result.notes);
-            Ok(result)
-        };
-        run.assemble((0..survey.blocks()).map(compute), &Silent).unwrap()
+    /// The same as [`Line::start`], for a cluster.
+    pub(crate) fn request(&self, job: impl Into<Job>) -> Request {
+        let job = AnyJob::OnGathers(job.into(), self.arrangement.clone());
+        request(job, self.path("in.sgy"), self.path("out.sgy"))
+    }
+
+    pub(crate) fn on_cluster(&self, job: impl Into<Job>) -> Report {
+        on_cluster(&self.request(job))
     }
 }
 
-pub(crate) fn sent<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> T {
-    serde_json::from_str(&serde_json::to_string(value).unwrap()).unwrap()
+pub(crate) fn request(job: AnyJob, input: PathBuf, output: PathBuf) -> Request {
+    let reading = ReadOptions::default();
+    Request { job, input, reading, output, byte_order: None, overwrite: true }
+}
+
+pub(crate) fn worker(request: &Request, client: &Client) -> Worker {
+    Worker::new(request.clone(), client.shelf().into()).unwrap()
+}
+
+/// Does the tasks backwards, each by a new worker, with stretches that cut through traces.
+pub(crate) fn on_cluster(request: &Request) -> Report {
+    let mut client = Client::begin(request.clone()).unwrap();
+    worker(request, &client).plan(1, &Silent).unwrap();
+    for batch in (0..client.batches().unwrap().len()).rev() {
+        worker(request, &client).compute(batch, &Silent).unwrap();
+    }
+    for ticket in client.stretches(9_999).unwrap().into_iter().rev() {
+        worker(request, &client).write(ticket).unwrap();
+    }
+    client.finish(&Silent).unwrap()
 }

@@ -85,7 +85,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         call.names.protect(input).check()?;
     }
     let documents = call.documents()?;
-    let run = RegularizeRun::new(&job, reader, &call.console)?;
+    let run = RegularizeRun::new(&job, reader, &call.console)?.with_views(args.job.plot.is_some());
     let lines = outline(&run.outline());
     if args.dry_run {
         return lines.iter().try_for_each(answer);

@@ -22,7 +22,7 @@ pub(crate) struct JobArgs {
     pub(super) out_byte_order: Option<ByteOrder>,
     /// Draw the first gather, or the middle line of a cube, before and after
     #[arg(long, value_name = "FILE.png", value_parser = png_path)]
-    pub(super) plot: Option<PathBuf>,
+    pub(crate) plot: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) look: PictureArgs,
     /// Write what was found and chosen as JSON
