@@ -1,6 +1,6 @@
 """What a job costs a cluster's scheduler and client, beside what it costs the workers.
 
-    cargo xtask survey gaps.sgy --gigabytes 1
+    cargo xtask survey gaps.sgy --gigabytes 1 --missing 0.02
     python crates/sparseis-py/benches/cluster.py gaps.sgy
 
 Scheduler and client share this process, and each worker has its own. All listen only on 127.0.0.1.
@@ -124,9 +124,13 @@ def measure(job: str, source: Path, count: int, threads: int) -> None:
     )
     print(f"workers: {theirs:.1f} s; plan {plan:.2f}, compute {compute:.1f}, write {write:.1f}")
     print(f"scheduler and client: {own:.2f} s, {own / theirs:.2%} of the workers'")
-    print(f"  of which an idle cluster takes {idle * wall:.2f} s in that time")
+    print(
+        f"  of which {idle * wall:.2f} s pass with the clock: idle, they take {idle:.2%} of a core"
+    )
     print(f"through their sockets: {sent / 1e6:.2f} MB, {sent / size:.3%} of the file")
-    print(f"estimated ceiling: {theirs / own:.0f} cores; with the plan {theirs / (own + plan):.0f}")
+    serial = own, own - idle * wall, own - idle * wall + plan
+    gross, net, planned = (f"{theirs / part:.0f}" if part > 0 else "?" for part in serial)
+    print(f"estimated ceiling: {gross} cores; without the idle time {net}; with the plan {planned}")
 
 
 def main() -> None:
