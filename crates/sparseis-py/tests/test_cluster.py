@@ -23,7 +23,7 @@ BATCHES = 12
 DYING_CLIENT = """
 import os, sys, distributed, sparseis.dask
 address, source, target = sys.argv[1:]
-die = lambda share: share > 0.3 and os.kill(os.getpid(), 9)
+die = lambda share: share > 0.1 and os.kill(os.getpid(), 9)
 with distributed.Client(address) as client:
     options = {"gather": "fldr", "axes": "tracf", "progress": die}
     sparseis.dask.process(client, "interpolate", source, target, **options)
@@ -96,7 +96,7 @@ def test_a_killed_client_is_resumed_unless_anything_changed(tmp_path, survey, ex
     assert subprocess.run(dying, check=False).returncode == -9
     wait_until_idle(client)
     finished = batches_in(tmp_path)
-    assert 4 <= len(finished) < BATCHES
+    assert 2 <= len(finished) < BATCHES
     assert not target.exists()
 
     def resume(**options):
