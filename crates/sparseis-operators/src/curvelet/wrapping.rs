@@ -8,6 +8,9 @@ use sparseis_core::Real;
 use super::tiling::{Bin, Tile};
 use crate::fft::fast_len;
 
+/// The bins are fetched this many runs before their use, as the processor cannot guess the next line.
+const AHEAD: usize = 3;
+
 /// The map from the spectrum to one wedge's box. No two bins share a cell.
 #[derive(Clone)]
 pub(super) struct Wrapping<R> {
@@ -156,7 +159,11 @@ impl<R: Real> Wrapping<R> {
     /// Overwrites `cells`, in lines of `width`, with the windowed, wrapped spectrum.
     pub(super) fn wrap(&self, spectrum: &[Complex<R>], cells: &mut [Complex<R>], width: usize) {
         cells.fill(Complex::default());
+        let mut ahead = self.runs.iter().skip(AHEAD);
         for (run, weights) in self.weighted_runs() {
+            if let Some(next) = ahead.next() {
+                prefetch(&spectrum[next.bin as usize..][..next.len as usize]);
+            }
             let bins = &spectrum[run.bin as usize..][..weights.len()];
             let first = run.line as usize * width + run.cell as usize;
             let cells = cells[first..][..weights.len()].iter_mut().zip(weights);
@@ -186,6 +193,18 @@ impl<R: Real> Wrapping<R> {
             } else {
                 cells.zip(bins).for_each(|((cell, &w), bin)| *bin += cell * w);
             }
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch<T>(values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        for value in values.iter().step_by(64 / size_of::<T>()) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+                std::ptr::from_ref(value).cast(),
+            );
         }
     }
 }
