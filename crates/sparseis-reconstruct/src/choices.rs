@@ -10,6 +10,16 @@ pub(crate) struct Choices {
 }
 
 impl Choices {
+    /// Those of several parts of a gather as one.
+    pub(crate) fn of_parts(parts: Vec<Self>) -> Self {
+        let snrs: Vec<_> = parts.iter().filter_map(|part| part.hidden_snr_db).collect();
+        Self {
+            hidden_snr_db: (!snrs.is_empty()).then(|| snrs.iter().sum::<f64>() / snrs.len() as f64),
+            guided: parts.iter().any(|part| part.guided),
+            window: parts.into_iter().find_map(|part| part.window),
+        }
+    }
+
     pub(crate) fn of_window(sides: Option<Vec<usize>>) -> Self {
         Self { window: sides, ..Self::default() }
     }

@@ -7,7 +7,7 @@ use crate::input::{at_unit_scale, unit_scaled};
 use crate::neighbours::Neighbour;
 use crate::period::dominant_period;
 use crate::volume::Volume;
-use crate::{Error, adaptive, balance, first_breaks, group_radon, regrid, sparse};
+use crate::{Error, adaptive, balance, first_breaks, group_radon, regrid, sparse, stretches};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
@@ -38,6 +38,31 @@ impl<'a> Filling<'a> {
         if !observed.wanted().contains(&true) {
             return Ok((observed.clone(), Choices::default()));
         }
+        let is_local = matches!(self.method, Method::Adaptive);
+        let Some(stretches) = stretches::around_gaps(observed).filter(|_| is_local) else {
+            return self.fill_whole(observed, progress);
+        };
+        let (mut filled, mut all) = (observed.clone(), Vec::new());
+        for (index, stretch) in stretches.iter().enumerate() {
+            let cut = |line: &Volume| stretches::cut(line, stretch);
+            let within = |all: &Vec<f64>| all.get(stretch.clone()).unwrap_or_default().to_vec();
+            let positions: Vec<_> = self.positions.iter().map(within).collect();
+            let neighbours: Vec<_> = self.neighbours.iter().map(|other| other.map(cut)).collect();
+            let (part, choices) =
+                Filling { positions: &positions, neighbours: &neighbours, ..*self }
+                    .fill_whole(&cut(observed), progress.step(index, stretches.len()))?;
+            filled.values[stretch.start * part.samples..][..part.values.len()]
+                .copy_from_slice(&part.values);
+            all.push(choices);
+        }
+        Ok((filled, Choices::of_parts(all)))
+    }
+
+    fn fill_whole(
+        &self,
+        observed: &Volume,
+        progress: Progress,
+    ) -> Result<(Volume, Choices), Error> {
         let peak = observed.peak();
         let (model, choices) = at_unit_scale(observed, |scaled| {
             let period = dominant_period(scaled);

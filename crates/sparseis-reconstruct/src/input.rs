@@ -29,18 +29,23 @@ impl Input {
 
         let mut values =
             data.as_slice().map_or_else(|| data.iter().copied().collect(), <[_]>::to_vec);
-        if let Some(at) = values.iter().position(|value| !value.is_finite()) {
-            return Err(Error::NotFinite { trace: at / samples + 1, sample: at % samples + 1 });
-        }
-        for trace in values.chunks_exact_mut(samples) {
-            if trace.iter().all(|&value| value == 0.0) {
+        let mut any_live = false;
+        for (index, trace) in values.chunks_exact_mut(samples).enumerate() {
+            // Magnitudes order as their bits do, with NaN last, and that is vectorised.
+            let peak =
+                f32::from_bits(trace.iter().map(|value| value.abs().to_bits()).fold(0, u32::max));
+            if peak == 0.0 {
                 trace.fill(f32::NAN);
+            } else if peak.is_finite() {
+                any_live = true;
+            } else {
+                let sample = 1 + trace.iter().take_while(|value| value.is_finite()).count();
+                return Err(Error::NotFinite { trace: index + 1, sample });
             }
         }
-        if values.iter().all(|value| value.is_nan()) {
+        if !any_live {
             return Err(Error::NoLiveTrace);
         }
-
         let mut axes: Vec<usize> = (0..space.len()).filter(|&axis| space[axis] > 1).collect();
         if axes.is_empty() {
             axes.push(0);

@@ -35,6 +35,7 @@ mod short_time;
 mod smoothing;
 mod solving;
 mod sparse;
+mod stretches;
 mod validation;
 mod volume;
 

@@ -57,10 +57,14 @@ pub(crate) fn read(
 /// The neighbours that are like our gather, at its amplitudes; or none, if they have no trace that
 /// it lacks.
 pub(crate) fn alike(observed: &Volume, neighbours: Vec<Neighbour>) -> Vec<Neighbour> {
-    if neighbours.is_empty() {
-        return neighbours;
+    let wanted = observed.wanted();
+    let has_wanted = |other: &Neighbour| {
+        cells_with(&wanted).iter().any(|&cell| !other.volume.trace(cell)[0].is_nan())
+    };
+    if !neighbours.iter().any(has_wanted) {
+        return Vec::new();
     }
-    let (own, live, wanted) = (observed.zero_filled(), observed.live(), observed.wanted());
+    let (own, live) = (observed.zero_filled(), observed.live());
     let (most, mut adds) = (LOUDEST * own.peak(), false);
     let scaled = |neighbour: Neighbour| {
         let cells = cells_with(&neighbour.volume.live());

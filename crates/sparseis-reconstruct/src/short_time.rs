@@ -5,7 +5,7 @@ use sparseis_core::num_complex::Complex32;
 use sparseis_core::simd::{LANES, Reals};
 use sparseis_operators::fft::{ShortTime, side_near};
 
-use crate::smoothing::{gaussian, weighted_sum};
+use crate::smoothing::{gaussian, smoothed};
 use crate::volume::{Volume, unknown_samples};
 
 /// The extent of a window in time.
@@ -90,12 +90,8 @@ pub(crate) fn pooled<const N: usize>(
     bins: usize,
     sigmas: [f32; 2],
 ) -> Vec<[f32; N]> {
-    let ([in_time, in_frequency], windows) = (sigmas.map(gaussian), values.len() / bins);
-    let along_bins = |at: usize| {
-        weighted_sum(&in_frequency, at % bins, bins, |bin| values[at - at % bins + bin])
-    };
-    let once: Vec<_> = (0..values.len()).map(along_bins).collect();
-    (0..values.len())
-        .map(|at| weighted_sum(&in_time, at / bins, windows, |w| once[w * bins + at % bins]))
-        .collect()
+    let [in_time, in_frequency] = sigmas.map(gaussian);
+    let windows = values.as_flattened().chunks(bins * N);
+    let once: Vec<_> = windows.flat_map(|window| smoothed(window, &in_frequency, N)).collect();
+    smoothed(&once, &in_time, bins * N).as_chunks().0.to_vec()
 }

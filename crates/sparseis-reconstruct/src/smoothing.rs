@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::grid;
-use crate::volume::Volume;
+use crate::volume::{Volume, unknown_samples};
 
 /// The weight of the overall mean, which takes over far from any known value.
 const FALLBACK: f32 = 1e-9;
@@ -13,16 +13,27 @@ const FALLBACK: f32 = 1e-9;
 pub(crate) fn local_power(volume: &Volume, block: usize, sigma: f32) -> Volume {
     let mut powers = Volume::zeros(&volume.grid, volume.samples.div_ceil(block));
     let kernel = gaussian(sigma);
+    let lens: Vec<_> = volume.trace(0).chunks(block).map(|piece| piece.len() as f32).collect();
+    let whole = smoothed(&lens, &kernel, 1);
     let traces = powers.values.par_chunks_mut(powers.samples).with_min_len(16).enumerate();
     traces.for_each(|(cell, powers)| {
-        let sums = |piece: &[f32]| {
-            let known = piece.iter().filter(|value| !value.is_nan());
-            known.fold([0.0, 0.0, piece.len() as f32], |[e, n, all], v| [e + v * v, n + 1.0, all])
-        };
-        let blocks: Vec<[f32; 3]> = volume.trace(cell).chunks(block).map(sums).collect();
-        for (at, power) in powers.iter_mut().enumerate() {
-            let [energy, known, all] = weighted_sum(&kernel, at, blocks.len(), |near| blocks[near]);
-            *power = if 2.0 * known > all { energy / known } else { f32::NAN };
+        let (mut energies, mut known) = (Vec::new(), Vec::new());
+        let trace = volume.trace(cell);
+        match unknown_samples(trace) {
+            0 => energies
+                .extend(trace.chunks(block).map(|piece| piece.iter().map(|v| v * v).sum::<f32>())),
+            count if count == trace.len() => return powers.fill(f32::NAN),
+            _ => {
+                for piece in trace.chunks(block) {
+                    energies.push(piece.iter().filter(|v| !v.is_nan()).map(|v| v * v).sum());
+                    known.push((piece.len() - unknown_samples(piece)) as f32);
+                }
+            }
+        }
+        let some = (!known.is_empty()).then(|| smoothed(&known, &kernel, 1));
+        let sums = smoothed(&energies, &kernel, 1).into_iter().zip(some.as_ref().unwrap_or(&whole));
+        for ((power, (energy, known)), whole) in powers.iter_mut().zip(sums).zip(&whole) {
+            *power = if 2.0 * known > *whole { energy / known } else { f32::NAN };
         }
     });
     powers
@@ -33,20 +44,14 @@ pub(crate) fn gaussian(sigma: f32) -> Vec<f32> {
     (0..=(3.0 * sigma) as usize).map(|i| (-0.5 * (i as f32 / sigma).powi(2)).exp()).collect()
 }
 
-/// The sum of `len` values under a symmetric `kernel` centred on `at`.
-pub(crate) fn weighted_sum<const N: usize>(
-    kernel: &[f32],
-    at: usize,
-    len: usize,
-    value: impl Fn(usize) -> [f32; N],
-) -> [f32; N] {
-    ((at + 1).saturating_sub(kernel.len())..len.min(at + kernel.len())).fold(
-        [0.0; N],
-        |sums, near| {
-            let (weight, value) = (kernel[near.abs_diff(at)], value(near));
-            std::array::from_fn(|i| sums[i] + weight * value[i])
-        },
-    )
+/// The sums of the values that lie `stride` apart under a symmetric `kernel`, with zeros beyond the ends.
+pub(crate) fn smoothed(values: &[f32], kernel: &[f32], stride: usize) -> Vec<f32> {
+    let mut sums: Vec<_> = values.iter().map(|value| kernel[0] * value).collect();
+    for (shift, &weight) in (stride..values.len()).step_by(stride).zip(&kernel[1..]) {
+        add(&mut sums[shift..], values, weight);
+        add(&mut sums, &values[shift..], weight);
+    }
+    sums
 }
 
 /// The mean of the known values around each cell, sample by sample, with weights that fall smoothly

@@ -46,12 +46,14 @@ impl Volume {
 
     /// Per cell, whether any sample is known.
     pub(crate) fn live(&self) -> Vec<bool> {
-        self.traces().map(|trace| unknown_samples(trace) < trace.len()).collect()
+        self.traces()
+            .map(|trace| !trace[0].is_nan() || unknown_samples(trace) < trace.len())
+            .collect()
     }
 
     /// Per cell, whether any sample is unknown.
     pub(crate) fn wanted(&self) -> Vec<bool> {
-        self.traces().map(|trace| unknown_samples(trace) > 0).collect()
+        self.traces().map(|trace| trace[0].is_nan() || unknown_samples(trace) > 0).collect()
     }
 
     /// The largest known magnitude.

@@ -2,7 +2,7 @@
 
 use sparseis_core::progress::Progress;
 
-use super::kriging::first_estimate;
+use super::along_dips::first_estimate;
 use super::slicewise::Slicewise;
 use super::thresholding::{self, Cooling};
 use super::window::Window;

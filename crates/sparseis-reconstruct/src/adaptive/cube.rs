@@ -1,29 +1,34 @@
 //! The default for two to four spatial axes.
 //!
-//! - Regular gaps are filled by [`kriging`](super::kriging) along the local dips.
-//! - Other gaps on two axes start from that estimate and are thresholded, with the window and the
-//!   last cutoff that [`tuning`](super::tuning) finds.
-//! - With more axes, [`slicewise`](super::slicewise) inversion takes the place of that.
+//! - Regular gaps are filled by kriging [`along_dips`](super::along_dips).
+//! - Gaps that lie at random on two axes are filled by [`relearning`](super::relearning), unless the
+//!   data is noisy.
+//! - Other gaps on two axes start along the dips and are thresholded in larger windows, with the
+//!   settings that [`tuning`](super::tuning) finds. That takes several times as long.
+//! - With more axes, [`slicewise`](super::slicewise) inversion takes the place of those two.
 
 use sparseis_core::progress::Progress;
 
+use super::along_dips::{first_estimate, krige, kriging_window};
 use super::calibration::{Hidden, Trial};
-use super::kriging::{first_estimate, krige, kriging_window};
+use super::relearning::Relearning;
 use super::slicewise::Slicewise;
-use super::steered::{self, SURE, Steering};
+use super::steered::{self, Effort, SURE, Steering};
 use super::tuning::{Tuning, loudest_part, tune};
 use super::window::Window;
 use crate::choices::Choices;
 use crate::gaps::Gaps;
 use crate::holdout::Holdout;
 use crate::neighbours::{Neighbour, merge};
-use crate::volume::Volume;
+use crate::volume::{Volume, cells_with};
 use crate::{Error, grid, pattern};
 
 /// A quick look hides one live trace in this many.
 const PARTS: usize = 6;
 /// Fills are calibrated, which doubles the time, if that look misses more than this share.
 const DOUBTFUL: f32 = 0.25;
+/// Data counts as noisy if it misses more than this, times the root of the cells per live trace.
+const NOISY: f32 = 0.06;
 /// The quick look at three or four axes takes at most this share of the time axis.
 const GLANCE: usize = 3;
 /// The neighbouring gathers count as a help from this share of the blend.
@@ -33,6 +38,7 @@ const REFINEMENTS: usize = 2;
 
 enum Route {
     Kriging(Window),
+    Relearning(Relearning),
     Thresholding(Tuning),
     Slicewise(Slicewise),
 }
@@ -84,11 +90,17 @@ impl Route {
     fn choose(observed: &Volume, period: f64, progress: Progress) -> Result<(Self, bool), Error> {
         let live = observed.live();
         if pattern::is_regular(&observed.grid, &live) {
-            let steering = Steering { period, cautious: false, draft: true, guide: None };
+            let steering = Steering {
+                period,
+                cautious: false,
+                effort: Effort::Draft,
+                guide: None,
+                only: None,
+            };
             let misfit = steered::fill(&thinned_line(observed, &live), steering, progress)?.misfit;
             return Ok((Self::Kriging(kriging_window(observed, period)), misfit > SURE));
         }
-        let mut part = loudest_part(observed, period)(observed);
+        let mut part = loudest_part(observed, period);
         let is_plane = observed.grid.len() == 2;
         if !is_plane {
             let len = part.samples.min(observed.samples.div_ceil(GLANCE));
@@ -96,6 +108,15 @@ impl Route {
             part = part.select(&part.grid, |_, i| i, first..first + len);
         }
         let holdout = Gaps::of(&part).map(|gaps| Holdout::new(&part, gaps.scattered(0, PARTS)));
+        let at_random = is_plane && pattern::is_scattered(&observed.grid, &live);
+        if let Some(holdout) = holdout.as_ref().filter(|_| at_random) {
+            let (relearning, misfit) =
+                Relearning::choose(holdout, period, progress.part(0.0, 0.1))?;
+            let sparseness = live.len() as f32 / cells_with(&live).len() as f32;
+            if misfit <= DOUBTFUL.min(NOISY * sparseness.sqrt()) {
+                return Ok((Self::Relearning(relearning), false));
+            }
+        }
         Ok(match holdout {
             Some(holdout) if is_plane => {
                 let start = first_estimate(&holdout.rest, period, progress.part(0.0, 0.1))?;
@@ -116,6 +137,7 @@ impl Route {
     fn window(&self, observed: &Volume, period: f64) -> Window {
         match self {
             Self::Kriging(window) | Self::Thresholding(Tuning { window, .. }) => window.clone(),
+            Self::Relearning(_) => Relearning::window(observed, period),
             Self::Slicewise(solver) => solver.window(period, observed.samples),
         }
     }
@@ -123,6 +145,7 @@ impl Route {
     fn fill(&self, observed: &Volume, period: f64, progress: Progress) -> Result<Volume, Error> {
         match self {
             Self::Kriging(window) => krige(observed, window, period, REFINEMENTS, progress),
+            Self::Relearning(relearning) => relearning.fill(observed, period, progress),
             Self::Thresholding(tuning) => {
                 let start = first_estimate(observed, period, progress.part(0.0, 0.2))?;
                 tuning.fill(observed, &start, period, progress.part(0.2, 1.0))

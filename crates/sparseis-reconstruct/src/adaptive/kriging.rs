@@ -6,80 +6,43 @@
 use bytemuck::zeroed_vec;
 use rayon::prelude::*;
 use sparseis_core::progress::Progress;
-use sparseis_core::simd::{Complexes, LANES, Reals, vectorised};
-use sparseis_operators::fft::{ShortTime, SmallFft, side_from, side_near};
+use sparseis_core::simd::{Complexes, LANES, Reals};
+use sparseis_operators::fft::{ShortTime, SmallFft, side_from};
 
+use super::aligned::Aligned;
 use super::cholesky::Cholesky;
 use super::dips::Dips;
+use super::fused::{Fma, fused};
 use super::per_thread::PerThread;
 use super::tiles::{self, Tile};
 use super::window::Window;
-use crate::short_time::{Span, unknown_shares};
+use crate::short_time::unknown_shares;
 use crate::volume::Volume;
-use crate::{Error, grid, pattern};
+use crate::{Error, grid};
 
 /// The weight of each neighbouring frequency in a spectrum.
 const POOLING: f32 = 0.5;
-/// The share of a trace's power that is taken to be its own noise.
-const NUGGET: f32 = 0.005;
-/// For one, two and more axes: a tile's side in cells, what each cell between live traces adds to
-/// it, and its limit. So it holds a few live traces along each axis, and fewer the more axes there are.
-const SIDES: [(f64, f64, usize); 3] = [(8.0, 3.0, 64), (4.0, 2.5, 24), (1.0, 2.25, 12)];
-/// The tiles over a cell along each axis, on a line and in a cube, where they cost far more.
-const OVERLAPS: [usize; 2] = [4, 2];
-/// The length of a time window, in periods: a wavelet and its moveout over a tile.
-const PERIODS: f64 = 7.0;
 
-/// A start for thresholding that already bridges locally regular gaps, where it would fail alone.
-pub(super) fn first_estimate(
-    observed: &Volume,
-    period: f64,
-    progress: Progress,
-) -> Result<Volume, Error> {
-    krige(observed, &kriging_window(observed, period), period, 1, progress)
+/// How a spectrum is learned from an estimate.
+#[derive(Clone, Copy)]
+pub(super) struct Learning {
+    /// The exponent of the sine taper. A lower one resolves more, and lets strong events leak more.
+    pub(super) taper: f32,
+    /// The taper blurs a spectrum. It is sharpened by a power of one and this many quarters.
+    pub(super) sharpening: usize,
+    /// The weights of each frequency of the slice, and of the tile before, in a spectrum.
+    pub(super) of_slice: f32,
+    pub(super) of_last_tile: f32,
+    /// White noise, as a share of the tile's mean power at all frequencies.
+    pub(super) floor: f32,
+    /// The share of a trace's power that is taken to be its own noise.
+    pub(super) nugget: f32,
+    /// Slices with less than this share of the tile's energy are left empty.
+    pub(super) empty: f32,
 }
 
-/// Fills the volume anew with the sharpened spectra of `estimate`.
-pub(super) fn refined(
-    observed: &Volume,
-    estimate: &Volume,
-    period: f64,
-    progress: Progress,
-) -> Result<Volume, Error> {
-    Kriging::new(observed, &kriging_window(observed, period)).refine(estimate, 0.0, progress)
-}
-
-/// Fills the volume along its dips, and then anew with the spectra of that estimate.
-pub(super) fn krige(
-    observed: &Volume,
-    window: &Window,
-    period: f64,
-    refinements: usize,
-    progress: Progress,
-) -> Result<Volume, Error> {
-    let mut kriging = Kriging::new(observed, window);
-    let mut estimate = kriging.along_dips(period, progress.step(0, refinements + 1))?;
-    for pass in 1..=refinements {
-        let shift = pass as f64 / (refinements + 1) as f64;
-        estimate = kriging.refine(&estimate, shift, progress.step(pass, refinements + 1))?;
-    }
-    Ok(estimate)
-}
-
-pub(super) fn kriging_window(observed: &Volume, period: f64) -> Window {
-    let (base, per_spacing, longest) = SIDES[observed.grid.len().min(SIDES.len()) - 1];
-    let live = observed.live();
-    let side = |(axis, &len): (usize, &usize)| {
-        let spacing = pattern::spacing(&observed.grid, &live, axis);
-        side_near(base + per_spacing * spacing).min(longest).min(len)
-    };
-    Window {
-        space: observed.grid.iter().enumerate().map(side).collect(),
-        time: Span::near(PERIODS * period, observed.samples),
-    }
-}
-
-struct Kriging<'a> {
+pub(super) struct Kriging<'a> {
+    learning: Learning,
     observed: &'a Volume,
     stft: ShortTime,
     tiles: Vec<Tile>,
@@ -91,48 +54,67 @@ struct Kriging<'a> {
     buffers: PerThread<Buffers>,
 }
 
-#[derive(Clone, Default)]
 struct Buffers {
-    covariance: Vec<Complexes>,
-    power: Vec<Reals>,
-    weights: Vec<Complexes>,
+    covariance: Aligned<Complexes>,
+    power: Aligned<Reals>,
+    weights: Aligned<Complexes>,
     cholesky: Cholesky,
     dips: Vec<f32>,
 }
 
 impl<'a> Kriging<'a> {
-    /// The window's spatial sides must fit in the grid.
-    fn new(observed: &'a Volume, window: &Window) -> Self {
+    /// About `overlap` tiles lie over a cell along each axis. The window's spatial sides must fit in
+    /// the grid.
+    pub(super) fn new(
+        observed: &'a Volume,
+        window: &Window,
+        overlap: f64,
+        learning: Learning,
+    ) -> Self {
         let sides = &window.space;
         let padded: Vec<usize> = sides.iter().map(|&side| side_from(2 * side)).collect();
-        let overlap = OVERLAPS[usize::from(sides.len() > 1)];
-        let hops: Vec<usize> = sides.iter().map(|side| side.div_ceil(overlap)).collect();
+        let hops: Vec<usize> =
+            sides.iter().map(|&side| (side as f64 / overlap).ceil() as usize).collect();
         let (live, wanted) = (observed.live(), observed.wanted());
         let fft = SmallFft::new(&padded).expect("the sides of windows");
         let order: Vec<_> = (0..padded.len()).map(|axis| fft.frequencies(axis)).collect();
         let sign = |sign: f32, axis: usize, i: usize| {
             if order[axis][i].is_multiple_of(2) { sign } else { -sign }
         };
+        let mut tiles = tiles::cover(&observed.grid, sides, &hops, &padded, &live, &wanted);
+        for member in tiles.iter_mut().flat_map(|tile| &mut tile.members) {
+            member.taper = member.taper.powf(learning.taper);
+        }
+        let (stft, len) = (window.time.transform(observed), padded.iter().product());
+        let most = tiles.iter().map(|tile| tile.live.len().next_multiple_of(2)).max().unwrap_or(0);
+        let buffers = PerThread::new(|| Buffers {
+            covariance: Aligned::zeros(len),
+            power: Aligned::zeros(len * stft.slices()),
+            weights: Aligned::zeros(most),
+            cholesky: Cholesky::new(most),
+            dips: Vec::new(),
+        });
         Self {
+            learning,
             observed,
-            stft: window.time.transform(observed),
-            tiles: tiles::cover(&observed.grid, sides, &hops, &padded, &live, &wanted),
+            stft,
+            tiles,
             fft,
             centring: grid::table(&padded, 1.0, sign),
             centre: padded.iter().fold(0, |row, len| row * len + len / 2),
             padded,
-            buffers: PerThread::new(Buffers::default()),
+            buffers,
         }
     }
 
     /// Fills the volume along its dips. `period` is the dominant one, in samples.
-    fn along_dips(&self, period: f64, progress: Progress) -> Result<Volume, Error> {
+    pub(super) fn along_dips(&self, period: f64, progress: Progress) -> Result<Volume, Error> {
         let dips = Dips::new(&self.padded, &self.fft, self.stft.slices() * LANES, period);
         self.pass(&self.observed.zero_filled(), Some(&dips), progress)
     }
 
     /// Fills the volume anew with the spectra of `estimate`, and time windows moved by `shift` hops.
-    fn refine(
+    pub(super) fn refine(
         &mut self,
         estimate: &Volume,
         shift: f64,
@@ -159,19 +141,30 @@ impl<'a> Kriging<'a> {
         );
         windows.into_par_iter().with_max_len(1).for_each(|(slices, unknown, model)| {
             let buffers = &mut *self.buffers.get();
-            vectorised(
+            let len = self.stft.slice_len();
+            fused(
                 #[inline(always)]
-                || {
-                    for tile in &self.tiles {
-                        self.measure(tile, slices, buffers);
+                |fma| {
+                    for (number, tile) in self.tiles.iter().enumerate() {
+                        let follows = number > 0 && tile.follows(&self.tiles[number - 1]);
+                        let energy = self.measure(tile, slices, follows, buffers);
                         if let Some(dips) = dips {
                             dips.rewrite(&mut buffers.power, &mut buffers.dips);
                         }
-                        let len = self.stft.slice_len();
                         let pairs = slices.chunks_exact(len).zip(model.chunks_exact_mut(len));
                         for (index, (slice, model)) in pairs.enumerate() {
-                            self.covariance(index, dips.is_none(), buffers);
-                            self.predict(tile, slice, unknown, buffers, model);
+                            if dips.is_some() {
+                                let spectrum = &buffers.power[index * self.centring.len()..];
+                                for (value, &power) in buffers.covariance.iter_mut().zip(spectrum) {
+                                    value.re = power;
+                                }
+                            } else if self.learn(index, energy, buffers)
+                                < self.learning.empty * energy
+                            {
+                                continue;
+                            }
+                            self.to_lags(&mut buffers.covariance);
+                            self.predict(fma, tile, slice, unknown, buffers, model);
                         }
                     }
                 },
@@ -181,71 +174,122 @@ impl<'a> Kriging<'a> {
         Ok(self.observed.filled_from(&self.observed.with_values(self.stft.traces(&model))))
     }
 
-    /// Writes the tile's power spectrum for each slice of a time window.
+    /// Writes the tile's power spectrum for each slice of a time window, and returns their sum. If it
+    /// `follows` the last tile, a share of that one's stays.
     #[inline(always)]
-    fn measure(&self, tile: &Tile, slices: &[Complexes], buffers: &mut Buffers) {
-        let Buffers { covariance: spectrum, power, .. } = buffers;
-        power.clear();
-        for slice in slices.chunks_exact(self.stft.slice_len()) {
-            spectrum.clear();
-            spectrum.resize(self.centring.len(), Complexes::default());
+    fn measure(
+        &self,
+        tile: &Tile,
+        slices: &[Complexes],
+        follows: bool,
+        buffers: &mut Buffers,
+    ) -> f32 {
+        let (spectrum, mut total) = (&mut *buffers.covariance, Reals::splat(1e-25));
+        let kept = if follows { self.learning.of_last_tile } else { 0.0 };
+        let powers = buffers.power.chunks_exact_mut(spectrum.len());
+        for (slice, powers) in slices.chunks_exact(self.stft.slice_len()).zip(powers) {
+            spectrum.fill(Complexes::default());
             for member in &tile.members {
                 spectrum[member.place] = slice[member.cell] * member.taper;
             }
             self.fft.forward(spectrum);
-            power.extend(spectrum.iter().map(|value| value.power()));
+            for (power, value) in powers.iter_mut().zip(&*spectrum) {
+                *power = value.power() + *power * kept;
+                total += *power;
+            }
         }
+        total.total()
     }
 
-    /// Writes one slice's covariance by lag, scaled to one at lag zero.
+    /// Writes one slice's spectrum to the real parts of the covariance, and returns its part of the
+    /// measured `energy`.
     #[inline(always)]
-    fn covariance(&self, slice: usize, measured: bool, buffers: &mut Buffers) {
-        let Buffers { covariance, power, .. } = buffers;
-        let len = self.centring.len();
-        let mut total = Reals::splat(1e-30);
-        for (k, (value, &sign)) in covariance.iter_mut().zip(&self.centring).enumerate() {
-            let at = slice * len + k;
-            let mut own = power[at];
-            if measured {
-                let below = at.checked_sub(len).map_or(own.0[0], |at| power[at].0[LANES - 1]);
-                let above = power.get(at + len).map_or(own.0[LANES - 1], |next| next.0[0]);
-                own += own.neighbours(below, above) * POOLING;
-                // The taper blurs the spectrum; a power above one sharpens it again.
-                own = own.map(|power| power * power.sqrt().sqrt());
-            }
+    fn learn(&self, slice: usize, energy: f32, buffers: &mut Buffers) -> f32 {
+        let (spectrum, power, learning) =
+            (&mut *buffers.covariance, &*buffers.power, self.learning);
+        let (len, over_mean) = (spectrum.len(), (power.len() * LANES) as f32 / energy);
+        let mut total = Reals::default();
+        for (value, at) in spectrum.iter_mut().zip(slice * len..) {
+            let own = power[at];
             total += own;
-            *value = Complexes { re: own * sign, im: Reals::default() };
+            let below = at.checked_sub(len).map_or(own.0[0], |at| power[at].last());
+            let above = power.get(at + len).map_or(own.last(), |next| next.0[0]);
+            let pooled = own
+                + own.neighbours(below, above) * POOLING
+                + Reals::splat(learning.of_slice * own.total());
+            let mut sharp = pooled * over_mean + Reals::splat(1e-12);
+            if learning.sharpening > 0 {
+                let quarter = sharp.map(|power| power.sqrt().sqrt());
+                for _ in 0..learning.sharpening {
+                    sharp = sharp * quarter;
+                }
+            }
+            value.re = sharp + Reals::splat(learning.floor);
+        }
+        total.total()
+    }
+
+    /// Turns the spectrum in the real parts into the covariance by lag, scaled to one at lag zero.
+    #[inline(always)]
+    fn to_lags(&self, values: &mut [Complexes]) {
+        let mut total = Reals::splat(1e-30);
+        for value in &*values {
+            total += value.re;
         }
         let scale = Reals::splat(1.0) / total;
-        covariance.iter_mut().for_each(|value| value.re = value.re * scale);
-        self.fft.inverse(covariance);
+        for (value, &sign) in values.iter_mut().zip(&self.centring) {
+            *value = Complexes { re: value.re * scale * sign, im: Reals::default() };
+        }
+        self.fft.inverse(values);
     }
 
     #[inline(always)]
     fn predict(
         &self,
+        fma: Fma,
         tile: &Tile,
         slice: &[Complexes],
         unknown: &[f32],
         buffers: &mut Buffers,
         model: &mut [Complexes],
     ) {
-        let Buffers { covariance, weights, cholesky, .. } = buffers;
+        let (covariance, live) = (&*buffers.covariance, &tile.live[..]);
         let between = |a: usize, b: usize| covariance[self.centre + a - b];
-        weights.clear();
-        weights.extend(tile.live.iter().map(|member| slice[member.cell]));
+        // The solver wants an even number, so a trace of zeros that tells nothing may be added.
+        let weights = &mut buffers.weights[..live.len().next_multiple_of(2)];
+        weights[weights.len() - 1] = Complexes::default();
+        for (weight, member) in weights.iter_mut().zip(live) {
+            *weight = slice[member.cell];
+        }
         // A trace with unknown samples in this window counts as that much noisier.
         let nugget = |i: usize| {
-            let share = unknown[tile.live[i].cell];
-            NUGGET + share / (1.001 - share)
+            let share = live.get(i).map_or(0.0, |member| unknown[member.cell]);
+            self.learning.nugget + share / (1.001 - share)
         };
-        cholesky.solve(|i, j| between(tile.live[i].place, tile.live[j].place), nugget, weights);
-        for target in &tile.wanted {
-            let mut sum = Complexes::default();
-            for (member, &weight) in tile.live.iter().zip(&*weights) {
-                sum += between(target.place, member.place) * weight;
+        buffers.cholesky.solve(
+            fma,
+            #[inline(always)]
+            |i, j| {
+                if i < live.len() {
+                    between(live[i].place, live[j].place)
+                } else {
+                    Complexes::default()
+                }
+            },
+            nugget,
+            weights,
+        );
+        for targets in tile.wanted.chunks(2) {
+            let places = [targets[0].place, targets[targets.len() - 1].place];
+            let mut sums = [Complexes::default(); 2];
+            for (member, &weight) in live.iter().zip(&*weights) {
+                for (sum, &place) in sums.iter_mut().zip(&places) {
+                    *sum = fma.add_product(*sum, between(place, member.place), weight);
+                }
             }
-            model[target.cell] += sum * target.share;
+            for (target, sum) in targets.iter().zip(sums) {
+                model[target.cell] += sum * target.share;
+            }
         }
     }
 }

@@ -1,25 +1,26 @@
-//! The default for one spatial axis: [`steered`] kriging. On clean data it is blended with a method
-//! that trusts the spectrum more, as far as hidden traces show that this adds to it.
+//! The default for one spatial axis: [`steered`] kriging, and hidden traces to judge it where it is
+//! in doubt.
 
 use rayon::prelude::*;
 use sparseis_core::progress::Progress;
 
+use super::along_dips::refined;
 use super::calibration::{Hidden, Trial};
-use super::kriging::refined;
-use super::steered::{self, SURE, Steering};
-use super::tuning::{loudest_part, tune};
-use crate::Error;
+use super::steered::{self, Effort, SURE, Steered, Steering};
 use crate::choices::Choices;
-use crate::holdout::Holdout;
 use crate::neighbours::{Neighbour, merge};
 use crate::volume::{Volume, cells_with};
+use crate::{Error, linear};
 
 /// Windows that do not follow the slopes lose events steeper than this many periods per trace.
 const GENTLE: f32 = 0.15;
-/// Thresholding is tried if hidden traces come back with this SNR, in decibels.
-const CLEAN: f64 = 15.0;
-/// It is run if its trials earn this share of the blend.
-const WORTHWHILE: f32 = 0.25;
+/// Hidden traces seldom change the fills of irregular gaps that are expected to miss less than this
+/// share, unless linear interpolation misses less than this many times as much.
+const PREDICTABLE: (f32, f32) = (0.15, 3.0);
+/// A guide that explains this share of what the live traces miss does not do so by chance.
+const CLEAR_HELP: f32 = 0.15;
+/// A neighbour that lacks less than this share of its traces is completed roughly.
+const FEW_GAPS: f64 = 0.25;
 
 pub(super) fn fill(
     observed: &Volume,
@@ -28,35 +29,42 @@ pub(super) fn fill(
     calibrated: bool,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    let run = |volume: &Volume, guide: Option<&Volume>, draft, progress: Progress| {
-        // Hidden traces judge every guided run, and their verdict needs no caution on top.
-        let cautious = calibrated && guide.is_none();
-        steered::fill(volume, Steering { period, cautious, draft, guide }, progress)
+    let steering =
+        Steering { period, cautious: calibrated, effort: Effort::Full, guide: None, only: None };
+    let Some(hidden) = Hidden::of(observed) else {
+        let main = steered::fill(observed, steering, progress)?;
+        return Ok((main.filled, Choices::of_window(Some(main.window))));
     };
-    let hidden = Hidden::of(observed);
-    let (mut trial, mut guide) = (None, None);
-    if let Some(Hidden { holdout, .. }) = hidden.as_ref().filter(|_| !neighbours.is_empty()) {
-        let similar = guide_from(&holdout.rest, neighbours, period, progress.part(0.0, 0.2))?;
-        let with =
-            |guide| run(&holdout.rest, guide, true, progress.part(0.2, 0.3)).map(|run| run.filled);
-        let (alone, guided) = rayon::join(|| with(None), || with(Some(&similar)));
-        let (alone, guided) = (alone?, guided?);
-        let helps = holdout.mean_snr(&guided) > holdout.mean_snr(&alone);
-        (trial, guide) = if helps { (Some(guided), Some(similar)) } else { (Some(alone), None) };
-    }
-    let start = if trial.is_some() { 0.3 } else { 0.0 };
-    let main = run(observed, guide.as_ref(), false, progress.part(start, 0.6))?;
-    let mut choices =
-        Choices { guided: guide.is_some(), ..Choices::of_window(Some(main.window.clone())) };
-    let Some(hidden) = hidden else { return Ok((main.filled, choices)) };
-    let sure = hidden.regular && !choices.guided && main.misfit <= SURE;
-    if sure && main.steepness > GENTLE {
-        return Ok((main.filled, choices));
+    let holdout = &hidden.holdout;
+    let guide = (!neighbours.is_empty())
+        .then(|| guide_from(&holdout.rest, neighbours, period, progress.part(0.0, 0.3)))
+        .transpose()?;
+    let steering = Steering { guide: guide.as_ref(), ..steering };
+    let start = if guide.is_some() { 0.3 } else { 0.0 };
+    let main = steered::fill(observed, steering, progress.part(start, 0.6))?;
+    let mut choices = Choices::of_window(Some(main.window.clone()));
+    if needs_no_trial(&main, &hidden) {
+        choices.guided = guide.is_some();
+        return Ok((main.guided.map_or(main.filled, |guided| guided.0), choices));
     }
 
-    let (holdout, rest) = (&hidden.holdout, progress.part(0.8, 1.0));
-    let alone = || run(&holdout.rest, None, true, progress.part(0.6, 0.8)).map(|run| run.filled);
-    let mut trial = Trial { result: main.filled, hidden: trial.map_or_else(alone, Ok)? };
+    let steering = Steering {
+        effort: Effort::Draft,
+        only: (!hidden.regular).then_some(&holdout.hidden[..]),
+        ..steering
+    };
+    let draft = steered::fill(&holdout.rest, steering, progress.part(0.6, 0.8))?;
+    let mut trial = Trial { result: main.filled, hidden: draft.filled };
+    if let (Some((result, _)), Some((guided, _))) = (main.guided, draft.guided)
+        && holdout.mean_snr(&guided) > holdout.mean_snr(&trial.hidden)
+    {
+        (trial, choices.guided) = (Trial { result, hidden: guided }, true);
+    }
+    let (sure, rest) =
+        (hidden.regular && !choices.guided && main.misfit <= SURE, progress.part(0.8, 1.0));
+    if sure && main.steepness > GENTLE {
+        return Ok((trial.result, choices));
+    }
     if sure {
         let result = refined(observed, &trial.result, period, rest.step(0, 2))?;
         let sharper = Trial {
@@ -70,31 +78,20 @@ pub(super) fn fill(
         trial.calibrate(&hidden, period);
     }
     choices.hidden_snr_db = Some(holdout.mean_snr(&trial.hidden));
-    if hidden.regular || choices.guided || holdout.snr(&trial.hidden) < CLEAN {
-        return Ok((trial.result, choices));
-    }
-    Ok((with_thresholding(holdout, &trial, period, rest)?, choices))
+    Ok((trial.result, choices))
 }
 
-/// The trial's result, blended with thresholding in long windows, which parts crossing events better.
-fn with_thresholding(
-    holdout: &Holdout,
-    trial: &Trial,
-    period: f64,
-    progress: Progress,
-) -> Result<Volume, Error> {
-    let (observed, result) = (holdout.full, holdout.full.filled_from(&trial.result));
-    let cut = loudest_part(observed, period);
-    let (part, start) = (cut(observed), cut(&holdout.rest.filled_from(&trial.hidden)));
-    let live = part.live().into_iter().zip(cut(&holdout.rest).live());
-    let hidden = cells_with(&live.map(|(before, after)| before && !after).collect::<Vec<_>>());
-    let tuning =
-        tune(observed, (&Holdout::new(&part, hidden), &start), period, progress.step(0, 2))?;
-    if tuning.share < WORTHWHILE {
-        return Ok(result);
+/// Whether the fills are so predictable that hidden traces would not change them.
+fn needs_no_trial(main: &Steered, hidden: &Hidden) -> bool {
+    let holdout = &hidden.holdout;
+    if hidden.wide || main.guided.as_ref().is_some_and(|guided| guided.1 < CLEAR_HELP) {
+        return false;
+    } else if hidden.regular {
+        return main.misfit <= SURE && main.steepness > GENTLE && main.guided.is_none();
     }
-    let sparse = tuning.fill(observed, &result, period, progress.step(1, 2))?;
-    Ok(result.zip(&sparse, |own, sparse| own + tuning.share * (sparse - own)))
+    let misfit = main.misfit * (1.0 - main.guided.as_ref().map_or(0.0, |guided| guided.1));
+    let linear = || 10f64.powf(-0.1 * holdout.mean_snr(&linear::fill(&holdout.rest))) as f32;
+    misfit <= PREDICTABLE.0 && linear() > PREDICTABLE.1 * misfit
 }
 
 /// The mean of the nearest gather on each side, each completed with the help of the others and of
@@ -106,8 +103,21 @@ fn guide_from(
     progress: Progress,
 ) -> Result<Volume, Error> {
     let complete = |volume: &Volume, guide: Option<&Volume>, progress: Progress| {
-        steered::fill(volume, Steering { period, cautious: false, draft: true, guide }, progress)
-            .map(|run| run.filled)
+        let missing = cells_with(&volume.wanted()).len();
+        if missing == 0 {
+            return Ok(volume.clone());
+        }
+        let effort = if (missing as f64) < FEW_GAPS * volume.cells() as f64 {
+            Effort::Sketch
+        } else {
+            Effort::Draft
+        };
+        let run = steered::fill(
+            volume,
+            Steering { period, cautious: false, effort, guide, only: None },
+            progress,
+        )?;
+        Ok::<_, Error>(run.guided.map_or(run.filled, |guided| guided.0))
     };
     let is_nearest = |gather: &&Neighbour| {
         let same_side =

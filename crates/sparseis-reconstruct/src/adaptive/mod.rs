@@ -3,14 +3,18 @@
 //! A [`line`] and a [`cube`] of more spatial axes each have their own methods. Both hide some live
 //! traces to choose among those, and for the [`calibration`] of the result.
 
+mod aligned;
+mod along_dips;
 mod calibration;
 mod cholesky;
 mod coherent;
 mod cube;
 mod dips;
+mod fused;
 mod kriging;
 mod line;
 mod per_thread;
+mod relearning;
 mod slicewise;
 mod steered;
 mod thresholding;

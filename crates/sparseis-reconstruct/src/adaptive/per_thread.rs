@@ -9,9 +9,9 @@ struct Slot<T>(Mutex<T>);
 /// Buffers that each thread of the pool keeps between iterations.
 pub(crate) struct PerThread<T>(Vec<Slot<T>>);
 
-impl<T: Clone> PerThread<T> {
-    pub(crate) fn new(buffers: T) -> Self {
-        Self((0..rayon::current_num_threads()).map(|_| Slot(Mutex::new(buffers.clone()))).collect())
+impl<T> PerThread<T> {
+    pub(crate) fn new(buffers: impl Fn() -> T) -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Slot(Mutex::new(buffers()))).collect())
     }
 
     /// The holder must not call into rayon, which could hand this thread another task.

@@ -23,6 +23,15 @@ pub(crate) struct Tile {
     pub(crate) wanted: Vec<Member>,
 }
 
+impl Tile {
+    /// Whether it begins in the first row of `other`, or right after that.
+    pub(crate) fn follows(&self, other: &Self) -> bool {
+        let row =
+            other.members.windows(2).take_while(|pair| pair[1].cell == pair[0].cell + 1).count();
+        self.members[0].cell <= other.members[row].cell + 1
+    }
+}
+
 /// Covers `grid` with tiles of `sides` at most `hops` apart, each in the corner of `padded`.
 pub(crate) fn cover(
     grid: &[usize],

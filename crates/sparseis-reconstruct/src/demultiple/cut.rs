@@ -9,7 +9,7 @@ use sparseis_core::ndarray::{Array1, Array2, ArrayRef1, Axis, s};
 
 use super::fit::Fit;
 use super::gather::{Gather, between};
-use crate::smoothing::{gaussian, weighted_sum};
+use crate::smoothing::{self, gaussian};
 
 /// The periods in a stretch of time.
 const STRETCH: f64 = 2.0;
@@ -140,11 +140,10 @@ fn ridge(bins: &ArrayRef1<f32>) -> usize {
 /// The local means along an axis, under a Gaussian of `sigma` cells.
 fn smoothed(values: &Array2<f32>, axis: Axis, sigma: f32) -> Array2<f32> {
     let (kernel, mut means) = (gaussian(sigma), values.clone());
-    for (mut means, line) in means.lanes_mut(axis).into_iter().zip(values.lanes(axis)) {
-        for (at, mean) in means.iter_mut().enumerate() {
-            let [sum, weight] = weighted_sum(&kernel, at, line.len(), |near| [line[near], 1.0]);
-            *mean = sum / weight;
-        }
+    let weights = smoothing::smoothed(&vec![1.0; values.len_of(axis)], &kernel, 1);
+    for mut line in means.lanes_mut(axis) {
+        let sums = smoothing::smoothed(&line.to_vec(), &kernel, 1).into_iter().zip(&weights);
+        line.iter_mut().zip(sums).for_each(|(mean, (sum, weight))| *mean = sum / weight);
     }
     means
 }

@@ -8,7 +8,7 @@ use sparseis_operators::fft::fast_len;
 use crate::Error;
 use crate::difference::decibels;
 use crate::period::dominant_period;
-use crate::smoothing::{gaussian, weighted_sum};
+use crate::smoothing::{gaussian, smoothed};
 use crate::volume::Volume;
 
 /// The gain is smoothed over this many periods, so that it changes little along a multiple.
@@ -91,12 +91,9 @@ fn gain(observed: &Volume) -> Vec<f32> {
             }
         }
     }
-    let kernel = gaussian(GAIN_PERIODS);
-    let power = |at: usize| {
-        let [energy, count] = weighted_sum(&kernel, at, sums.len(), |near| sums[near]);
-        energy / count.max(f32::MIN_POSITIVE)
-    };
-    let powers: Vec<f32> = (0..sums.len()).map(power).collect();
+    let sums = smoothed(sums.as_flattened(), &gaussian(GAIN_PERIODS), 2);
+    let power = |&[energy, count]: &[f32; 2]| energy / count.max(f32::MIN_POSITIVE);
+    let powers: Vec<f32> = sums.as_chunks().0.iter().map(power).collect();
     let loudest = powers.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let gains: Vec<f64> =
         powers.iter().map(|power| f64::from(power / loudest + QUIETEST).sqrt().recip()).collect();

@@ -7,6 +7,7 @@
 use sparseis_core::simd::{Complexes, Reals};
 
 use super::spectrum::Spectrum;
+use crate::adaptive::fused::Fma;
 
 /// The weights of each next frequency and of the slice in a factor's evidence.
 const POOL: (f32, f32) = (0.7, 0.2);
@@ -21,20 +22,33 @@ pub(super) struct Guide {
     factors: [Complexes; 2],
     /// The usual power of what a live trace misses.
     missed: Reals,
+    /// The share of that which the guide explains.
+    pub(super) explained: Reals,
 }
 
 impl Guide {
     /// Compares the live traces `own` with the guide's, at the slice that `spectrum` solved last.
     #[inline(always)]
-    pub(super) fn compare(&mut self, spectrum: &Spectrum, own: &[Complexes], guide: &[Complexes]) {
-        spectrum.inverse.apply(guide, &mut self.alpha);
+    pub(super) fn compare(
+        &mut self,
+        fma: Fma,
+        spectrum: &Spectrum,
+        own: &[Complexes],
+        guide: &[Complexes],
+    ) {
+        self.alpha.resize(guide.len(), Complexes::default());
+        spectrum.inverse.apply(fma, guide, &mut self.alpha);
         let precision = |i: usize| spectrum.inverse.diagonal(i);
         let total = (0..own.len()).fold(Reals::default(), |sum, i| sum + precision(i));
         self.missed = Reals::splat(own.len() as f32) / total;
-        self.factors = [
-            factor(&spectrum.alpha, &self.alpha, |i| Reals::splat(1.0) / precision(i)),
-            factor(own, guide, |_| Reals::splat(1.0)),
-        ];
+        let (of_missed, explained) = factor(
+            &spectrum.alpha,
+            &self.alpha,
+            #[inline(always)]
+            |i| Reals::splat(1.0) / precision(i),
+        );
+        self.factors = [of_missed, factor(own, guide, |_| Reals::splat(1.0)).0];
+        self.explained = explained;
     }
 
     /// The factor on the guide for a target whose prediction misses this power. The deeper the target
@@ -50,9 +64,13 @@ impl Guide {
     }
 }
 
-/// The weighted least-squares factor from `guide` to `own`.
+/// The weighted least-squares factor from `guide` to `own`, and their squared coherence.
 #[inline(always)]
-fn factor(own: &[Complexes], guide: &[Complexes], weight: impl Fn(usize) -> Reals) -> Complexes {
+fn factor(
+    own: &[Complexes],
+    guide: &[Complexes],
+    weight: impl Fn(usize) -> Reals,
+) -> (Complexes, Reals) {
     let (mut shared, mut powers) = (Complexes::default(), [Reals::splat(1e-12); 2]);
     for (i, (&own, &guide)) in own.iter().zip(guide).enumerate() {
         shared += own.times_conj(guide) * weight(i);
@@ -63,5 +81,5 @@ fn factor(own: &[Complexes], guide: &[Complexes], weight: impl Fn(usize) -> Real
     let shared = Complexes { re: pooled(shared.re), im: pooled(shared.im) };
     let factor = shared * (Reals::splat(1.0) / pooled(powers[1]));
     let coherence = factor.times_conj(shared).re / pooled(powers[0]);
-    factor * (coherence * (1.0 + CHANCE) / (coherence + Reals::splat(CHANCE)))
+    (factor * (coherence * (1.0 + CHANCE) / (coherence + Reals::splat(CHANCE))), coherence)
 }

@@ -26,17 +26,36 @@ use self::sums::Sums;
 use self::windows::Windows;
 use crate::Error;
 use crate::short_time::window_len;
-use crate::volume::Volume;
+use crate::volume::{Volume, cells_with};
 
 /// Regular gaps that the fitted spectra expect to miss less than this share of are not shrunk: hidden
 /// traces lie twice as far from live ones, and would only cast doubt on a good result.
 pub(super) const SURE: f32 = 0.1;
 /// The length of a window, in dominant periods.
 const PERIODS: f64 = 7.0;
-/// The live traces from one tile to the next, and that for a draft.
-const HOPS: [usize; 2] = [3, 5];
 /// This many tiles are held before they are summed, which bounds the memory.
 const BATCH: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Effort {
+    /// More rounds would fit the noise.
+    Full,
+    /// About a tenth of a decibel worse.
+    Draft,
+    /// Enough where a guide does most of the work.
+    Sketch,
+}
+
+impl Effort {
+    /// The live traces whose gaps one tile serves, and the rounds of the fit.
+    fn hop_and_rounds(self) -> (usize, usize) {
+        match self {
+            Self::Full => (3, 4),
+            Self::Draft => (5, 3),
+            Self::Sketch => (7, 1),
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Steering<'a> {
@@ -44,14 +63,17 @@ pub(crate) struct Steering<'a> {
     pub(crate) period: f64,
     /// Whether frequencies that are mostly unpredictable are shrunk further.
     pub(crate) cautious: bool,
-    /// Whether fewer tiles will do, which costs about a tenth of a decibel.
-    pub(crate) draft: bool,
+    pub(crate) effort: Effort,
     /// A similar gather without unknown samples.
     pub(crate) guide: Option<&'a Volume>,
+    /// The cells to fill, if not all with unknown samples. The others get zeros.
+    pub(crate) only: Option<&'a [usize]>,
 }
 
 pub(crate) struct Steered {
     pub(crate) filled: Volume,
+    /// The result with the guide, and the share of what the live traces miss that it explains.
+    pub(crate) guided: Option<(Volume, f32)>,
     /// The usual width of a tile, and the length of a window.
     pub(crate) window: Vec<usize>,
     /// The share of the missing energy that the fitted spectra do not expect to predict.
@@ -67,12 +89,16 @@ pub(crate) fn fill(
     progress: Progress,
 ) -> Result<Steered, Error> {
     let (samples, period) = (observed.samples, steering.period);
-    let live: Vec<usize> =
-        observed.live().iter().zip(0..).filter(|live| *live.0).map(|live| live.1).collect();
+    let live = cells_with(&observed.live());
     let spacing = observed.cells() as f32 / live.len() as f32;
     let width = spacing * tiles::LIVE.min(live.len()) as f32;
     let time = window_len(PERIODS * period, samples);
-    let tiles = tiles::cover(&live, &observed.wanted(), HOPS[usize::from(steering.draft)]);
+    let (hop, rounds) = steering.effort.hop_and_rounds();
+    let mut cells = steering.only.map_or_else(|| cells_with(&observed.wanted()), <[_]>::to_vec);
+    cells.sort_unstable();
+    let mut wanted = vec![false; observed.cells()];
+    cells.iter().for_each(|&cell| wanted[cell] = true);
+    let tiles = tiles::cover(&live, &wanted, hop);
     let lags = tiles.iter().map(|tile| 2.0 * tile.radius).fold(1.0, f32::max) as usize;
 
     let line = Line::new(observed, period);
@@ -86,10 +112,18 @@ pub(crate) fn fill(
         },
     );
     let windows = Windows::new(time)?;
-    let predictor =
-        Predictor { observed, line, guide, paths, atoms, windows, cautious: steering.cautious };
+    let predictor = Predictor {
+        observed,
+        line,
+        guide,
+        paths,
+        atoms,
+        windows,
+        cautious: steering.cautious,
+        rounds,
+    };
 
-    let mut sums = Sums::new(observed.cells(), samples);
+    let mut sums = Sums::new(cells.len(), samples, predictor.estimates());
     for (batch, members) in tiles.chunks(BATCH).enumerate() {
         let predict = |(index, tile)| {
             let sums = predictor.predict(tile, batch * BATCH + index);
@@ -102,12 +136,26 @@ pub(crate) fn fill(
             .map(predict)
             .collect::<Result<_, _>>()?;
         for (tile, own) in members.iter().zip(&predicted) {
-            sums.add(own, tile.targets.iter().map(|target| target.cell));
+            sums.add(
+                own,
+                tile.targets.iter().map(|target| cells.partition_point(|&cell| cell < target.cell)),
+            );
         }
     }
-    let [misfit, slope] = sums.misfit_and_slope();
+    let filled = |estimate: usize| {
+        let mut filled = observed.zero_filled();
+        for (index, &cell) in cells.iter().enumerate() {
+            let samples = filled.trace_mut(cell).iter_mut().zip(observed.trace(cell));
+            for ((value, known), mean) in samples.zip(sums.mean(estimate, index)) {
+                *value = if known.is_nan() { mean } else { *known };
+            }
+        }
+        filled
+    };
+    let [misfit, slope, explained] = sums.shares();
     Ok(Steered {
-        filled: observed.filled_from(&observed.with_values(sums.means())),
+        filled: filled(0),
+        guided: steering.guide.map(|_| (filled(1), explained)),
         window: vec![width.round() as usize, time],
         misfit,
         steepness: slope / period as f32,

@@ -21,6 +21,7 @@ const STEEP_PENALTY: f32 = 0.05;
 const GENTLE: f32 = 0.5;
 /// How many bends there are each way, and their step in periods at the edge of a tile.
 const BENDS: (isize, f32) = (4, 0.375);
+const BEND_COUNT: usize = 2 * BENDS.0 as usize + 1;
 /// The correlation that the first bend must gain.
 const BEND_PENALTY: f32 = 0.03;
 /// Draws the fitted bend to zero where the correlations are weak.
@@ -168,37 +169,49 @@ impl Paths {
 
     /// The best path through the middle of `tile` at `time`.
     #[inline(always)]
-    pub(super) fn through(&self, tile: &Tile, time: f32, sums: &mut Vec<f32>) -> Path {
+    pub(super) fn through(&self, tile: &Tile, time: f32, scratch: &mut Vec<f32>) -> Path {
         let count = self.penalties.len();
         let total: f32 = self.members(tile).map(|(_, _, weight)| weight).sum();
         let bend_step = 2.0 * BENDS.1 * self.period / tile.radius.powi(2);
-        let (mut best, mut best_score) = (Path::default(), f32::MIN);
-        for bend in -BENDS.0..=BENDS.0 {
-            let curvature = bend as f32 * bend_step;
-            sums.clone_from(&self.penalties);
-            for (pair, distance, weight) in self.members(tile) {
-                let offset = (curvature * distance / self.step).round() as isize;
-                for (chunk, sums) in sums.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-                    // Eight slopes share a time, which is smooth on that scale.
-                    let slope = self.slope((chunk * LANES + LANES / 2) as f32);
-                    let row =
-                        self.row(pair, tile, time, &Path { slope, curvature, coherence: 0.0 });
-                    let moved = row.get((chunk * LANES).wrapping_add_signed(offset)..);
-                    if let Some(values) = moved.and_then(<[f32]>::first_chunk) {
-                        *sums = (Reals(*sums) + Reals(*values) * (weight / total)).0;
-                    }
+        scratch.resize((BEND_COUNT + 3) * count, 0.0);
+        let (sums, crossed) = scratch.split_at_mut(BEND_COUNT * count);
+        sums.chunks_exact_mut(count).for_each(|sums| sums.copy_from_slice(&self.penalties));
+        for (pair, distance, weight) in self.members(tile) {
+            // Eight slopes share a time, which is smooth on that scale and on that of the bends.
+            for (chunk, values) in
+                crossed[count..2 * count].as_chunks_mut::<LANES>().0.iter_mut().enumerate()
+            {
+                let path = Path {
+                    slope: self.slope((chunk * LANES + LANES / 2) as f32),
+                    ..Path::default()
+                };
+                let row = self.row(pair, tile, time, &path);
+                *values = (Reals(row.as_chunks().0[chunk]) * (weight / total)).0;
+            }
+            for (bend, sums) in (-BENDS.0..).zip(sums.chunks_exact_mut(count)) {
+                let first = count as f32 + 0.5 + bend as f32 * (bend_step * distance / self.step);
+                let moved = crossed[(first as usize).min(2 * count)..].as_chunks::<LANES>().0;
+                for (sums, &values) in sums.as_chunks_mut().0.iter_mut().zip(moved) {
+                    *sums = (Reals(*sums) + Reals(values)).0;
                 }
             }
-            let peak =
-                sums.as_chunks().0.iter().fold(Reals::splat(f32::MIN), |a, b| a.max(Reals(*b)));
+        }
+        let (mut chosen, mut best_score) = ((0, 0.0), f32::MIN);
+        for (bend, sums) in (-BENDS.0..).zip(sums.chunks_exact(count)) {
+            let mut peak = Reals::splat(f32::MIN);
+            for &values in sums.as_chunks().0 {
+                peak = peak.max(Reals(values));
+            }
             let score = peak.largest() - BEND_PENALTY * (bend.abs() as f32).sqrt();
             if score > best_score {
-                let j = sums.iter().position(|&sum| sum == peak.largest()).unwrap_or(count / 2);
-                let coherence = sums[j] - self.penalties[j];
-                (best, best_score) =
-                    (Path { slope: self.slope(j as f32), curvature, coherence }, score);
+                (chosen, best_score) = ((bend, peak.largest()), score);
             }
         }
+        let ((bend, peak), sums) =
+            (chosen, &sums[(chosen.0 + BENDS.0) as usize * count..][..count]);
+        let j = sums.iter().position(|&sum| sum == peak).unwrap_or(count / 2);
+        let (curvature, coherence) = (bend as f32 * bend_step, sums[j] - self.penalties[j]);
+        let best = Path { slope: self.slope(j as f32), curvature, coherence };
         self.refined(tile, time, best, total)
     }
 
@@ -260,7 +273,7 @@ impl Paths {
     #[inline(always)]
     fn row<'a>(&self, pair: &'a Pair, tile: &Tile, time: f32, path: &Path) -> &'a [f32] {
         let time = time + path.delay(pair.cells[0] - tile.middle);
-        let block = ((time / self.block as f32) as usize).min(self.blocks - 1);
+        let block = ((time * (1.0 / self.block as f32)) as u32 as usize).min(self.blocks - 1);
         &pair.correlations[block * self.penalties.len()..][..self.penalties.len()]
     }
 }

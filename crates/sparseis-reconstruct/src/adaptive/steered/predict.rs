@@ -1,6 +1,6 @@
 //! The estimate of one tile's missing traces, window by window.
 
-use sparseis_core::simd::{Complexes, Reals, energy, vectorised};
+use sparseis_core::simd::{Complexes, Reals, energy};
 
 use super::atoms::Atoms;
 use super::guide::Guide;
@@ -10,6 +10,8 @@ use super::spectrum::{Observed, Spectrum, reset};
 use super::sums::Sums;
 use super::tiles::{Target, Tile};
 use super::windows::{Cut, Windows};
+use crate::adaptive::aligned::Aligned;
+use crate::adaptive::fused::{Fma, fused};
 use crate::short_time::overlap;
 use crate::volume::{Volume, unknown_samples};
 
@@ -32,40 +34,63 @@ pub(super) struct Predictor<'a> {
     pub(super) atoms: Atoms,
     pub(super) windows: Windows,
     pub(super) cautious: bool,
+    pub(super) rounds: usize,
 }
 
 /// One window's spectra, by slice and trace, and what is needed to predict them.
-#[derive(Default)]
 struct Patch {
     /// The live traces, then the targets.
     cuts: Vec<Cut>,
     doubts: Vec<f32>,
     live: Vec<Complexes>,
     guide: Vec<Complexes>,
-    predicted: Vec<Complexes>,
-    /// Per target, the power that its prediction misses.
-    missed: Vec<f32>,
+    /// Without the guide, and with it.
+    predicted: [Vec<Complexes>; 2],
+    /// Per target, the power that its prediction misses, and what the guide explains of that.
+    missed: Vec<[f32; 2]>,
     spectrum: Spectrum,
     comparison: Guide,
-    row: Vec<Complexes>,
+    /// The covariances of two targets with the live traces.
+    rows: Aligned<Complexes>,
+}
+
+impl Patch {
+    fn new(tile: &Tile, slices: usize) -> Self {
+        Self {
+            cuts: Vec::new(),
+            doubts: Vec::new(),
+            live: Vec::new(),
+            guide: Vec::new(),
+            predicted: Default::default(),
+            missed: Vec::new(),
+            spectrum: Spectrum::new(tile, slices),
+            comparison: Guide::default(),
+            rows: Aligned::zeros(2 * tile.live.len()),
+        }
+    }
 }
 
 impl Predictor<'_> {
+    /// How many estimates a trace gets: one without the guide, and one with it.
+    pub(super) fn estimates(&self) -> usize {
+        1 + usize::from(self.guide.is_some())
+    }
+
     /// The sums of the targets of the tile with this number.
     pub(super) fn predict(&self, tile: &Tile, number: usize) -> Sums {
         let (len, samples) = (self.windows.len() as isize, self.observed.samples as isize);
         let hop = len / 2;
         let first = -len - ((number as f64 * STAGGER).fract() * hop as f64) as isize;
-        let mut sums = Sums::new(tile.targets.len(), self.observed.samples);
+        let mut sums = Sums::new(tile.targets.len(), self.observed.samples, self.estimates());
         let (mut patch, mut buffers, mut scores) =
-            (Patch::default(), self.windows.buffers(), Vec::new());
+            (Patch::new(tile, self.windows.slices()), self.windows.buffers(), Vec::new());
         let cells =
             || tile.live.iter().copied().chain(tile.targets.iter().map(|target| target.cell));
         // A window holds half the energy of its samples.
         let usual = tile.live.iter().map(|&cell| self.line.power(cell)).sum::<f32>() * hop as f32;
-        vectorised(
+        fused(
             #[inline(always)]
-            || {
+            |fma| {
                 for start in (first..samples + hop).step_by(hop as usize) {
                     let path = self.paths.through(tile, (start + len / 2) as f32, &mut scores);
                     let cut = |cell| Cut::new(cell, start, path.delay(cell as f32 - tile.middle));
@@ -85,30 +110,40 @@ impl Predictor<'_> {
                     }
                     self.doubt(live, &mut patch.doubts);
                     let matters = level > FAINT.0 * usual || path.coherence > FAINT.1;
-                    let power = self.estimate(tile, &mut patch, path.coherence, matters);
+                    let power = self.estimate(
+                        fma,
+                        tile,
+                        &mut patch,
+                        path.coherence,
+                        if matters { self.rounds } else { 1 },
+                    );
 
                     let targets = &patch.cuts[tile.live.len()..];
-                    self.windows.synthesise(
-                        &patch.predicted,
-                        targets,
-                        &mut buffers,
-                        #[inline(always)]
-                        |k, values| {
-                            let (taper, missed) = (tile.targets[k].weight, patch.missed[k]);
-                            let weight = taper / (missed / power + LEAST_MISFIT);
-                            sums.add_window(
-                                k,
-                                targets[k].start,
-                                values,
-                                &self.windows.taper,
-                                weight,
-                            );
-                            sums.add_powers(
-                                [power, missed, power * path.slope.abs()]
-                                    .map(|p| f64::from(taper * p)),
-                            );
-                        },
-                    );
+                    for (estimate, predicted) in
+                        patch.predicted[..self.estimates()].iter().enumerate()
+                    {
+                        self.windows.synthesise(
+                            predicted,
+                            targets,
+                            &mut buffers,
+                            #[inline(always)]
+                            |k, values| {
+                                let weight = tile.targets[k].weight
+                                    / (patch.missed[k][0] / power + LEAST_MISFIT);
+                                sums.add_window(
+                                    (estimate, k),
+                                    targets[k].start,
+                                    values,
+                                    &self.windows.taper,
+                                    weight,
+                                );
+                            },
+                        );
+                    }
+                    for (target, &[missed, explained]) in tile.targets.iter().zip(&patch.missed) {
+                        let powers = [power, missed, power * path.slope.abs(), explained];
+                        sums.add_powers(powers.map(|power| f64::from(target.weight * power)));
+                    }
                 }
             },
         );
@@ -145,26 +180,47 @@ impl Predictor<'_> {
 
     /// Writes the patch's predictions and what they miss, and returns the power of a trace.
     #[inline(always)]
-    fn estimate(&self, tile: &Tile, patch: &mut Patch, coherence: f32, matters: bool) -> f32 {
-        let Patch { doubts, live, guide, predicted, missed, spectrum, comparison, row, .. } = patch;
+    fn estimate(
+        &self,
+        fma: Fma,
+        tile: &Tile,
+        patch: &mut Patch,
+        coherence: f32,
+        rounds: usize,
+    ) -> f32 {
+        let Patch { doubts, live, guide, predicted, missed, spectrum, comparison, rows, .. } =
+            patch;
         let (count, targets) = (tile.live.len(), tile.targets.len());
         let mut observed = Observed { tile, atoms: &self.atoms, values: live, doubts };
-        spectrum.fit(&mut observed, coherence, matters);
-        reset(predicted, self.windows.slices() * targets, Complexes::default());
-        reset(missed, targets, 0.0);
+        spectrum.fit(&mut observed, coherence, rounds);
+        for predicted in &mut predicted[..self.estimates()] {
+            reset(predicted, self.windows.slices() * targets, Complexes::default());
+        }
+        reset(missed, targets, [0.0; 2]);
         for slice in 0..spectrum.power.len() {
             spectrum.solve(&observed, slice, &tile.lags[1]);
             let (power, variance) = (spectrum.power[slice], spectrum.variance(slice));
             let (own, amplitude) =
                 (&observed.values[slice * count..][..count], power.map(f32::sqrt));
-            let guide = guide.chunks_exact_mut(count + targets).nth(slice).map(|guide| {
+            let mut guide = guide.chunks_exact_mut(count + targets).nth(slice);
+            if let Some(guide) = &mut guide {
                 let scale = Reals::splat(1.0) / amplitude;
-                guide.iter_mut().for_each(|value| *value = *value * scale);
-                comparison.compare(spectrum, own, &guide[..count]);
-                &*guide
-            });
-            for (k, target) in tile.targets.iter().enumerate() {
-                let explained = covariances(spectrum, tile, target, row);
+                for value in guide.iter_mut() {
+                    *value = *value * scale;
+                }
+                comparison.compare(fma, spectrum, own, &guide[..count]);
+            }
+            let (first, second) = rows.split_at_mut(count);
+            let mut both = [Reals::default(); 2];
+            for k in 0..targets {
+                if k % 2 == 0 {
+                    covariances(spectrum, tile, &tile.targets[k], first);
+                    if let Some(next) = tile.targets.get(k + 1) {
+                        covariances(spectrum, tile, next, second);
+                    }
+                    both = spectrum.inverse.forms(fma, [first, second]);
+                }
+                let (explained, row) = (both[k % 2], if k % 2 == 0 { &*first } else { &*second });
                 let unexplained = (variance - explained).max(Reals::splat(1e-6));
                 let gain = if self.cautious {
                     let share = explained.max(Reals::default()) / variance;
@@ -173,43 +229,48 @@ impl Predictor<'_> {
                 } else {
                     Reals::splat(1.0)
                 };
-                let mut value = weighted(row, &spectrum.alpha) * gain;
-                if let Some(guide) = guide {
-                    let new = guide[count + k] - weighted(row, comparison.alpha()) * gain;
-                    value += new * comparison.factor(unexplained);
+                let (value, lost) =
+                    (weighted(fma, row, &spectrum.alpha), unexplained / variance * power);
+                predicted[0][slice * targets + k] = value * (gain * amplitude);
+                missed[k][0] += lost.total();
+                // A guide brings what caution would leave out.
+                if let Some(guide) = &guide {
+                    let new = guide[count + k] - weighted(fma, row, comparison.alpha());
+                    predicted[1][slice * targets + k] =
+                        (value + new * comparison.factor(unexplained)) * amplitude;
+                    missed[k][1] += (lost * comparison.explained).total();
                 }
-                predicted[slice * targets + k] = value * amplitude;
-                missed[k] += (unexplained / variance * power).total();
             }
         }
         spectrum.power.iter().map(|power| power.total()).sum()
     }
 }
 
-/// Writes the covariances of a target with the live traces, and returns the power that they explain.
-/// A target that is partly known is predicted from the others alone.
+/// Writes the covariances of a target with the live traces. A target that is partly known is
+/// predicted from the others alone.
 #[inline(always)]
-fn covariances(
-    spectrum: &Spectrum,
-    tile: &Tile,
-    target: &Target,
-    row: &mut Vec<Complexes>,
-) -> Reals {
-    row.clear();
-    row.extend(tile.live.iter().map(|&cell| {
-        let covariance = spectrum.covariance[cell.abs_diff(target.cell)];
-        if cell < target.cell { covariance } else { covariance.conj() }
-    }));
+fn covariances(spectrum: &Spectrum, tile: &Tile, target: &Target, row: &mut [Complexes]) {
+    let by_lag = &*spectrum.covariance;
+    for (entry, &cell) in row.iter_mut().zip(&tile.live) {
+        *entry = if cell < target.cell {
+            by_lag[target.cell - cell]
+        } else {
+            by_lag[cell - target.cell].conj()
+        };
+    }
     if let Some(member) = target.member {
         // The value here that gives the trace itself no weight.
         row[member] = Complexes::default();
         let own = spectrum.inverse.times_column(row, member);
         row[member] = own * (Reals::splat(-1.0) / spectrum.inverse.diagonal(member));
     }
-    spectrum.inverse.form(row)
 }
 
 #[inline(always)]
-fn weighted(row: &[Complexes], alpha: &[Complexes]) -> Complexes {
-    row.iter().zip(alpha).fold(Complexes::default(), |sum, (&a, &b)| sum + a * b)
+fn weighted(fma: Fma, row: &[Complexes], alpha: &[Complexes]) -> Complexes {
+    let mut sum = Complexes::default();
+    for (&a, &b) in row.iter().zip(alpha) {
+        sum = fma.add_product(sum, a, b);
+    }
+    sum
 }

@@ -8,56 +8,82 @@ const LEAST_COVER: f32 = 0.05;
 /// Weighted sums of windows, for some traces.
 pub(super) struct Sums {
     samples: usize,
-    /// Per sample, of the windows' values, their squared tapers, and their weights alone.
-    values: Vec<[f32; 3]>,
-    /// Of all power, of that which is missed, and of the power times the size of its slope.
-    powers: [f64; 3],
+    /// Per sample, of the windows' squared tapers, of their weights alone, and of each estimate.
+    planes: Vec<Vec<f32>>,
+    /// Of all power, of that which is missed, of the power times the size of its slope, and of the
+    /// missed power that a guide explains.
+    powers: [f64; 4],
 }
 
 impl Sums {
-    pub(super) fn new(traces: usize, samples: usize) -> Self {
-        Self { samples, values: vec![[0.0; 3]; traces * samples], powers: [0.0; 3] }
+    pub(super) fn new(traces: usize, samples: usize, estimates: usize) -> Self {
+        let planes = (0..2 + estimates).map(|_| vec![0.0; traces * samples]).collect();
+        Self { samples, planes, powers: [0.0; 4] }
     }
 
+    /// Adds a window of one estimate. The first also counts towards the weights.
     #[inline(always)]
     pub(super) fn add_window(
         &mut self,
-        trace: usize,
+        (estimate, trace): (usize, usize),
         start: isize,
         values: &[Reals],
         taper: &[f32],
         weight: f32,
     ) {
-        let sums = self.values[trace * self.samples..][..self.samples].iter_mut();
-        let window = values.iter().zip(taper).skip((-start).max(0) as usize);
-        for (sum, (value, &taper)) in sums.skip(start.max(0) as usize).zip(window) {
-            sum[0] += weight * taper * value.0[trace % LANES];
-            sum[1] += weight * taper * taper;
-            sum[2] += weight;
+        let skipped = (-start).clamp(0, taper.len() as isize) as usize;
+        let (values, taper) = (&values[skipped..], &taper[skipped..]);
+        let first = start.clamp(0, self.samples as isize) as usize;
+        let place = trace * self.samples + first..(trace + 1) * self.samples;
+        let [covers, weights, estimates @ ..] = &mut self.planes[..] else { return };
+        for ((sum, value), taper) in
+            estimates[estimate][place.clone()].iter_mut().zip(values).zip(taper)
+        {
+            *sum += weight * taper * value.0[trace % LANES];
+        }
+        if estimate == 0 {
+            for ((cover, total), taper) in
+                covers[place.clone()].iter_mut().zip(&mut weights[place]).zip(taper)
+            {
+                *cover += weight * taper * taper;
+                *total += weight;
+            }
         }
     }
 
     /// Adds the traces of `other` to these `traces`.
     pub(super) fn add(&mut self, other: &Self, traces: impl Iterator<Item = usize>) {
-        for (trace, values) in traces.zip(other.values.chunks_exact(self.samples)) {
-            let sums = self.values[trace * self.samples..].as_flattened_mut();
-            sums.iter_mut().zip(values.as_flattened()).for_each(|(sum, value)| *sum += value);
+        for (index, trace) in traces.enumerate() {
+            for (sums, values) in self.planes.iter_mut().zip(&other.planes) {
+                let values = &values[index * self.samples..][..self.samples];
+                sums[trace * self.samples..]
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, value)| *sum += value);
+            }
         }
         self.add_powers(other.powers);
     }
 
-    pub(super) fn add_powers(&mut self, powers: [f64; 3]) {
+    pub(super) fn add_powers(&mut self, powers: [f64; 4]) {
         self.powers.iter_mut().zip(powers).for_each(|(sum, power)| *sum += power);
     }
 
-    pub(super) fn means(&self) -> Vec<f32> {
-        let mean =
-            |&[sum, cover, weight]: &[f32; 3]| sum / (cover.max(LEAST_COVER * weight) + 1e-20);
-        self.values.iter().map(mean).collect()
+    /// One estimate of one trace.
+    pub(super) fn mean(&self, estimate: usize, trace: usize) -> impl Iterator<Item = f32> {
+        let [covers, weights, sums] = [0, 1, 2 + estimate]
+            .map(|plane| &self.planes[plane][trace * self.samples..][..self.samples]);
+        let mean = |((sum, cover), weight): ((&f32, &f32), &f32)| {
+            sum / (cover.max(LEAST_COVER * weight) + 1e-20)
+        };
+        sums.iter().zip(covers).zip(weights).map(mean)
     }
 
-    /// The share of the power that is missed, and its mean slope.
-    pub(super) fn misfit_and_slope(&self) -> [f32; 2] {
-        [1, 2].map(|which| (self.powers[which] / (self.powers[0] + f64::MIN_POSITIVE)) as f32)
+    /// The share of the power that is missed, its mean slope, and the share of the missed power that
+    /// a guide explains.
+    pub(super) fn shares(&self) -> [f32; 3] {
+        [(1, 0), (2, 0), (3, 1)].map(|(part, whole)| {
+            (self.powers[part] / (self.powers[whole] + f64::MIN_POSITIVE)) as f32
+        })
     }
 }

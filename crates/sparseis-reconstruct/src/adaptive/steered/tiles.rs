@@ -3,12 +3,16 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
+use crate::volume::cells_with;
+
 /// The live traces of a usual tile. More would average more noise, and follow curves less well.
 pub(super) const LIVE: usize = 10;
 /// A gap up to this many times as wide as the tile's usual one needs no more traces.
 const ORDINARY_GAP: usize = 3;
 /// A wider gap adds up to this many live traces on each side, to fix the dips that must cross it.
 const MOST_ADDED: usize = 6;
+/// A gap that adds several also gets tiles this many live traces to each side.
+const ASIDE: usize = 3;
 pub(super) const MOST_LIVE: usize = LIVE + 2 * MOST_ADDED;
 
 pub(super) struct Tile {
@@ -38,23 +42,44 @@ impl Tile {
     }
 }
 
-/// The tiles that hold a `wanted` cell, `hop` live traces apart.
+/// Tiles around the `wanted` cells. Those within `hop` live traces of each other share one.
 pub(super) fn cover(live: &[usize], wanted: &[bool], hop: usize) -> Vec<Tile> {
     let len = LIVE.min(live.len());
     let slack = live.len() - len;
-    let steps = slack.div_ceil(hop);
-    let members = |index: usize| {
-        let first = index * slack / steps.max(1);
+    let added = |first: usize| {
         let mut gaps: Vec<_> = live[first..first + len].windows(2).map(|w| w[1] - w[0]).collect();
         // Beyond the last trace there is only one side to go by.
         gaps.extend((first == 0).then(|| live[0] * 3 / 2));
         gaps.extend((first == slack).then(|| (wanted.len() - 1 - live[live.len() - 1]) * 3 / 2));
         gaps.sort_unstable();
         let widest = gaps[gaps.len() - 1] / gaps[gaps.len() / 2].max(1);
-        let added = widest.saturating_sub(ORDINARY_GAP).min(MOST_ADDED);
-        first.saturating_sub(added)..(first + len + added).min(live.len())
+        widest.saturating_sub(ORDINARY_GAP).min(MOST_ADDED)
     };
-    (0..=steps).filter_map(|index| tile(live, wanted, members(index))).collect()
+    // Per wanted cell, the first live trace of the tile that has it in the middle.
+    let centred =
+        |cell| live.partition_point(|&other| other < cell).saturating_sub(len / 2).min(slack);
+    let mut ideal: Vec<_> = cells_with(wanted).into_iter().map(centred).collect();
+    ideal.dedup();
+    let wide: Vec<_> = ideal.iter().copied().filter(|&first| added(first) > 1).collect();
+    ideal.extend(
+        wide.iter().flat_map(|&first| [first.saturating_sub(ASIDE), (first + ASIDE).min(slack)]),
+    );
+    ideal.sort_unstable();
+    // Only a tile at an end of the line reaches the cells beyond it.
+    let mut firsts: Vec<_> = [0, slack].into_iter().filter(|end| ideal.contains(end)).collect();
+    ideal.retain(|first| firsts.iter().all(|end| end.abs_diff(*first) > hop / 2));
+    let mut rest = &ideal[..];
+    while let Some(&first) = rest.first() {
+        let near = rest.partition_point(|&other| other < first + hop);
+        firsts.push(first.midpoint(rest[near - 1]));
+        rest = &rest[near..];
+    }
+    firsts.sort_unstable();
+    firsts.dedup();
+    let members = |first: usize| {
+        first.saturating_sub(added(first))..(first + len + added(first)).min(live.len())
+    };
+    firsts.into_iter().filter_map(|first| tile(live, wanted, members(first))).collect()
 }
 
 fn tile(line: &[usize], wanted: &[bool], members: Range<usize>) -> Option<Tile> {
