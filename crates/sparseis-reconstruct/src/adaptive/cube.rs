@@ -100,7 +100,7 @@ impl Route {
             let misfit = steered::fill(&thinned_line(observed, &live), steering, progress)?.misfit;
             return Ok((Self::Kriging(kriging_window(observed, period)), misfit > SURE));
         }
-        let mut part = loudest_part(observed, period);
+        let mut part = loudest_part(observed, period)(observed);
         let is_plane = observed.grid.len() == 2;
         if !is_plane {
             let len = part.samples.min(observed.samples.div_ceil(GLANCE));

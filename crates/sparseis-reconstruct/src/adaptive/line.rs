@@ -1,5 +1,5 @@
 //! The default for one spatial axis: [`steered`] kriging, and hidden traces to judge it where it is
-//! in doubt.
+//! in doubt. Where clean events cross, it is blended with a method that trusts the spectrum more.
 
 use rayon::prelude::*;
 use sparseis_core::progress::Progress;
@@ -7,7 +7,9 @@ use sparseis_core::progress::Progress;
 use super::along_dips::refined;
 use super::calibration::{Hidden, Trial};
 use super::steered::{self, Effort, SURE, Steered, Steering};
+use super::tuning::{loudest_part, tune};
 use crate::choices::Choices;
+use crate::holdout::Holdout;
 use crate::neighbours::{Neighbour, merge};
 use crate::volume::{Volume, cells_with};
 use crate::{Error, linear};
@@ -17,6 +19,10 @@ const GENTLE: f32 = 0.15;
 /// Hidden traces seldom change the fills of irregular gaps that are expected to miss less than this
 /// share, unless linear interpolation misses less than this many times as much.
 const PREDICTABLE: (f32, f32) = (0.15, 3.0);
+/// Clean events cross if less than this share is missed, and this many times more lies off the paths.
+const CROSSING: (f32, f32) = (0.05, 7.0);
+/// Thresholding is then run if its trials earn this share of the blend.
+const WORTHWHILE: f32 = 0.25;
 /// A guide that explains this share of what the live traces miss does not do so by chance.
 const CLEAR_HELP: f32 = 0.15;
 /// A neighbour that lacks less than this share of its traces is completed roughly.
@@ -43,14 +49,15 @@ pub(super) fn fill(
     let start = if guide.is_some() { 0.3 } else { 0.0 };
     let main = steered::fill(observed, steering, progress.part(start, 0.6))?;
     let mut choices = Choices::of_window(Some(main.window.clone()));
-    if needs_no_trial(&main, &hidden) {
+    let crossing = !hidden.regular && main.misfit <= CROSSING.0.min(main.incoherence / CROSSING.1);
+    if !crossing && needs_no_trial(&main, &hidden) {
         choices.guided = guide.is_some();
         return Ok((main.guided.map_or(main.filled, |guided| guided.0), choices));
     }
 
     let steering = Steering {
         effort: Effort::Draft,
-        only: (!hidden.regular).then_some(&holdout.hidden[..]),
+        only: (!hidden.regular && !crossing).then_some(&holdout.hidden[..]),
         ..steering
     };
     let draft = steered::fill(&holdout.rest, steering, progress.part(0.6, 0.8))?;
@@ -78,6 +85,9 @@ pub(super) fn fill(
         trial.calibrate(&hidden, period);
     }
     choices.hidden_snr_db = Some(holdout.mean_snr(&trial.hidden));
+    if crossing && !choices.guided {
+        return Ok((with_thresholding(holdout, &trial, period, rest)?, choices));
+    }
     Ok((trial.result, choices))
 }
 
@@ -92,6 +102,27 @@ fn needs_no_trial(main: &Steered, hidden: &Hidden) -> bool {
     let misfit = main.misfit * (1.0 - main.guided.as_ref().map_or(0.0, |guided| guided.1));
     let linear = || 10f64.powf(-0.1 * holdout.mean_snr(&linear::fill(&holdout.rest))) as f32;
     misfit <= PREDICTABLE.0 && linear() > PREDICTABLE.1 * misfit
+}
+
+/// The trial's result, blended with thresholding in long windows, which parts crossing events better.
+fn with_thresholding(
+    holdout: &Holdout,
+    trial: &Trial,
+    period: f64,
+    progress: Progress,
+) -> Result<Volume, Error> {
+    let (observed, result) = (holdout.full, holdout.full.filled_from(&trial.result));
+    let cut = loudest_part(observed, period);
+    let (part, start) = (cut(observed), cut(&holdout.rest.filled_from(&trial.hidden)));
+    let live = part.live().into_iter().zip(cut(&holdout.rest).live());
+    let hidden = cells_with(&live.map(|(before, after)| before && !after).collect::<Vec<_>>());
+    let tuning =
+        tune(observed, (&Holdout::new(&part, hidden), &start), period, progress.step(0, 2))?;
+    if tuning.share < WORTHWHILE {
+        return Ok(result);
+    }
+    let sparse = tuning.fill(observed, &result, period, progress.step(1, 2))?;
+    Ok(result.zip(&sparse, |own, sparse| own + tuning.share * (sparse - own)))
 }
 
 /// The mean of the nearest gather on each side, each completed with the help of the others and of

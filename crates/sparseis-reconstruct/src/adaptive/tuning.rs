@@ -21,11 +21,12 @@ const SIDES: [f64; 4] = [8.0, 16.0, 32.0, 64.0];
 /// Without a trial: a side between those two, and a misfit that is usual for field data.
 const USUAL_TRACES: f64 = 24.0;
 const USUAL_MISFIT: f32 = 0.1;
-const STEPS: usize = 30;
+/// On a line and on a plane. A line has fewer traces around a gap, and takes longer to bridge it.
+const STEPS: [usize; 2] = [40, 30];
 /// The first cutoff is low, as the start already has the strong events.
 const FIRST: f32 = 0.0025;
-/// The traces along an axis and the periods that are tuned on.
-const PART: (usize, f64) = (48, 12.0);
+/// The traces along an axis and the periods that are tuned on, for a line and for a cube.
+const PART: [(usize, f64); 2] = [(256, 48.0), (48, 12.0)];
 /// A higher SNR, in decibels, tells only of rounding.
 const EXACT_DB: f64 = 80.0;
 /// Enough to rank the windows, at a third of the cost.
@@ -35,13 +36,15 @@ pub(crate) struct Tuning {
     pub(crate) window: Window,
     /// The share of a hidden trace's energy that was not restored.
     pub(crate) misfit: f32,
+    /// The share of the best trial in its best blend with the estimate that it started from.
+    pub(crate) share: f32,
 }
 
 impl Tuning {
     /// For data with too few traces to hide any.
     pub(crate) fn usual(observed: &Volume, period: f64) -> Self {
         let window = Window::near(USUAL_TRACES, USUAL_PERIODS * period, observed);
-        Self { window, misfit: USUAL_MISFIT }
+        Self { window, misfit: USUAL_MISFIT, share: 1.0 }
     }
 
     /// Fills the volume by thresholding from `start`.
@@ -52,13 +55,10 @@ impl Tuning {
         period: f64,
         progress: Progress,
     ) -> Result<Volume, Error> {
+        let steps = STEPS[observed.grid.len() - 1];
         // What hidden traces could not be told from the others is noise, and is not fitted.
-        let cooling = Cooling {
-            steps: STEPS,
-            first: FIRST,
-            last: FITTED * self.misfit,
-            model_everywhere: false,
-        };
+        let cooling =
+            Cooling { steps, first: FIRST, last: FITTED * self.misfit, model_everywhere: false };
         thresholding::fill(observed, start, &self.window, period, cooling, progress)
     }
 }
@@ -75,11 +75,11 @@ pub(crate) fn tune(
     // A trial must be able to do better than a good start.
     let missed = 10f32.powf(-0.1 * holdout.snr(start).min(EXACT_DB) as f32);
     let cooling = Cooling { last: TRIAL.last.min(FITTED * missed), ..TRIAL };
-    let tried = Mutex::new(Vec::<(Window, f64)>::new());
+    let tried = Mutex::new(Vec::<(Window, f64, f32)>::new());
     let tried = || tried.lock().unwrap_or_else(PoisonError::into_inner);
     let score = |traces: f64, samples: f64| -> Result<f64, Error> {
         let window = window_of(traces, samples);
-        if let Some((_, snr)) = tried().iter().find(|(other, ..)| *other == window) {
+        if let Some((_, snr, _)) = tried().iter().find(|(other, ..)| *other == window) {
             return Ok(*snr);
         }
         let share_after = |trials: usize| 1.0 - 0.6f64.powi(trials as i32);
@@ -87,7 +87,8 @@ pub(crate) fn tune(
         let progress = progress.part(share_after(done), share_after(done + 1));
         let result = thresholding::fill(&holdout.rest, start, &window, period, cooling, progress)?;
         let snr = holdout.snr(&result).clamp(0.0, EXACT_DB);
-        tried().push((window, snr));
+        let share = holdout.share_of(&holdout.hidden, start, &result);
+        tried().push((window, snr, share));
         Ok(snr)
     };
 
@@ -107,9 +108,11 @@ pub(crate) fn tune(
         times.push((4.0 * usual_time, score(best_size, 4.0 * usual_time)?));
     }
     let best = times.iter().fold(best, |best, time| time.1.max(best));
+    let share = tried().iter().map(|trial| trial.2).fold(0.0, f32::max);
     Ok(Tuning {
         window: window_of(consensus(&sizes), consensus(&times)),
         misfit: 10f32.powf(-0.1 * best as f32),
+        share,
     })
 }
 
@@ -121,9 +124,10 @@ fn consensus(scored: &[(f64, f64)]) -> f64 {
     scored.iter().map(|&(size, snr)| size.powf(weight(snr) / total)).product()
 }
 
-/// A box of bounded size around most of the energy, so that tuning costs little on a large volume.
-pub(crate) fn loudest_part(observed: &Volume, period: f64) -> Volume {
-    let (most_traces, periods) = PART;
+/// Cuts a box of bounded size around most of the energy of `observed` from any volume like it, so
+/// that tuning costs little on a large one.
+pub(crate) fn loudest_part(observed: &Volume, period: f64) -> impl Fn(&Volume) -> Volume + use<> {
+    let (most_traces, periods) = PART[usize::from(observed.grid.len() > 1)];
     let mut by_time = vec![0.0; observed.samples];
     let mut by_axis: Vec<Vec<f64>> = observed.grid.iter().map(|&len| vec![0.0; len]).collect();
     for (cell, trace) in observed.traces().enumerate() {
@@ -141,7 +145,7 @@ pub(crate) fn loudest_part(observed: &Volume, period: f64) -> Volume {
         by_axis.iter().zip(&shape).map(|(e, &len)| loudest_run(e, len)).collect();
     let samples = observed.samples.min((periods * period) as usize);
     let first = loudest_run(&by_time, samples);
-    observed.select(&shape, |axis, i| origin[axis] + i, first..first + samples)
+    move |volume| volume.select(&shape, |axis, i| origin[axis] + i, first..first + samples)
 }
 
 /// The start of the `len` consecutive energies with the largest sum.

@@ -98,3 +98,29 @@ fn weak_late_arrivals_are_restored_as_well_as_strong_ones() {
     let late = |data: &ArrayD<f32>| data.slice_axis(Axis(1), Slice::from(260..)).to_owned();
     assert_snr(&late(&truth), &late(&restored(&thinned(&truth, 0.4, 3)).data), 20.0);
 }
+
+#[test]
+fn a_plane_with_a_pattern_in_a_part_of_its_gaps_is_not_taken_for_random() {
+    let truth = planes(&[12, 32], 100);
+    let data = without(&thinned(&truth, 0.15, 4), |cell| cell % 32 < 16 && cell % 2 == 1);
+    let result = restored(&data);
+    assert!(!result.report.regular_gaps);
+    assert_snr(&truth, &result.data, 25.0);
+}
+
+#[test]
+fn lone_gaps_are_filled_from_the_traces_near_them_alone() {
+    let is_lost = |x| [0, 70, 71, 139].contains(&x);
+    let truth = planes(&[140], 200);
+    let result = restored(&without(&truth, is_lost)).data;
+    let errors = (&result - &truth).mapv(|error| error * error).sum_axis(Axis(1));
+    let energies = truth.mapv(|value| value * value).sum_axis(Axis(1));
+    assert!(errors.iter().zip(&energies).all(|(error, energy)| *error <= 0.05 * energy));
+
+    let mut spoilt = without(&truth, is_lost);
+    spoilt.index_axis_mut(Axis(0), 40).fill(0.5);
+    let other = restored(&spoilt).data;
+    assert!(
+        [0, 70, 139].iter().all(|&x| other.index_axis(Axis(0), x) == result.index_axis(Axis(0), x))
+    );
+}

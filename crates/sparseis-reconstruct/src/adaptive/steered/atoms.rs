@@ -11,9 +11,9 @@ use sparseis_operators::fft::phasor;
 /// The gentlest dips differ by this share of a period over a tile.
 const FINEST: f32 = 0.4;
 /// How many dips there are each way. The step between them grows, since steep events soon leave the window.
-pub(super) const ATOMS: usize = 14;
+pub(super) const ATOMS: usize = 16;
 /// The steepest dip, in periods per trace.
-const STEEPEST: f32 = 1.5;
+const STEEPEST: f32 = 1.2;
 /// Each atom holds dips with this spread, as a share of the step.
 const SPREAD: f32 = 0.4;
 /// No event is coherent over more than this many tiles, or cells.

@@ -78,6 +78,8 @@ pub(crate) struct Steered {
     pub(crate) window: Vec<usize>,
     /// The share of the missing energy that the fitted spectra do not expect to predict.
     pub(crate) misfit: f32,
+    /// The share that does not follow the path of the strongest event.
+    pub(crate) incoherence: f32,
     /// The mean size of the slopes, in periods per trace.
     pub(crate) steepness: f32,
 }
@@ -152,12 +154,13 @@ pub(crate) fn fill(
         }
         filled
     };
-    let [misfit, slope, explained] = sums.shares();
+    let [misfit, slope, incoherence, explained] = sums.shares();
     Ok(Steered {
         filled: filled(0),
         guided: steering.guide.map(|_| (filled(1), explained)),
         window: vec![width.round() as usize, time],
         misfit,
+        incoherence,
         steepness: slope / period as f32,
     })
 }

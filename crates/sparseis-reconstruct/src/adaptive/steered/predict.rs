@@ -141,7 +141,13 @@ impl Predictor<'_> {
                         );
                     }
                     for (target, &[missed, explained]) in tile.targets.iter().zip(&patch.missed) {
-                        let powers = [power, missed, power * path.slope.abs(), explained];
+                        let powers = [
+                            power,
+                            missed,
+                            power * path.slope.abs(),
+                            power * (1.0 - path.coherence),
+                            explained,
+                        ];
                         sums.add_powers(powers.map(|power| f64::from(target.weight * power)));
                     }
                 }

@@ -10,15 +10,15 @@ pub(super) struct Sums {
     samples: usize,
     /// Per sample, of the windows' squared tapers, of their weights alone, and of each estimate.
     planes: Vec<Vec<f32>>,
-    /// Of all power, of that which is missed, of the power times the size of its slope, and of the
-    /// missed power that a guide explains.
-    powers: [f64; 4],
+    /// Of all power, of that which is missed, of the power times the size of its slope, of that
+    /// off the paths, and of the missed power that a guide explains.
+    powers: [f64; 5],
 }
 
 impl Sums {
     pub(super) fn new(traces: usize, samples: usize, estimates: usize) -> Self {
         let planes = (0..2 + estimates).map(|_| vec![0.0; traces * samples]).collect();
-        Self { samples, planes, powers: [0.0; 4] }
+        Self { samples, planes, powers: [0.0; 5] }
     }
 
     /// Adds a window of one estimate. The first also counts towards the weights.
@@ -65,7 +65,7 @@ impl Sums {
         self.add_powers(other.powers);
     }
 
-    pub(super) fn add_powers(&mut self, powers: [f64; 4]) {
+    pub(super) fn add_powers(&mut self, powers: [f64; 5]) {
         self.powers.iter_mut().zip(powers).for_each(|(sum, power)| *sum += power);
     }
 
@@ -79,10 +79,10 @@ impl Sums {
         sums.iter().zip(covers).zip(weights).map(mean)
     }
 
-    /// The share of the power that is missed, its mean slope, and the share of the missed power that
-    /// a guide explains.
-    pub(super) fn shares(&self) -> [f32; 3] {
-        [(1, 0), (2, 0), (3, 1)].map(|(part, whole)| {
+    /// The share of the power that is missed, its mean slope, its share off the paths, and the
+    /// share of the missed power that a guide explains.
+    pub(super) fn shares(&self) -> [f32; 4] {
+        [(1, 0), (2, 0), (3, 0), (4, 1)].map(|(part, whole)| {
             (self.powers[part] / (self.powers[whole] + f64::MIN_POSITIVE)) as f32
         })
     }

@@ -118,3 +118,28 @@ fn tile(line: &[usize], wanted: &[bool], members: Range<usize>) -> Option<Tile> 
         radius,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_gap_has_a_say_in_some_tile() {
+        for (pattern, hop) in (1..2000_u64).flat_map(|seed| [3, 5, 7].map(|hop| (seed, hop))) {
+            let bits = pattern.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            // Each rotation that is masked in halves the gaps.
+            let bits = (0..pattern as u32 % 4)
+                .fold(bits, |all, turn| all & bits.rotate_left(7 + 11 * turn));
+            let wanted: Vec<_> = (0..64).map(|cell| bits >> cell & 1 == 1).collect();
+            let live = Vec::from_iter((0..64).filter(|&cell| !wanted[cell]));
+            let tiles = cover(&live, &wanted, hop);
+            for cell in cells_with(&wanted) {
+                let mut targets = tiles.iter().flat_map(|tile| &tile.targets);
+                assert!(
+                    targets.any(|target| target.cell == cell && target.weight > 0.1),
+                    "{bits:x}"
+                );
+            }
+        }
+    }
+}
