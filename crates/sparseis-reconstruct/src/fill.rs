@@ -47,7 +47,9 @@ impl<'a> Filling<'a> {
             let cut = |line: &Volume| stretches::cut(line, stretch);
             let within = |all: &Vec<f64>| all.get(stretch.clone()).unwrap_or_default().to_vec();
             let positions: Vec<_> = self.positions.iter().map(within).collect();
-            let neighbours: Vec<_> = self.neighbours.iter().map(|other| other.map(cut)).collect();
+            let mut neighbours: Vec<_> =
+                self.neighbours.iter().map(|other| other.map(cut)).collect();
+            neighbours.retain(|other| other.volume.live().contains(&true));
             let (part, choices) =
                 Filling { positions: &positions, neighbours: &neighbours, ..*self }
                     .fill_whole(&cut(observed), progress.step(index, stretches.len()))?;

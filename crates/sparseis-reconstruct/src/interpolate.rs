@@ -93,7 +93,7 @@ pub struct InterpolateOptions {
     /// cannot predict. That suits migration, and costs SNR.
     pub full_amplitude: bool,
     /// Gathers on the same cells, each with its signed distance in gathers and with zeros for its
-    /// missing traces. The default method uses them where that restores hidden traces better.
+    /// missing traces. The default method uses them where they explain what its own traces do not.
     pub neighbours: Vec<(isize, ArrayD<f32>)>,
 }
 

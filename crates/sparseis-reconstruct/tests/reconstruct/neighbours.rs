@@ -3,7 +3,7 @@
 use sparseis_reconstruct::ndarray::ArrayD;
 use sparseis_reconstruct::{InterpolateOptions, interpolate};
 
-use crate::fixtures::{assert_gained, noise, planes, restored, restored_with, thinned};
+use crate::fixtures::{assert_gained, noise, planes, restored, restored_with, thinned, without};
 
 /// A gather of a line whose gathers share a part that no trace of one gather can predict.
 fn gather(grid: &[usize], number: u64) -> ArrayD<f32> {
@@ -36,6 +36,16 @@ fn gathers_that_are_unlike_ours_or_lack_the_same_traces_change_nothing() {
             restored(&data)
         );
     }
+}
+
+#[test]
+fn a_neighbour_may_be_dead_all_around_one_of_the_gaps() {
+    let truth = gather(&[120], 0);
+    let data = without(&truth, |x| x == 10 || x == 100);
+    let neighbour = without(&gather(&[120], 1), |x| x >= 75);
+    let helped = restored_with(&data, |options| options.neighbours = vec![(1, neighbour)]);
+    let alone = assert_gained(&truth, &data, &restored(&data).data, 0.0);
+    assert_gained(&truth, &data, &helped.data, alone);
 }
 
 #[test]
