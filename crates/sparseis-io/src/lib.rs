@@ -16,9 +16,8 @@ pub use survey::{
     Assembler, AxisSummary, Block, BlockPlan, Comparison, Decimation, Geometry, KeyRange, KillRule,
     Outcome, Removal, Summary, Survey, SurveyOptions, Task, compare, compare_missing,
 };
-// Internal: only the crates of sparseis use these, and they may change in any release.
 pub use tables::{FiringTimes, LogOptions, Series, Velocities, WellLog};
-#[doc(hidden)]
+#[doc(hidden)] // Only the crates of sparseis use these, and they may change in any release.
 pub use {
     file::{Extent, Shelf, Stretch},
     survey::{FilledTrace, LiveTraces, Place, Remark, Results, Rounds, stations},

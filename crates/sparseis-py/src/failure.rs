@@ -52,6 +52,12 @@ impl From<sparseis_jobs::Error> for Failure {
     }
 }
 
+impl From<rayon::ThreadPoolBuildError> for Failure {
+    fn from(error: rayon::ThreadPoolBuildError) -> Self {
+        Self::Python(std::io::Error::other(error).into())
+    }
+}
+
 macro_rules! value_errors {
     ($($error:ty),*) => {$(
         impl From<$error> for Failure {
@@ -63,7 +69,6 @@ macro_rules! value_errors {
 }
 
 value_errors!(
-    rayon::ThreadPoolBuildError,
     serde_json::Error,
     sparseis_core::Error,
     sparseis_deconv::Error,

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use sparseis_io::{Extent, Output, PendingFile, Remark, Shelf, Stretch};
 
 use super::batches;
-use super::folder::{self, OUTLINE, SETTLED, STAMP};
+use super::folder::{self, OUTLINE, PIPED, SETTLED, STAMP};
 use super::planned::{Outline, Planned};
 use super::request::Request;
 use super::stamp::Stamp;
@@ -21,8 +21,6 @@ use crate::run::Ledger;
 
 /// Each stretch looks through the whole index for its traces, so there are at most so many.
 const MOST_STRETCHES: u64 = 1024;
-/// In its folder of parts, what is bound for standard output.
-const PIPED: &str = "piped";
 
 /// A run that has begun. If it is dropped, or its process dies, the run can be resumed.
 #[derive(Debug)]
@@ -49,7 +47,7 @@ impl Client {
         let outputs = outputs.map(|output| folder::beside(&output).map(|folder| (output, folder)));
         let outputs = outputs.collect::<Result<Vec<_>>>()?;
         let top = Shelf(outputs[0].1.clone());
-        let (shelf, is_resumed) = (Shelf(top.0.join(stamp.name())), top.has(STAMP));
+        let (shelf, is_resumed) = (Shelf(top.0.join(stamp.name())), folder::is_stamped(&top.0)?);
         if !is_resumed {
             folder::remove(&top.0)?;
             folder::create(&top.0)?;
@@ -106,6 +104,8 @@ impl Client {
         if self.pending.len() != self.outputs.len() {
             return Err(Error::Invalid("the outputs have not been written".into()));
         } else if let Some(change) = Stamp::of(&self.request)?.change(&self.stamp, &self.request) {
+            // Some batches may be of the changed file, and would pass if it were changed back.
+            drop(folder::remove(&self.outputs[0].1));
             return Err(Error::Invalid(format!("{change} during the run")));
         }
         let mut remarks = Vec::new();

@@ -14,6 +14,8 @@ pub(super) const STAMP: &str = "stamp";
 pub(super) const OUTLINE: &str = "outline";
 pub(super) const BASIS: &str = "basis";
 pub(super) const SETTLED: &str = "settled";
+/// What is bound for standard output.
+pub(super) const PIPED: &str = "piped";
 
 /// A task that is still running may add a file while the folder is removed.
 const REMOVALS: usize = 3;
@@ -31,6 +33,33 @@ pub(super) fn receipt(pending: &Path, start: u64) -> String {
 pub(super) fn beside(output: &Output) -> Result<PathBuf> {
     let path = output.path.as_deref().unwrap_or(Path::new("standard-output"));
     Ok(PendingFile::target(path, true)?.with_added_extension("sparseis-parts"))
+}
+
+/// Whether there is a run to resume. A folder without a stamp is what a killed run left, to be removed,
+/// and is refused if it holds anything else.
+pub(super) fn is_stamped(folder: &Path) -> Result<bool> {
+    let names = fs::read_dir(folder).and_then(|entries| {
+        entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
+    });
+    let names = match names {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(false),
+        names => names.map_err(|cause| Error::io("read", folder, cause))?,
+    };
+    let is_ours = |name: &str| {
+        name.starts_with(".sparseis")
+            || name.starts_with(".nfs")
+            || name == PIPED
+            || name.len() == 16 && name.bytes().all(|b| b.is_ascii_hexdigit())
+    };
+    let is_stamped = names.iter().any(|name| name == STAMP);
+    match names.iter().find(|name| !is_stamped && !name.to_str().is_some_and(is_ours)) {
+        Some(name) => Err(Error::Invalid(format!(
+            "{} is in the way: it holds {}, and no unfinished run",
+            folder.display(),
+            name.display()
+        ))),
+        None => Ok(is_stamped),
+    }
 }
 
 pub(super) fn create(folder: &Path) -> Result<()> {

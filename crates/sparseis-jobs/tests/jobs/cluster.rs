@@ -99,9 +99,22 @@ fn every_value_of_a_background_counts() {
 }
 
 #[test]
+fn a_folder_that_is_not_ours_is_left_alone() {
+    let line = with_gaps();
+    let request = line.request(Interpolate::default());
+    let client = Client::begin(request.clone()).unwrap();
+    let folder = client.shelf().parent().unwrap();
+    fs::rename(folder.join("stamp"), folder.join("notes.txt")).unwrap();
+    assert!(refusal(&request).contains("it holds notes.txt"));
+    fs::remove_file(folder.join("notes.txt")).unwrap();
+    Client::begin(request).unwrap();
+}
+
+#[test]
 fn a_large_input_is_known_by_its_times_also_during_the_run() {
     let line = with_gaps();
     let request = line.request(Interpolate::default());
+    Client::begin(request.clone()).unwrap();
     let mut client = Client::begin(request.clone()).unwrap();
     worker(&request, &client).plan(1, &Silent).unwrap();
     client.stretches(Client::STRETCH).unwrap();

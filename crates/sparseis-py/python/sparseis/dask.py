@@ -59,7 +59,9 @@ def process(
                     listener(share)
             report = parsed_report(run.finish(listener))
         except BaseException as error:
-            run.abandon(listener.has_refused or isinstance(error, ValueError))
+            # Our own bar fails only if it cannot be written, which may pass.
+            has_refused = listener.has_refused and callable(progress)
+            run.abandon(has_refused or isinstance(error, ValueError))
             raise
     _arguments.warn(report["warnings"])
     return report
