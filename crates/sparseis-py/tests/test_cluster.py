@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from distributed import SchedulerPlugin, WorkerPlugin
+from distributed import Client, LocalCluster, SchedulerPlugin, WorkerPlugin
 
 import sparseis
 import sparseis.dask
@@ -67,8 +67,29 @@ def computed(client, run):
     return sum(key[0].startswith("sparseis-compute") for key in keys)
 
 
+@pytest.fixture
+def mortal():
+    """A cluster whose two workers stay dead. Dask's own restart of a worker does not always end."""
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=0, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        line = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        flags = ["--no-nanny", "--no-dashboard", "--nthreads", "1", "--host", "127.0.0.1"]
+        flags += ["--dashboard-address", "127.0.0.1:0"]
+        workers = [subprocess.Popen([*line, *flags]) for _ in range(2)]
+        try:
+            client.wait_for_workers(2, timeout=300)
+            yield client
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
 @pytest.mark.parametrize("stage", ["compute", "write"])
-def test_a_worker_may_be_killed(tmp_path, survey, expected, client, stage):
+def test_a_worker_may_be_killed(tmp_path, survey, expected, mortal, stage):
     marker, target = tmp_path / "killed", tmp_path / "cluster.sgy"
     victim = f"sparseis-{stage}", 6 if stage == "compute" else 0
 
@@ -79,12 +100,8 @@ def test_a_worker_may_be_killed(tmp_path, survey, expected, client, stage):
                 marker.write_text(f"output exists: {target.exists()}")
                 os.kill(os.getpid(), 9)
 
-    client.register_plugin(KillOnce(), name="kill-once")
-    try:
-        sparseis.dask.process(client, "interpolate", survey, target, **KEYS)
-    finally:
-        client.wait_for_workers(2)
-        client.unregister_worker_plugin("kill-once")
+    mortal.register_plugin(KillOnce())
+    sparseis.dask.process(mortal, "interpolate", survey, target, **KEYS)
     assert marker.read_text() == "output exists: False"
     assert target.read_bytes() == expected.read_bytes()
     assert sorted(tmp_path.iterdir()) == [target, marker]
