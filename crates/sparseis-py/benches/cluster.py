@@ -1,6 +1,6 @@
 """What a job costs a cluster's scheduler and client, beside what it costs the workers.
 
-    cargo xtask survey gaps.sgy --gigabytes 1 --missing 0.02
+    cargo xtask survey gaps.sgy --gigabytes 1
     python crates/sparseis-py/benches/cluster.py gaps.sgy
 
 Scheduler and client share this process, and each worker has its own. All listen only on 127.0.0.1.
