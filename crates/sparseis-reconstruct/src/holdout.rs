@@ -7,6 +7,11 @@ use crate::volume::Volume;
 /// A trace's SNR counts between these limits, in decibels, so that no one trace sets a mean.
 pub(crate) const SNR_LIMITS: [f64; 2] = [-10.0, 40.0];
 
+/// The share of the energy that an estimate with this SNR, in decibels, misses.
+pub(crate) fn missed_share(snr: f64) -> f32 {
+    10f64.powf(-0.1 * snr) as f32
+}
+
 pub(crate) struct Holdout<'a> {
     pub(crate) full: &'a Volume,
     /// The volume without the hidden traces.

@@ -57,23 +57,19 @@ pub(crate) fn read(
 /// The neighbours that are like our gather, at its amplitudes; or none, if they have no trace that
 /// it lacks.
 pub(crate) fn alike(observed: &Volume, neighbours: Vec<Neighbour>) -> Vec<Neighbour> {
-    let wanted = observed.wanted();
-    let has_wanted = |other: &Neighbour| {
-        cells_with(&wanted).iter().any(|&cell| !other.volume.trace(cell)[0].is_nan())
-    };
-    if !neighbours.iter().any(has_wanted) {
+    let wanted = cells_with(&observed.wanted());
+    let adds = |other: &Neighbour| wanted.iter().any(|&cell| !other.volume.trace(cell)[0].is_nan());
+    if !neighbours.iter().any(adds) {
         return Vec::new();
     }
     let (own, live) = (observed.zero_filled(), observed.live());
-    let (most, mut adds) = (LOUDEST * own.peak(), false);
+    let most = LOUDEST * own.peak();
     let scaled = |neighbour: Neighbour| {
-        let cells = cells_with(&neighbour.volume.live());
-        let scale = scale(&own, &live, &neighbour.volume, &cells)?;
-        adds |= cells.iter().any(|&cell| wanted[cell]);
+        let scale = scale(&own, &live, &neighbour.volume, &cells_with(&neighbour.volume.live()))?;
         Some(neighbour.map(|volume| volume.map(|value| (scale * value).clamp(-most, most))))
     };
-    let alike = neighbours.into_iter().filter_map(scaled).collect();
-    if adds { alike } else { Vec::new() }
+    let alike: Vec<_> = neighbours.into_iter().filter_map(scaled).collect();
+    if alike.iter().any(adds) { alike } else { Vec::new() }
 }
 
 /// The mean of the known samples of some gathers, each with its distance. The nearer count more.

@@ -6,9 +6,8 @@ use sparseis_operators::fft::side_near;
 
 use super::kriging::{Kriging, Learning};
 use super::window::Window;
-use crate::short_time::Span;
+use crate::Error;
 use crate::volume::Volume;
-use crate::{Error, pattern};
 
 /// For one, two and more axes: a tile's side in cells, what each cell between live traces adds to
 /// it, and its limit. So it holds a few live traces along each axis, and fewer the more axes there are.
@@ -66,15 +65,9 @@ pub(super) fn krige(
 
 pub(super) fn kriging_window(observed: &Volume, period: f64) -> Window {
     let (base, per_spacing, longest) = SIDES[observed.grid.len().min(SIDES.len()) - 1];
-    let live = observed.live();
-    let side = |(axis, &len): (usize, &usize)| {
-        let spacing = pattern::spacing(&observed.grid, &live, axis);
+    Window::by_spacing(observed, PERIODS * period, |len, spacing| {
         side_near(base + per_spacing * spacing).min(longest).min(len)
-    };
-    Window {
-        space: observed.grid.iter().enumerate().map(side).collect(),
-        time: Span::near(PERIODS * period, observed.samples),
-    }
+    })
 }
 
 fn kriging<'a>(observed: &'a Volume, window: &Window) -> Kriging<'a> {

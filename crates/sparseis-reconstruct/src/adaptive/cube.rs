@@ -18,7 +18,7 @@ use super::tuning::{Tuning, loudest_part, tune};
 use super::window::Window;
 use crate::choices::Choices;
 use crate::gaps::Gaps;
-use crate::holdout::Holdout;
+use crate::holdout::{Holdout, missed_share};
 use crate::neighbours::{Neighbour, merge};
 use crate::volume::{Volume, cells_with};
 use crate::{Error, grid, pattern};
@@ -127,7 +127,7 @@ impl Route {
             None if is_plane => (Self::Thresholding(Tuning::usual(observed, period)), true),
             Some(holdout) => {
                 let model = Slicewise::quick(&part.grid).model(&holdout.rest, period, progress)?;
-                let misfit = 10f64.powf(-0.1 * holdout.snr(&model)) as f32;
+                let misfit = missed_share(holdout.snr(&model));
                 (Self::Slicewise(Slicewise::thorough(&observed.grid)), misfit > DOUBTFUL)
             }
             None => (Self::Slicewise(Slicewise::thorough(&observed.grid)), true),

@@ -9,7 +9,7 @@ use super::calibration::{Hidden, Trial};
 use super::steered::{self, Effort, SURE, Steered, Steering};
 use super::tuning::{loudest_part, tune};
 use crate::choices::Choices;
-use crate::holdout::Holdout;
+use crate::holdout::{Holdout, missed_share};
 use crate::neighbours::{Neighbour, merge};
 use crate::volume::{Volume, cells_with};
 use crate::{Error, linear};
@@ -100,7 +100,7 @@ fn needs_no_trial(main: &Steered, hidden: &Hidden) -> bool {
         return main.misfit <= SURE && main.steepness > GENTLE && main.guided.is_none();
     }
     let misfit = main.misfit * (1.0 - main.guided.as_ref().map_or(0.0, |guided| guided.1));
-    let linear = || 10f64.powf(-0.1 * holdout.mean_snr(&linear::fill(&holdout.rest))) as f32;
+    let linear = || missed_share(holdout.mean_snr(&linear::fill(&holdout.rest)));
     misfit <= PREDICTABLE.0 && linear() > PREDICTABLE.1 * misfit
 }
 

@@ -5,10 +5,9 @@ use sparseis_core::progress::Progress;
 
 use super::kriging::{Kriging, Learning};
 use super::window::Window;
-use crate::holdout::Holdout;
-use crate::short_time::Span;
+use crate::Error;
+use crate::holdout::{Holdout, missed_share};
 use crate::volume::Volume;
-use crate::{Error, pattern};
 
 /// A tile's side in cells, what each cell between live traces adds to it, and its limit.
 const SIDE: (f64, f64, usize) = (5.0, 2.5, 24);
@@ -70,20 +69,14 @@ impl Relearning {
         let (smooth, sharp) = rayon::join(|| snr(SMOOTH), || snr(SHARP));
         let (smooth, sharp) = (smooth?, sharp?);
         let (way, snr) = if sharp > smooth + LEAD { (SHARP, sharp) } else { (SMOOTH, smooth) };
-        Ok((way, 10f64.powf(-0.1 * snr) as f32))
+        Ok((way, missed_share(snr)))
     }
 
     pub(super) fn window(observed: &Volume, period: f64) -> Window {
-        let live = observed.live();
-        let side = |(axis, &len): (usize, &usize)| {
-            let spacing = pattern::spacing(&observed.grid, &live, axis);
+        Window::by_spacing(observed, PERIODS * period, |len, spacing| {
             let side = ((SIDE.0 + SIDE.1 * spacing) as usize).min(SIDE.2);
             if len as f64 <= WHOLE * side as f64 { len } else { side }
-        };
-        Window {
-            space: observed.grid.iter().enumerate().map(side).collect(),
-            time: Span::near(PERIODS * period, observed.samples),
-        }
+        })
     }
 
     pub(super) fn fill(

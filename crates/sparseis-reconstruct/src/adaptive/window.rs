@@ -3,9 +3,9 @@
 use sparseis_operators::LocalFourier;
 use sparseis_operators::fft::side_near;
 
-use crate::Error;
 use crate::short_time::Span;
 use crate::volume::Volume;
+use crate::{Error, pattern};
 
 /// A window is at most this many times as long as the grid, or it would hold mostly margin.
 const LONGEST: f64 = 1.5;
@@ -24,6 +24,20 @@ impl Window {
         Self {
             space: like.grid.iter().map(side).collect(),
             time: Span::near(samples, like.samples),
+        }
+    }
+
+    /// About `samples` long, with the `side` for each axis's length and spacing of live traces.
+    pub(crate) fn by_spacing(
+        observed: &Volume,
+        samples: f64,
+        side: impl Fn(usize, f64) -> usize,
+    ) -> Self {
+        let (grid, live) = (&observed.grid, observed.live());
+        let along = |axis: usize| side(grid[axis], pattern::spacing(grid, &live, axis));
+        Self {
+            space: (0..grid.len()).map(along).collect(),
+            time: Span::near(samples, observed.samples),
         }
     }
 
