@@ -19,13 +19,13 @@ use sparseis_solvers::{CooledOptions, Problem, cooled};
 use self::one_level::OneLevel;
 use self::record::Record;
 use self::schedule::Schedule;
+use crate::Error;
 use crate::difference::removed_share;
-use crate::embedding::Embedding;
-use crate::input::{Input, at_unit_scale, in_pool};
-use crate::period::dominant_period;
-use crate::solving::solve;
-use crate::volume::Volume;
-use crate::{Error, grid};
+use crate::engines::solving::solve;
+use crate::volume::embedding::Embedding;
+use crate::volume::input::{Input, at_unit_scale, in_pool};
+use crate::volume::period::dominant_period;
+use crate::volume::{Volume, grid};
 
 /// The side of a window in shots, on one axis and on two.
 const SIDES: [usize; 2] = [48, 16];

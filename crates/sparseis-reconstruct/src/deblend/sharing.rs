@@ -10,8 +10,8 @@ use sparseis_solvers::sparseis_prox::PooledWiener;
 
 use super::one_level::OneLevel;
 use crate::Error;
-use crate::smoothing::{across, local_power, per_sample};
 use crate::volume::Volume;
+use crate::volume::smoothing::{across, local_power, per_sample};
 
 /// The cut-off of each step. What lies under it is shared anew.
 const CUTOFFS: [f64; 2] = [0.18, 0.1];

@@ -9,7 +9,8 @@ use sparseis_core::ndarray::{Array1, Array2, ArrayRef1, Axis, s};
 
 use super::fit::Fit;
 use super::gather::{Gather, between};
-use crate::smoothing::{self, gaussian};
+use crate::volume::smoothing;
+use crate::volume::smoothing::gaussian;
 
 /// The periods in a stretch of time.
 const STRETCH: f64 = 2.0;

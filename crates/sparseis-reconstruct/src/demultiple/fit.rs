@@ -12,7 +12,7 @@ use sparseis_solvers::{Problem, Step, ThresholdingOptions, Weight, fista};
 use super::gather::Gather;
 use super::shrinkage::AboveNoise;
 use crate::Error;
-use crate::solving::solve;
+use crate::engines::solving::solve;
 
 /// The step of the moveouts, in periods of the top frequency.
 const STEP: f64 = 0.85;

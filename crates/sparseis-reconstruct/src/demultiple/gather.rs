@@ -7,9 +7,9 @@ use sparseis_operators::fft::fast_len;
 
 use crate::Error;
 use crate::difference::decibels;
-use crate::period::dominant_period;
-use crate::smoothing::{gaussian, smoothed};
 use crate::volume::Volume;
+use crate::volume::period::dominant_period;
+use crate::volume::smoothing::{gaussian, smoothed};
 
 /// The gain is smoothed over this many periods, so that it changes little along a multiple.
 const GAIN_PERIODS: f32 = 12.0;

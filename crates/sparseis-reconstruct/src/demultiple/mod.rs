@@ -22,10 +22,11 @@ pub use self::options::{
     DemultipleMethod, DemultipleOptions, DemultipleOutcome, DemultipleReport, Demultipled,
     RadonPanel,
 };
+use crate::Error;
 use crate::difference::removed_share;
-use crate::input::{Input, in_pool, unit_scaled};
-use crate::volume::{Volume, cells_with};
-use crate::{Error, group_radon, mutes};
+use crate::engines::group_radon;
+use crate::volume::input::{Input, in_pool, unit_scaled};
+use crate::volume::{Volume, cells_with, mutes};
 
 const FEWEST_OFFSETS: usize = 6;
 const MOST_TRACES: usize = 10_000;

@@ -3,10 +3,12 @@
 use sparseis_core::progress::Progress;
 
 use super::options::DenoiseMethod;
-use crate::change::{ChangeReason, TraceChange, kind_of_noise};
-use crate::input::Input;
+use crate::Error;
+use crate::denoise::change::{ChangeReason, TraceChange, kind_of_noise};
+use crate::denoise::{bursts, channels};
+use crate::engines::group_radon;
+use crate::volume::input::Input;
 use crate::volume::{Volume, cells_with};
-use crate::{Error, bursts, channels, group_radon};
 
 pub(super) struct Erratic {
     /// The volume with the noisy samples unknown or replaced.

@@ -1,7 +1,12 @@
 //! The job of removing noise.
 
+pub(crate) mod bursts;
+pub(crate) mod change;
+pub(crate) mod channels;
 mod erratic;
+pub(crate) mod ground_roll;
 mod options;
+pub(crate) mod random;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -12,13 +17,13 @@ use sparseis_core::progress::{Progress, rising};
 
 use self::erratic::Erratic;
 pub use self::options::{DenoiseMethod, DenoiseOptions, Noise};
-use crate::change::TraceChange;
-use crate::fill::Filling;
-use crate::ground_roll::{GroundRoll, Shot};
-use crate::input::{Input, at_unit_scale, in_pool, unit_scaled};
-use crate::random::RandomNoise;
+use crate::Error;
+use crate::denoise::change::TraceChange;
+use crate::denoise::ground_roll::{GroundRoll, Shot};
+use crate::denoise::random::RandomNoise;
+use crate::filling::Filling;
+use crate::volume::input::{Input, at_unit_scale, in_pool, unit_scaled};
 use crate::volume::{Volume, cells_with};
-use crate::{Error, ground_roll, random};
 
 /// The time that the search for erratic noise, ground roll, filling and random noise usually take.
 const TIMES: [f64; 4] = [2.0, 1.0, 3.0, 2.0];

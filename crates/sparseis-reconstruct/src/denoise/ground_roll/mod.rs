@@ -1,0 +1,81 @@
+//! Ground roll: muted in time and frequency, where a sparse model of the reflections takes its place.
+//!
+//! A dispersive wave has only a few frequencies at each time and offset, and there it towers over the
+//! other traces. That holds however aliased it is. Reflections are gentle and span the band, so they
+//! can be restored across such a mute.
+
+mod cone;
+mod offsets;
+mod powers;
+mod separation;
+
+use rayon::prelude::*;
+use serde::Serialize;
+use sparseis_core::progress::Progress;
+use sparseis_core::vector::dot;
+
+use self::cone::Cone;
+pub(crate) use self::cone::Shot;
+pub(crate) use self::offsets::from_spacing;
+use crate::Error;
+use crate::volume::{Volume, grid, mutes};
+
+/// With fewer live traces in a line, none can tell what the others should hold.
+const FEWEST_LIVE: usize = 6;
+
+/// What was found of ground roll.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct GroundRoll {
+    /// The edge of its cone, in the offsets' unit per second. Earlier samples keep their exact values.
+    pub velocity_max: f64,
+    /// The top of its band, in hertz.
+    pub frequency_max: f64,
+    /// The share of the energy that was removed.
+    pub removed: f64,
+}
+
+/// The volume without its ground roll, if it has any. Its peak is about one.
+pub(crate) fn remove(
+    observed: &Volume,
+    shot: &Shot,
+    strength: f32,
+    progress: Progress,
+) -> Result<Option<(Volume, GroundRoll)>, Error> {
+    let (live, mut lines) =
+        (observed.live(), grid::lines(&observed.grid, grid::longest(&observed.grid)));
+    lines.retain(|cells| cells.iter().filter(|&&cell| live[cell]).count() >= FEWEST_LIVE);
+    let Some(cone) = Cone::of(observed, shot).filter(|_| !lines.is_empty()) else {
+        return Ok(None);
+    };
+    let of_line = |(index, cells): (usize, &Vec<usize>)| {
+        let offsets: Vec<_> = cells.iter().map(|&cell| shot.offsets[cell]).collect();
+        let (line, progress) = (observed.pick(cells), progress.step(index, lines.len()));
+        separation::ground_roll(
+            &line,
+            &Shot { offsets: &offsets, ..*shot },
+            &cone,
+            strength,
+            progress,
+        )
+    };
+    let rolls: Vec<Volume> = lines.par_iter().enumerate().map(of_line).collect::<Result<_, _>>()?;
+
+    let mut roll = Volume::zeros(&observed.grid, observed.samples);
+    for (cells, own) in lines.iter().zip(&rolls) {
+        cells
+            .iter()
+            .zip(own.traces())
+            .for_each(|(&cell, own)| roll.trace_mut(cell).copy_from_slice(own));
+    }
+    let cleaned = mutes::kept(observed, &observed.zip(&roll, |own, roll| own - roll));
+    let [removed, all] = [&observed.zip(&cleaned, |a, b| a - b), observed].map(|volume| {
+        let known = volume.zero_filled().values;
+        dot(&known, &known)
+    });
+    let removed = removed / (all + f64::MIN_POSITIVE);
+    Ok(Some((
+        cleaned,
+        GroundRoll { velocity_max: cone.velocity, frequency_max: cone.frequency, removed },
+    )))
+}

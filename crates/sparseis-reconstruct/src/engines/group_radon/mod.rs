@@ -1,0 +1,146 @@
+//! Robust group-sparse Radon inversion (Li and Trad), in windows so that curved events work.
+//!
+//! Each window is fitted in ℓ1 by a few plane waves, each with a spectrum of its own, that group
+//! OMP picks from the [`slownesses`] found in the data. Time counts in samples and distance in
+//! mean trace spacings, so no result depends on units.
+
+mod slownesses;
+mod windows;
+
+use rayon::prelude::*;
+use sparseis_core::ndarray::ArrayD;
+use sparseis_core::progress::Progress;
+use sparseis_core::{Diagonal, LinearOperator, OperatorExt};
+use sparseis_operators::{FrequencyRadon, RadonTime};
+use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, Weight, group_omp_restricted};
+
+use self::windows::Windows;
+use crate::Error;
+use crate::denoise::bursts;
+use crate::engines::choices::Choices;
+use crate::volume::Volume;
+use crate::volume::input::at_unit_scale;
+use crate::volume::period::dominant_period;
+
+/// Windows fitted side by side between two reports of progress.
+const BATCH: usize = 32;
+/// The most plane waves in a window, for each spatial axis.
+const GROUPS_PER_AXIS: usize = 8;
+/// The ADMM iterations after each new plane wave. Few will do, as each refit continues the last.
+const INNER_ITERATIONS: usize = 10;
+/// The share of the weight that would zero a window's model.
+const WEIGHT: f64 = 0.05;
+
+/// Replaces by the model the samples that it cannot explain, and those that are unknown.
+pub(crate) fn denoise(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    let trusted = without_bursts(observed, positions, progress.part(0.0, 0.5))?;
+    fill(&trusted, positions, Misfit::L1, progress.part(0.5, 1.0))
+}
+
+/// A copy in which the samples that the model cannot explain are unknown.
+pub(crate) fn without_bursts(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    progress: Progress,
+) -> Result<Volume, Error> {
+    check_axes(observed)?;
+    let everywhere = |volume: &Volume, _, progress: Progress| {
+        Ok(model(volume, positions, Misfit::L1, |_| true, progress)?.0)
+    };
+    bursts::remove_with(observed, 1, &everywhere, progress)
+}
+
+/// Fills the missing traces of data without erratic noise.
+pub(crate) fn interpolate(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    fill(observed, positions, Misfit::L2, progress)
+}
+
+/// Fills the unknown samples, and keeps the known ones exactly.
+fn fill(
+    observed: &Volume,
+    positions: &[Vec<f64>],
+    misfit: Misfit,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    check_axes(observed)?;
+    let has_gaps = |part: &Volume| part.values.iter().any(|value| value.is_nan());
+    let (model, choices) =
+        at_unit_scale(observed, |scaled| model(scaled, positions, misfit, has_gaps, progress))?;
+    Ok((observed.filled_from(&model), choices))
+}
+
+fn check_axes(volume: &Volume) -> Result<(), Error> {
+    match volume.grid.len() {
+        ..=2 => Ok(()),
+        axes => Err(Error::invalid(
+            "method",
+            format!("Radon takes one or two spatial axes, not {axes}"),
+        )),
+    }
+}
+
+/// The blend of the fits to the windows that are `wanted`.
+fn model(
+    volume: &Volume,
+    positions: &[Vec<f64>],
+    misfit: Misfit,
+    wanted: fn(&Volume) -> bool,
+    progress: Progress,
+) -> Result<(Volume, Choices), Error> {
+    let period = dominant_period(volume);
+    let windows = Windows::new(volume, positions, period);
+    let slownesses = slownesses::find(volume, &windows, period)?;
+    let mut blend = windows.blend();
+    for (index, batch) in windows.all.chunks(BATCH).enumerate() {
+        let fits = batch.par_iter().map(|window| {
+            let part = windows.cut(volume, window);
+            let is_seen = part.values.iter().any(|value| !value.is_nan());
+            let fit = || fit(&part, &windows.offsets(window), &slownesses, misfit);
+            (is_seen && wanted(&part)).then(fit).transpose()
+        });
+        for (window, fit) in batch.iter().zip(fits.collect::<Result<Vec<_>, _>>()?) {
+            if let Some(fit) = fit {
+                blend.add(window, &fit);
+            }
+        }
+        progress.step(index, windows.all.len().div_ceil(BATCH)).finish()?;
+    }
+    Ok((volume.with_values(blend.finish()), Choices::of_window(Some(windows.sides.clone()))))
+}
+
+fn fit(
+    part: &Volume,
+    offsets: &[Vec<f64>],
+    slownesses: &[Vec<f64>],
+    misfit: Misfit,
+) -> Result<ArrayD<f32>, Error> {
+    let time = RadonTime::new(part.samples, 1.0);
+    let radon = match (offsets, slownesses) {
+        ([x, y], [px, py]) => FrequencyRadon::linear_3d([x, y], [px, py], time),
+        _ => FrequencyRadon::linear(&offsets[0], &slownesses[0], time),
+    }?;
+    let array = |volume: Volume| {
+        ArrayD::from_shape_vec(radon.range_shape(), volume.values).expect("the window's shape")
+    };
+    let known = array(part.map(|value| if value.is_nan() { 0.0 } else { 1.0 }));
+    let mask = Diagonal::new(&known)?;
+    let sampled = (&radon).then(&mask)?;
+    let problem = Problem::new(&sampled, &array(part.zero_filled()))?;
+
+    let mut options = GroupOmpOptions::default();
+    options.iterations = GROUPS_PER_AXIS * offsets.len();
+    options.inner_iterations = INNER_ITERATIONS;
+    options.weight = Weight::Relative(WEIGHT);
+    options.misfit = misfit;
+    let restrict = |groups: &[usize]| radon.restricted(groups)?.then(&mask);
+    let solution = group_omp_restricted(problem, restrict, &options)?;
+    Ok(radon.forward(&solution.x)?)
+}

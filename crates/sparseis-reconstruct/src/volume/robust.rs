@@ -1,0 +1,38 @@
+//! Levels and periods that a few wild traces or samples do not sway.
+
+use sparseis_core::vector::norm;
+
+use crate::volume::Volume;
+use crate::volume::period::dominant_period;
+
+/// Larger amplitudes are clipped, so that sums of squares stay finite.
+const ABSURD: f64 = 1e8;
+/// Amplitudes are clipped here before the period is measured, so that loud ones do not decide it.
+const ORDINARY: f32 = 3.0;
+
+/// The middle value, or the lower of the two in the middle.
+pub(crate) fn lower_median<T: Copy + Into<f64>>(values: impl IntoIterator<Item = T>) -> Option<T> {
+    quantile(values, 0.5)
+}
+
+/// The value that has this `share` of the others below it, rounded down.
+pub(crate) fn quantile<T: Copy + Into<f64>>(
+    values: impl IntoIterator<Item = T>,
+    share: f32,
+) -> Option<T> {
+    let mut values: Vec<T> = values.into_iter().collect();
+    let rank = (values.len().checked_sub(1)? as f64 * f64::from(share)) as usize;
+    Some(*values.select_nth_unstable_by(rank, |&a, &b| a.into().total_cmp(&b.into())).1)
+}
+
+/// The volume in units of the median RMS amplitude of its traces.
+pub(crate) fn scaled(volume: &Volume) -> Volume {
+    let rms = |trace: &[f32]| norm(trace) / (trace.len() as f64).sqrt();
+    let typical = lower_median(volume.traces().map(rms).filter(|rms| !rms.is_nan())).unwrap_or(1.0);
+    volume.map(|value| (f64::from(value) / typical).clamp(-ABSURD, ABSURD) as f32)
+}
+
+/// The dominant period, in samples, of a [`scaled`] volume.
+pub(crate) fn period(scaled: &Volume) -> f64 {
+    dominant_period(&scaled.map(|value| value.clamp(-ORDINARY, ORDINARY)))
+}
