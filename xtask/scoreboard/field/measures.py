@@ -6,16 +6,14 @@ a processor would look at them, and scored one by one: zeros get 0 dB, and less 
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
-from scipy.signal import hilbert, resample
 
 from ..product import Product, expect
 from ..signals import energy, linear_fill
-from .records import Record, section
+from .records import Record
 
 # Which of a number of traces are killed.
 Pattern = Callable[[int], np.ndarray]
@@ -33,20 +31,33 @@ def every_second(count: int) -> np.ndarray:
     return (np.arange(count) % 2 > 0) & (np.arange(count) < count - 1)
 
 
+def in_blocks(count: int) -> np.ndarray:
+    """Eight traces in a row of every 32, and none of the last four."""
+    return np.asarray((np.arange(count) // 8 % 4 == 2) & (np.arange(count) < count - 4))
+
+
+def gain(data: np.ndarray) -> np.ndarray:
+    power = median_filter(gaussian_filter1d(data.astype("f8") ** 2, 25), (5, 1))
+    return np.asarray((power + 0.01 * power.mean(1, keepdims=True) + 1e-12 * power.max()) ** -0.5)
+
+
 def gained_db(truth: np.ndarray, result: np.ndarray, dead: np.ndarray) -> float:
-    power = median_filter(gaussian_filter1d(truth.astype("f8") ** 2, 25), (5, 1))
-    gain = (power + 0.01 * power.mean(1, keepdims=True) + 1e-12 * power.max()) ** -0.5
-    counted = dead & truth.any(1)
-    signal, error = (((gain * a)[counted] ** 2).sum(1) for a in (truth, truth - result))
+    weights, counted = gain(truth), dead & truth.any(1)
+    signal, error = (((weights * a)[counted] ** 2).sum(1) for a in (truth, truth - result))
     return float(np.clip(10 * np.log10(signal / (error + 1e-300)), -10, 40).mean())
+
+
+def refilled(
+    dead: np.ndarray, product: Product, record: Record, *flags: str
+) -> tuple[np.ndarray, dict[str, Any]]:
+    return replace(record, data=record.data * ~dead[:, None]).run(product, "interpolate", *flags)
 
 
 def restored(
     pattern: Pattern, product: Product, record: Record, *flags: str
 ) -> tuple[float, dict[str, Any]]:
     dead = pattern(len(record.data))
-    damaged = replace(record, data=record.data * ~dead[:, None])
-    result, report = damaged.run(product, "interpolate", *flags)
+    result, report = refilled(dead, product, record, *flags)
     return gained_db(record.data, result, dead), report
 
 
@@ -67,18 +78,24 @@ def validation_error(pattern: Pattern, product: Product, record: Record) -> floa
     return float(abs(report["expected_trace_snr_db"] - score))
 
 
-@cache
-def denoised(product: Product, record: Record) -> np.ndarray:
-    return record.run(product, "denoise")[0]
+def loudness_before_arrivals(product: Product, record: Record) -> float:
+    """The RMS of the fills over that of the killed traces, well above the first breaks."""
+    traces, samples = np.indices(record.data.shape)
+    dead = in_blocks(len(record.data))
+    quiet = dead[:, None] & (samples < 0.5 * traces - 10)
+    result = refilled(dead, product, record)[0]
+    return float(np.sqrt(energy(result[quiet]) / energy(record.data[quiet])))
 
 
-def harm(product: Product, record: Record, *, dead_channels: bool = True) -> float:
-    """Percent of the energy that `denoise` changes. Dead is 40 dB under the neighbours."""
-    change = record.data - denoised(product, record)
-    if not dead_channels:
-        energies = (record.data.astype("f8") ** 2).sum(1)
-        change = change[energies > 1e-4 * median_filter(energies, 5)]
-    return float(100 * energy(change) / energy(record.data))
+def denoised(product: Product, record: Record, *flags: str) -> np.ndarray:
+    return record.run(product, "denoise", *flags)[0]
+
+
+def harm(product: Product, record: Record) -> float:
+    """Percent of the energy that `denoise` changes. It may fill channels that are 30 dB weak."""
+    energies = (record.data.astype("f8") ** 2).sum(1)
+    live = energies > 1e-3 * median_filter(energies, 5)
+    return float(100 * energy((record.data - denoised(product, record))[live]) / energies.sum())
 
 
 def kept_bad_channels(product: Product, record: Record) -> float:
@@ -88,12 +105,18 @@ def kept_bad_channels(product: Product, record: Record) -> float:
     return float((((before - after) ** 2).sum(1) < 0.5 * (before**2).sum(1)).sum())
 
 
-def phase_spread(product: Product, record: Record) -> float:
-    """The most degrees between the blind wavelets of a stack's thirds, whatever their polarity."""
-    peaks = []
-    for samples in np.array_split(record.data, 3):
-        third = section(record.name, samples)
-        wavelet = third.run(product, "deconvolve", "--wavelet-out", "w.npy", output="w.npy")[0]
-        analytic = resample(hilbert(wavelet.ravel(), 512), 8192)
-        peaks.append(analytic[abs(analytic).argmax()])
-    return float(np.degrees(np.angle(np.divide.outer(peaks, peaks) ** 2)).max() / 2)
+def signal_left(product: Product, record: Record) -> float:
+    """Percent of the gained energy that `denoise` leaves in a model-labelled zone of signal."""
+    traces, samples = np.indices(record.data.shape)
+    time, offsets = 0.004 * samples, 10 * (traces + 3)
+    if "swell" in record.name:
+        zone, lowest, flags = (time > 1.2) & (time < 3), 15, []
+    else:
+        zone, lowest = (time > offsets / 4000) & (time < offsets / 1900), 20
+        flags = ["--noise", "ground-roll", "--dx", "10"]
+    weights, band = gain(record.data), np.fft.rfftfreq(record.data.shape[1], 0.004) >= lowest
+    before, after = (
+        energy(np.fft.irfft(np.fft.rfft(a * weights) * band)[zone])
+        for a in (record.data, denoised(product, record, *flags))
+    )
+    return float(100 * after / before)

@@ -15,6 +15,7 @@ from ..segy import Traces, column, pack
 
 # The numbers of Yilmaz's shot records.
 SHOTS = [n for n in range(1, 41) if n not in (1, 4, 7, 10, 13, 16, 17, 19, 22, 26, 28, 31, 34, 37)]
+SWELL, GROUND_ROLL = "noise/swell_oz34.su", "noise/ground_roll_oz19.su"
 STACK_PARTS = {
     "alaska_31_81": np.s_[150:400, 100:600],
     "penobscot_xl1155": np.s_[100:350, 200:700],
@@ -30,10 +31,8 @@ class Record:
     data: np.ndarray
 
     @scratch()
-    def run(
-        self, product: Product, job: str, *flags: str, output: str = "out.npy"
-    ) -> tuple[np.ndarray, dict[str, Any]]:
-        """One of the command's outputs, and its report."""
+    def run(self, product: Product, job: str, *flags: str) -> tuple[np.ndarray, dict[str, Any]]:
+        """The command's output, and its report."""
         headers = self.headers.copy()
         column(headers, "ns")[:] = self.data.shape[1]
         np.hstack([headers, self.data.astype(">f4").view("u1")]).tofile("in.su")
@@ -41,13 +40,18 @@ class Record:
             product.run(job, "in.su", "out.npy", "--report", "report.json", *flags)
         except Failure as failure:
             raise Failure(f"{self.name}: {failure}") from None
-        return np.load(output).astype("f8"), json.loads(Path("report.json").read_text())
+        return np.load("out.npy").astype("f8"), json.loads(Path("report.json").read_text())
 
 
 @cache
+def su_record(data: Data, place: str, first: int = 0, end: int = 1250) -> Record:
+    path = data.path(place)
+    traces = Traces(path)
+    return Record(path.stem, traces.records[:, :240], traces.data[:, first:end].astype("f4"))
+
+
 def raw(data: Data, name: str) -> Record:
-    traces = Traces(data.path(f"raw/{name}.su"))
-    return Record(name, traces.records[:, :240], traces.data[:, :1250].astype("f4"))
+    return su_record(data, f"raw/{name}.su")
 
 
 def shots(data: Data, numbers: Iterable[int] = SHOTS) -> list[Record]:
@@ -59,8 +63,8 @@ def section(name: str, samples: np.ndarray) -> Record:
     return Record(name, pack(len(samples), 240, keys), samples.astype("f4"))
 
 
-def stacks(data: Data, names: Iterable[str] = STACK_PARTS) -> list[Record]:
-    return [section(name, data.segy(f"stacks/{name}.sgy")[STACK_PARTS[name]]) for name in names]
+def stacks(data: Data) -> list[Record]:
+    return [section(n, data.segy(f"stacks/{n}.sgy")[part]) for n, part in STACK_PARTS.items()]
 
 
 def viking_line(data: Data) -> Record:

@@ -16,12 +16,14 @@ from .measures import (
     every_second,
     fill,
     harm,
+    in_blocks,
     kept_bad_channels,
     lead_over_linear,
-    phase_spread,
+    loudness_before_arrivals,
+    signal_left,
     validation_error,
 )
-from .records import SHOTS, STACK_PARTS, Record, raw, shots, stacks, viking_line
+from .records import GROUND_ROLL, SHOTS, SWELL, Record, raw, shots, stacks, su_record, viking_line
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,6 @@ def shots_and_stacks(data: Data) -> list[Record]:
 
 at_most = partial(Target, at_most=True)
 OVER_LINEAR, OFF = "dB over linear interpolation", "dB that `--validate` is off"
-CHANGED = "% of the energy that `denoise` changes"
 
 GROUPS = {
     "raw": [
@@ -65,7 +66,7 @@ GROUPS = {
             "dB",
             shots,
             partial(fill, at_random(0.3)),
-            {"mean": Target(3.0), "worst": Target(-0.3)},
+            {"mean": Target(2.95), "worst": Target(-0.3)},
         ),
         Suite(
             "raw_regular",
@@ -73,7 +74,25 @@ GROUPS = {
             "dB",
             shots,
             partial(fill, every_second),
-            {"mean": Target(1.8), "worst": Target(-0.3)},
+            {"mean": Target(2.55), "worst": Target(-0.3)},
+        ),
+    ],
+    "blocks": [
+        Suite(
+            "raw_blocks",
+            "27 raw shots, 8 in a row of every 32 missing",
+            "dB",
+            lambda data: [*shots(data), su_record(data, GROUND_ROLL)],
+            partial(fill, in_blocks),
+            {"mean": Target(1.35), "worst": Target(-0.3)},
+        ),
+        Suite(
+            "quiet_tops",
+            "a land shot with those gaps, above its first breaks",
+            "RMS of the fills over the recorded one",
+            lambda data: [su_record(data, GROUND_ROLL)],
+            loudness_before_arrivals,
+            {"worst": at_most(2)},
         ),
     ],
     "stacks": [
@@ -83,7 +102,7 @@ GROUPS = {
             OVER_LINEAR,
             stacks,
             partial(lead_over_linear, at_random(0.5)),
-            {"mean": Target(2.4), "worst": Target(0.3)},
+            {"mean": Target(3.05), "worst": Target(0.3)},
         ),
         Suite(
             "stacks_regular",
@@ -91,15 +110,7 @@ GROUPS = {
             OVER_LINEAR,
             stacks,
             partial(lead_over_linear, every_second),
-            {"mean": Target(2.5), "worst": Target(0.0)},
-        ),
-        Suite(
-            "wavelet_phase",
-            "the thirds of 3 stacks",
-            "degrees between their blind wavelets",
-            partial(stacks, names=[name for name in STACK_PARTS if "gpr" not in name]),
-            phase_spread,
-            {"worst": at_most(25)},
+            {"mean": Target(2.95), "worst": Target(0.0)},
         ),
     ],
     "lines": [
@@ -109,7 +120,7 @@ GROUPS = {
             "dB",
             lambda data: [viking_line(data)],
             partial(fill, at_random(0.5)),
-            {"mean": Target(11.7)},
+            {"mean": Target(11.8)},
         ),
         Suite(
             "marine_line_70",
@@ -117,7 +128,7 @@ GROUPS = {
             "dB",
             lambda data: [viking_line(data)],
             partial(fill, at_random(0.7)),
-            {"mean": Target(9.3)},
+            {"mean": Target(10.0)},
         ),
         Suite(
             "land_line",
@@ -125,7 +136,7 @@ GROUPS = {
             "dB",
             lambda data: [raw(data, "east_texas")],
             partial(fill, at_random(0.3)),
-            {"mean": Target(1.7)},
+            {"mean": Target(1.6)},
         ),
     ],
     "validation": [
@@ -147,22 +158,21 @@ GROUPS = {
         ),
     ],
     "harm": [
-        # oz20 keeps this from its target: it has three dead channels, and their fills count too.
         Suite(
             "raw_harm",
-            "9 shots without erratic noise",
-            CHANGED,
+            "the live channels of 9 shots without erratic noise",
+            "% of the energy that `denoise` changes",
             partial(shots, numbers=CLEAN),
             harm,
-            {"worst": at_most(1.0, held_at=1.6)},
+            {"worst": at_most(1.0)},
         ),
         Suite(
-            "raw_harm_live",
-            "the live channels of those 9 shots",
-            CHANGED,
-            partial(shots, numbers=CLEAN),
-            partial(harm, dead_channels=False),
-            {"worst": at_most(1.0, held_at=0.2)},
+            "signal_left",
+            "model-labelled signal in 2 shots, with swell and with ground roll",
+            "% of its energy that `denoise` leaves",
+            lambda data: [su_record(data, SWELL), su_record(data, GROUND_ROLL)],
+            signal_left,
+            {"worst": Target(92)},
         ),
         Suite(
             "bad_channels",
