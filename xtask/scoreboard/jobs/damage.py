@@ -7,6 +7,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from .case import Case
 
+RANDOM = ("--noise", "random")
+
 
 def drop(truth: np.ndarray, missing: float, seed: int = 1) -> Case:
     data = truth.copy().reshape(-1, truth.shape[-1])
@@ -39,7 +41,7 @@ def noisy(truth: np.ndarray, blur: float = 0.0) -> Case:
     noise = np.random.default_rng(1).standard_normal(truth.shape)
     noise = gaussian_filter1d(noise, blur) if blur else noise
     data = truth + noise * truth.std() / noise.std()
-    return Case("denoise", data.astype("f4"), truth, flags=("--noise", "random"))
+    return Case("denoise", data.astype("f4"), truth, flags=RANDOM)
 
 
 def erratic(truth: np.ndarray, missing: float) -> Case:

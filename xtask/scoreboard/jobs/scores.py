@@ -52,7 +52,9 @@ def in_seconds(seconds: float) -> str:
 def measure(product: Product, data: Data, turns: int, trial: Trial) -> Row:
     """With turns the sides alternate, and each keeps its best time. Else the peer's is recorded."""
     cases, (peer, recorded) = trial.cases(data), peers.best_public(trial.name)
-    if turns:
+    runs = bool(peers.PEERS[peer].tasks)
+    races = runs and turns > 0
+    if races:
         race = [
             (of_product(product, cases), of_peer(peer, recorded["setting"], cases))
             for _ in range(turns)
@@ -61,12 +63,12 @@ def measure(product: Product, data: Data, turns: int, trial: Trial) -> Row:
     else:
         ours, theirs = of_product(product, cases), Result([recorded["score"]], recorded["seconds"])
     target, form = Target(trial.target), ".3f" if cases[0].job == "deconvolve" else ".2f"
-    speed = theirs.seconds / ours.seconds if turns else None
+    speed = theirs.seconds / ours.seconds if races else None
     cells = [
         number(ours.score, form),
         target.cell(ours.score),
         f"{number(theirs.score, form)}, {peers.PEERS[peer].title}",
-        f"{in_seconds(ours.seconds)} / {in_seconds(theirs.seconds)} s",
+        " / ".join(in_seconds(side.seconds) for side in (ours, theirs)[: 1 + runs]) + " s",
         *([f"{speed:.{2 if speed < 1 else 1}f}"] if speed else []),
     ]
     figures = {f"input {index}": score for index, score in enumerate(ours.scores, 1)}

@@ -17,7 +17,7 @@ from ..jobs.case import Case
 
 class Peer(NamedTuple):
     module: str  # it is imported only to run the peer, so scoring needs none of their packages
-    tasks: tuple[str, ...]
+    tasks: tuple[str, ...]  # none for a figure that is quoted from a paper, and cannot be run
     title: str = ""  # none for a baseline that is no public peer
 
 
@@ -36,6 +36,7 @@ PEERS = {
     "pydrr_windows": Peer("rank_reduction", ("interpolate",), "pydrr"),
     "bm3d_true_noise": Peer("block_matching", ("random",), "BM3D"),
     "pydrr_denoising": Peer("rank_reduction", ("random",), "pydrr"),
+    "published_rank_reduction": Peer("", (), "rank reduction, as published"),
     "pylops_deblending": Peer("inversions", ("deblend",), "PyLops patches"),
     "pylops_radon": Peer("inversions", ("demultiple",), "PyLops Radon"),
     "pylops_statistical_wavelet": Peer("inversions", ("deconvolve",), "PyLops FISTA"),
