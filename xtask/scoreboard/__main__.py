@@ -8,6 +8,9 @@ from pathlib import Path
 from . import survey
 from .board import Table, judge
 from .data import Data
+from .families import cliffs
+from .families import scores as families
+from .families.catalogue import JUDGED_SEED
 from .field import suites
 from .files import checks
 from .jobs import scores
@@ -19,6 +22,8 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("names", nargs="*")
     for flag in "--command", "--data":
         parser.add_argument(flag, type=lambda path: Path(path).resolve(), default=".")
+    parser.add_argument("--against", type=lambda path: Product(Path(path).resolve()))
+    parser.add_argument("--seed", type=int)
     parser.add_argument("--turns", type=int, default=5)
     for flag in "--each", "--list", "--no-skip", "--race", "--record":
         parser.add_argument(flag, action="store_true")
@@ -31,12 +36,25 @@ def chosen(tables: list[Table], names: list[str]) -> list[Table]:
     return [table for table in (t.only(names or [t.name]) for t in tables) if table.entries]
 
 
+def offered(args: argparse.Namespace, product: Product, data: Data) -> list[Table]:
+    """A flag that only some tables heed leaves the others out."""
+    jobs = scores.table(product, data, args.turns if args.race else 0)
+    seed = JUDGED_SEED if args.seed is None else args.seed
+    drawn = families.table(product, data, seed, args.against, args.turns)
+    if args.record:
+        return [jobs]
+    if args.against:
+        return [drawn, cliffs.table(product, args.turns)]
+    if args.seed is not None:
+        return [drawn]
+    field, files = suites.table(product, data), checks.table(product, data)
+    return [jobs, drawn, field, survey.table(product), files]
+
+
 def main() -> bool:
     args = arguments()
-    product, data = Product(args.command), Data(args.data)
-    jobs = scores.table(product, data, args.turns if args.race else 0)
-    others = [suites.table(product, data), survey.table(product), checks.table(product, data)]
-    tables = chosen([jobs] if args.record else [jobs, *others], args.names)
+    data = Data(args.data)
+    tables = chosen(offered(args, Product(args.command), data), args.names)
     # The peers warn of much that does not bear on their results.
     warnings.simplefilter("ignore")
     if args.list:

@@ -15,10 +15,15 @@ class Verdict(Enum):
     """From best to worst."""
 
     MET = "met"
+    MEASURED = "measured, with no target"
     HELD = "below target, but held"
     SKIPPED = "skipped"
     MISSED = "below target"
     FAILED = "failed"
+
+
+def worst_of(verdicts: list[Verdict]) -> Verdict:
+    return max(verdicts, key=list(Verdict).index)
 
 
 def number(value: float, form: str = "g") -> str:
@@ -53,7 +58,7 @@ class Row:
     cells: list[str]
     verdict: Verdict
     figures: dict[str, float] = field(default_factory=dict)  # of each file or mask
-    speed: float | None = None  # the peer's time over ours, in a race
+    speed: float | None = None  # the rival's time over ours, when they take turns
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,7 @@ class Table:
     name: str
     columns: dict[str, str]  # title and alignment; the first two are an entry's name and `about`
     entries: list[Entry]
+    rivals: str = "The peers'"
 
     def only(self, names: list[str]) -> "Table":
         wanted = [e for e in self.entries if {self.name, e.group, e.name} & set(names)]
@@ -102,7 +108,8 @@ class Table:
             if each and row.figures:
                 print(*(f"{k} {v:.3f}" for k, v in row.figures.items()), sep=", ", file=sys.stderr)
         if speeds := [row.speed for row in rows.values() if row.speed]:
-            print(f"\nThe peers' time over ours, in geometric mean: {geometric_mean(speeds):.1f}.")
+            mean = geometric_mean(speeds)
+            print(f"\n{self.rivals} time over ours, in geometric mean: {mean:.{1 + (mean < 10)}f}.")
         print(flush=True)
         return {name: row.verdict for name, row in rows.items()}
 
@@ -115,5 +122,6 @@ def judge(tables: list[Table], *, each: bool, may_skip: bool) -> bool:
                 f"{len(names)} of {len(verdicts)}" if verdict is Verdict.MET else ", ".join(names)
             )
             print(f"{verdict.value}: {listed}", file=sys.stderr)
-    allowed = {Verdict.MET, Verdict.HELD} | ({Verdict.SKIPPED} if may_skip else set())
+    allowed = {Verdict.MET, Verdict.MEASURED, Verdict.HELD}
+    allowed |= {Verdict.SKIPPED} if may_skip else set()
     return allowed.issuperset(verdicts.values())

@@ -1,5 +1,6 @@
 """Running the command under test."""
 
+import resource
 import subprocess
 import tempfile
 import time
@@ -25,12 +26,19 @@ def scratch() -> Iterator[None]:
         yield
 
 
+def processor_time_of_children() -> float:
+    """`os.times` counts in ticks of 10 ms, and some runs take only a few."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 @dataclass(frozen=True)
 class Outcome:
     code: int
     printed: str
     said: str  # on standard error
     seconds: float
+    processor_seconds: float  # user and system, of all threads
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,7 @@ class Product:
         self, verb: str, *words: str, codes: tuple[int, ...] = (0,), limit: float | None = None
     ) -> Outcome:
         """Fails unless the command exits with one of `codes`, within `limit` seconds."""
-        start = time.perf_counter()
+        start, used = time.perf_counter(), processor_time_of_children()
         try:
             done = subprocess.run(
                 [str(self.binary), verb, *words],
@@ -51,6 +59,6 @@ class Product:
             )
         except subprocess.TimeoutExpired:
             raise Failure(f"{verb} has not ended after {limit} s") from None
-        seconds = time.perf_counter() - start
+        seconds, used = time.perf_counter() - start, processor_time_of_children() - used
         expect(done.returncode in codes, f"{verb} exits {done.returncode}: {done.stderr[-300:]}")
-        return Outcome(done.returncode, done.stdout, done.stderr, seconds)
+        return Outcome(done.returncode, done.stdout, done.stderr, seconds, used)

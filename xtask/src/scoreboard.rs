@@ -9,6 +9,7 @@ use crate::python;
 use crate::shell::{self, root};
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("paired").args(["race", "against"]))]
 pub(crate) struct Args {
     /// Tables, groups or cases; by default all
     names: Vec<String>,
@@ -30,11 +31,17 @@ pub(crate) struct Args {
     /// Run each job's best public peer too, instead of quoting its recorded score and time
     #[arg(long)]
     race: bool,
-    /// How often the two sides of a race take turns; each keeps its best time
-    #[arg(long, default_value_t = 5, requires = "race", value_parser = clap::value_parser!(u8).range(1..))]
+    /// Run only the families, in turns with another built command, and compare the processor times
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
+    /// Run only the families, on the cases of this seed; only seed 1 has targets
+    #[arg(long, value_name = "N", conflicts_with = "race")]
+    seed: Option<u32>,
+    /// How often the two sides of --race or --against take turns; each keeps its best time
+    #[arg(long, default_value_t = 5, requires = "paired", value_parser = clap::value_parser!(u8).range(1..))]
     turns: u8,
     /// Search the peers' settings again, and print entries for xtask/scoreboard/peers/recorded.json
-    #[arg(long, conflicts_with = "race")]
+    #[arg(long, conflicts_with_all = ["paired", "seed"])]
     record: bool,
     /// Name the tables, groups and cases, and run none
     #[arg(long)]
@@ -45,8 +52,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if let Some(data) = &args.data {
         ensure!(data.is_dir(), "--data {} is no folder", data.display());
     }
-    if let Some(command) = &args.command {
-        ensure!(command.is_file(), "--command {} is no file", command.display());
+    for (flag, file) in [("--command", &args.command), ("--against", &args.against)] {
+        if let Some(file) = file {
+            ensure!(file.is_file(), "{flag} {} is no file", file.display());
+        }
     }
     let python = match &args.python {
         Some(python) => python.clone(),
@@ -78,8 +87,11 @@ impl Args {
         board.args(["-B", "-P", "-X", "utf8", "-m", "scoreboard"]).args(&self.names);
         board.arg(format!("--turns={}", self.turns));
         board.args(switches.iter().filter(|switch| switch.1).map(|switch| switch.0));
-        if let Some(data) = &self.data {
-            board.arg("--data").arg(data);
+        board.args(self.seed.map(|seed| format!("--seed={seed}")));
+        for (flag, path) in [("--data", &self.data), ("--against", &self.against)] {
+            if let Some(path) = path {
+                board.arg(flag).arg(path);
+            }
         }
         board
     }

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..board import Entry, Row, Table, Target, Verdict, number
+from ..board import Entry, Row, Table, Target, number, worst_of
 from ..data import Data
 from ..product import Product
 from .measures import (
@@ -48,7 +48,7 @@ class Suite:
         side = "≤" if at_most else "≥"
         aims = ", ".join(f"{of} {side} {t.cell(found[of])}" for of, t in self.targets.items())
         verdicts = [target.verdict(found[of]) for of, target in self.targets.items()]
-        return Row([self.unit, *cells, aims], max(verdicts, key=list(Verdict).index), figures)
+        return Row([self.unit, *cells, aims], worst_of(verdicts), figures)
 
 
 def shots_and_stacks(data: Data) -> list[Record]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ..product import Product, scratch
+from ..product import Outcome, Product, scratch
 from ..segy import su
 from ..signals import snr
 
@@ -26,10 +26,11 @@ class Case:
     files: dict[str, np.ndarray] = field(default_factory=dict)  # .npy or .txt, named by the flags
     offsets: np.ndarray = field(default_factory=lambda: np.empty(0))  # with any, the input is SU
     scored: np.ndarray | slice = field(default_factory=lambda: slice(None))  # the traces that count
+    decay: np.ndarray | float = 1.0  # in time; it is divided out before scoring
 
     def score(self, result: np.ndarray) -> float:
         """SNR in dB; for deconvolution, the correlation with the true reflectivity."""
-        truth, result = (a.astype("f8")[self.scored] for a in (self.truth, result))
+        truth, result = (a.astype("f8")[self.scored] / self.decay for a in (self.truth, result))
         if self.job == "impedance":  # only what the background does not already hold
             background = self.files["background.npy"]
             truth, result = (np.log(a.clip(1e-9) / background) for a in (truth, result))
@@ -42,8 +43,7 @@ class Case:
         return float(best / (np.linalg.norm(truth) * np.linalg.norm(result) + 1e-300))
 
     @scratch()
-    def run(self, product: Product) -> tuple[np.ndarray, float]:
-        """The command's result, and the seconds of its whole process."""
+    def run(self, product: Product) -> tuple[np.ndarray, Outcome]:
         source = "in.su" if self.offsets.size else "in.npy"
         if self.offsets.size:
             keys = {"tracl": 0, "cdp": 1, "offset": self.offsets, "dt": round(self.dt * 1e6)}
@@ -56,4 +56,4 @@ class Case:
             else:
                 np.savetxt(name, values, "%.4f")
         done = product.run(self.job, source, "out.npy", "--dt", str(self.dt), *self.flags)
-        return np.load("out.npy").reshape(self.truth.shape), done.seconds
+        return np.load("out.npy").reshape(self.truth.shape), done

@@ -24,7 +24,7 @@ def drop_every_second(truth: np.ndarray) -> Case:
 
 def kill(truth: np.ndarray, dead: np.ndarray) -> Case:
     """Scored on the killed traces alone, so zero filling gets 0 dB."""
-    return Case("interpolate", truth * ~dead[:, None], truth, scored=dead)
+    return Case("interpolate", truth * ~dead[..., None], truth, scored=dead)
 
 
 def gap(truth: np.ndarray, first: int, width: int) -> Case:
@@ -36,12 +36,16 @@ def one_in_four(truth: np.ndarray) -> Case:
     return kill(truth, np.arange(len(truth)) % 4 > 0)
 
 
+def mixed(truth: np.ndarray, noise: np.ndarray, decibels: float, *flags: str) -> Case:
+    """The noise is scaled to lie `decibels` under the truth."""
+    data = truth + noise * truth.std() / noise.std() * 10 ** (-decibels / 20)
+    return Case("denoise", data.astype("f4"), truth, flags=flags)
+
+
 def noisy(truth: np.ndarray, blur: float = 0.0) -> Case:
     """Gaussian noise as strong as the data: white, or blurred in time by `blur` samples."""
     noise = np.random.default_rng(1).standard_normal(truth.shape)
-    noise = gaussian_filter1d(noise, blur) if blur else noise
-    data = truth + noise * truth.std() / noise.std()
-    return Case("denoise", data.astype("f4"), truth, flags=RANDOM)
+    return mixed(truth, gaussian_filter1d(noise, blur) if blur else noise, 0, *RANDOM)
 
 
 def erratic(truth: np.ndarray, missing: float) -> Case:
@@ -68,10 +72,10 @@ def comb(record: np.ndarray, starts: np.ndarray, samples: int) -> np.ndarray:
     return np.stack([record[start : start + samples] for start in starts])
 
 
-def blended(truth: np.ndarray, fold: int) -> Case:
+def blended(truth: np.ndarray, fold: int, seed: int = 1) -> Case:
     """One receiver's shots, `fold` to a record length with a dither of a second, and combed."""
     count, samples = truth.shape
-    dither = np.random.default_rng(1).uniform(-250, 250, count)
+    dither = np.random.default_rng(seed).uniform(-250, 250, count)
     starts = np.sort(np.round(np.arange(count) * samples / fold + dither).astype(int))
     starts -= starts[0]
     data, files = comb(blend(truth, starts), starts, samples), {"times.txt": 0.004 * starts}

@@ -38,7 +38,8 @@ def timed(run: Callable[[], np.ndarray]) -> tuple[np.ndarray, float]:
 
 
 def of_product(product: Product, cases: list[Case]) -> Result:
-    return result(cases, (case.run(product) for case in cases))
+    runs = (case.run(product) for case in cases)
+    return result(cases, ((output, outcome.seconds) for output, outcome in runs))
 
 
 def of_peer(name: str, setting: str, cases: list[Case]) -> Result:

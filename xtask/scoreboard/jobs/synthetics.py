@@ -10,9 +10,9 @@ from ..signals import ricker
 from .case import Case
 
 
-def multiples(step: int, seed: int) -> Case:
+def multiples(step: int, seed: int, water: float = 0.9) -> Case:
     """A marine gather after NMO and a stretch mute. Its truth lacks the water-layer multiples."""
-    rng, t, water = np.random.default_rng(seed), np.arange(1000) * 0.004, 0.9
+    rng, t = np.random.default_rng(seed), np.arange(1000) * 0.004
     offsets = np.arange(150, 3001, step)[:, None]
 
     def speed(time: np.ndarray) -> np.ndarray:
