@@ -18,7 +18,7 @@ use clap::Parser;
 enum Task {
     /// Time our kernels beside their Python peers, on one thread and two
     Bench(bench::Args),
-    /// Fail if a public Rust item, flag, Python name or report field of the release is gone or changed
+    /// Fail if a public Rust item, flag, Python name or report field of a release is gone or changed
     Compat(compat::Args),
     /// Use each crate from a project of its own, and install the command and the Python package
     Consumers,

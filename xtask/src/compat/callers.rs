@@ -1,12 +1,13 @@
-//! The release's tests and command, compiled against today's libraries: this guards the types.
+//! The releases' tests and command, compiled against today's libraries: this guards the types.
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
+use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::cargo;
+use super::{RELEASES, cargo, unpack};
 use crate::shell::{self, root};
 
 /// One package has all the callers as its tests, so it needs what any of them uses.
@@ -25,9 +26,12 @@ approx.workspace = true
 clap.workspace = true
 clap_complete.workspace = true
 ctrlc.workspace = true
+flate2.workspace = true
 indicatif.workspace = true
 ndarray.workspace = true
+nix.workspace = true
 num-complex.workspace = true
+peak_alloc.workspace = true
 png.workspace = true
 proptest.workspace = true
 rand.workspace = true
@@ -40,6 +44,7 @@ shared-features = { workspace = true, features = ["zerocopy"] }
 sparseis-core = { workspace = true, features = ["proptest"] }
 sparseis-deconv.workspace = true
 sparseis-io.workspace = true
+sparseis-jobs.workspace = true
 sparseis-operators.workspace = true
 sparseis-plot.workspace = true
 sparseis-prox.workspace = true
@@ -50,20 +55,22 @@ strum.workspace = true
 tempfile.workspace = true
 "#;
 
-pub(super) fn check(release: &Path) -> Result<()> {
+pub(super) fn check() -> Result<()> {
     // Today's versions and profiles, so that dependencies that are checked already stay so.
     let workspace = fs::read_to_string(root().join("Cargo.toml"))?;
     let shared = workspace.find("[workspace.dependencies]").context("no shared dependencies")?;
     let mut manifest = workspace[shared..].replace("path = \"", "path = \"../../../") + PACKAGE;
-    for entry in fs::read_dir(release.join("crates"))? {
-        let entry = entry?;
-        let package = entry.file_name().to_string_lossy().into_owned();
-        let main = entry.path().join(match package.strip_prefix("sparseis-") {
-            Some("py") => continue,
-            Some(library) => format!("tests/{library}/main.rs"),
-            None => "src/main.rs".into(),
-        });
-        writeln!(manifest, "[[test]]\nname = {package:?}\npath = {main:?}")?;
+    for release in RELEASES {
+        for entry in fs::read_dir(patched(release)?.join("crates"))? {
+            let entry = entry?;
+            let package = entry.file_name().to_string_lossy().into_owned();
+            let main = entry.path().join(match package.strip_prefix("sparseis-") {
+                Some("py") => continue,
+                Some(library) => format!("tests/{library}/main.rs"),
+                None => "src/main.rs".into(),
+            });
+            writeln!(manifest, "[[test]]\nname = \"{package}-{release}\"\npath = {main:?}")?;
+        }
     }
 
     let project = root().join("target/compat/callers");
@@ -72,5 +79,16 @@ pub(super) fn check(release: &Path) -> Result<()> {
     fs::copy(root().join("Cargo.lock"), project.join("Cargo.lock"))?;
     let arguments = ["check", "--quiet", "--tests", "--all-features"];
     shell::run(cargo(root()).args(arguments).current_dir(project))
-        .context("the release's callers no longer compile")
+        .context("a release's callers no longer compile")
+}
+
+/// Hidden items may change, so a release may have a patch that mends its callers' uses of them.
+fn patched(release: &str) -> Result<PathBuf> {
+    let (folder, patch) = (unpack(release)?, format!("xtask/released/{release}.patch"));
+    if root().join(&patch).exists() {
+        let mut git = Command::new("git");
+        git.args(["apply", &patch, "--directory"]).arg(folder.strip_prefix(root())?);
+        shell::run(git.current_dir(root()))?;
+    }
+    Ok(folder)
 }

@@ -1,4 +1,4 @@
-//! `cargo xtask compat`: everything public in the last release is still there.
+//! `cargo xtask compat`: everything public in the releases is still there.
 
 mod callers;
 mod flags;
@@ -15,25 +15,25 @@ use anyhow::{Result, ensure};
 
 use crate::shell::{self, root};
 
-/// After changing it, run `cargo xtask compat --record`.
-const RELEASE: &str = "7595c08";
+/// Oldest first. After adding one, run `cargo xtask compat --record`.
+const RELEASES: [&str; 2] = ["7595c08", "c0da860"];
 
 /// One line for each thing that a user may rely on.
 type Names = BTreeSet<String>;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A `sparseis` that is built already [default: build one]
+    /// A `sparseis` that is built already, with --record the last release's [default: build one]
     #[arg(long, value_name = "FILE")]
     command: Option<PathBuf>,
-    /// Rewrite the lists in xtask/released from the release's commit, and check nothing
-    #[arg(long, conflicts_with = "command")]
+    /// Add the last release's names to the lists in xtask/released, and check nothing
+    #[arg(long)]
     record: bool,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let release = unpack_release()?;
-    let checkout = if args.record { &release } else { root() };
+    let last = RELEASES[RELEASES.len() - 1];
+    let checkout = &if args.record { unpack(last)? } else { root().to_owned() };
     let command = match &args.command {
         Some(command) => std::path::absolute(command)?,
         None => build_command(checkout)?,
@@ -48,29 +48,28 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut lost = 0;
     for (list, names) in lists {
         let path = root().join(format!("xtask/released/{list}.txt"));
+        let held: Names = fs::read_to_string(&path)?.lines().map(String::from).collect();
         if args.record {
-            fs::write(path, names.into_iter().map(|name| name + "\n").collect::<String>())?;
+            fs::write(path, held.union(&names).map(|n| format!("{n}\n")).collect::<String>())?;
             continue;
         }
-        for name in fs::read_to_string(path)?.lines().filter(|&name| !names.contains(name)) {
+        for name in held.difference(&names) {
             eprintln!("{list}: gone or changed: {name}");
             lost += 1;
         }
     }
-    ensure!(lost == 0, "this breaks the release {RELEASE}");
-    if args.record { Ok(()) } else { callers::check(&release) }
+    ensure!(lost == 0, "this breaks a release: {}", RELEASES.join(" or "));
+    if args.record { Ok(()) } else { callers::check() }
 }
 
-/// The release's files. They are kept, so that cargo need not check them again.
-fn unpack_release() -> Result<PathBuf> {
-    let folder = root().join("target/compat").join(RELEASE);
-    if !folder.join("Cargo.toml").exists() {
-        fs::create_dir_all(&folder)?;
-        let archive = tempfile::NamedTempFile::new()?;
-        let mut git = Command::new("git");
-        shell::run(git.args(["archive", RELEASE, "-o"]).arg(archive.path()).current_dir(root()))?;
-        shell::run(Command::new("tar").arg("-xf").arg(archive.path()).current_dir(&folder))?;
-    }
+/// A release's files. They have the time of its commit, so cargo need not check them again.
+fn unpack(release: &str) -> Result<PathBuf> {
+    let folder = root().join("target/compat").join(release);
+    fs::create_dir_all(&folder)?;
+    let archive = tempfile::NamedTempFile::new()?;
+    let mut git = Command::new("git");
+    shell::run(git.args(["archive", release, "-o"]).arg(archive.path()).current_dir(root()))?;
+    shell::run(Command::new("tar").arg("-xf").arg(archive.path()).current_dir(&folder))?;
     Ok(folder)
 }
 

@@ -1,4 +1,5 @@
-//! The fields of the command's JSON reports with their types, from runs on a small section.
+//! The fields of the command's JSON reports with their types, from runs on a small section and on
+//! the files of the demo.
 
 use std::fs;
 use std::path::Path;
@@ -13,14 +14,22 @@ use super::Names;
 use crate::shell;
 
 const DT: f64 = 0.004;
-/// Between them they fill every optional field.
-const JOBS: [&str; 6] = [
+/// Every job, with the flags that add fields to its report.
+const JOBS: [&str; 13] = [
     "interpolate gaps.sgy out.sgy --validate",
     "interpolate gaps.sgy out.sgy --method fista",
     "denoise spiky.sgy out.sgy",
     "denoise spiky.sgy out.sgy --method group-radon",
     "deconvolve stack.sgy out.sgy --well well.txt --well-trace 1",
     "deconvolve stack.sgy out.sgy --lateral 1",
+    "deconvolve stack.sgy out.sgy --q 80",
+    "interpolate gaps.sgy out.sgy --kill 1..8",
+    "denoise demo/raw.sgy out.sgy --noise ground-roll,random",
+    "regularize demo/gaps.sgy out.sgy --bin 10 --validate",
+    "deblend demo/blended.sgy out.sgy --times demo/times.txt",
+    "demultiple demo/midpoint.sgy out.sgy",
+    "impedance demo/stack.sgy out.sgy --well demo/well.las --checkshots demo/checkshots.txt \
+     --well-trace 60",
 ];
 
 pub(super) fn names(command: &Path) -> Result<Names> {
@@ -38,6 +47,7 @@ pub(super) fn names(command: &Path) -> Result<Names> {
     let log = log.map(|(index, value)| format!("{:.3} {value}\n", index as f64 * DT));
     fs::write(path("well.txt"), log.collect::<String>())?;
     run("decimate stack.sgy gaps.sgy --keep 0.7")?;
+    run("demo demo")?;
 
     let mut names = Names::new();
     read_fields(&serde_json::from_str(&run("info gaps.sgy --json")?)?, "info ", &mut names);
