@@ -15,6 +15,7 @@ mod radon;
 mod restriction;
 mod sampling;
 mod sinc;
+mod slopes;
 mod windows;
 mod workers;
 
@@ -33,6 +34,7 @@ pub use radon::{FrequencyRadon, HyperbolicRadon, RadonTime, TauPRadon};
 pub use restriction::Restriction;
 pub use sampling::{Sampling, SamplingOptions, largest_gap, sampling_mask};
 pub use sinc::{MoveoutOptions, NormalMoveout, SincSampling, TimeShift};
+pub use slopes::{Flattening, SlopeDifference, Slopes};
 pub use sparseis_core::Error;
 pub use windows::Windows;
 pub use {ndarray, num_complex, sparseis_core};

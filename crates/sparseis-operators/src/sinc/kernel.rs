@@ -41,6 +41,19 @@ impl<R: Real> Table<R> {
     const STEPS: usize = 256;
 
     pub(super) fn new() -> Self {
+        Self::of(weights)
+    }
+
+    /// The same with each step's weights scaled, so that a constant is read as itself.
+    pub(super) fn with_unit_sums() -> Self {
+        Self::of(|fraction| {
+            let weights = weights(fraction);
+            let sum: f64 = weights.iter().sum();
+            weights.map(|weight| weight / sum)
+        })
+    }
+
+    fn of(weights: fn(f64) -> [f64; TAPS]) -> Self {
         let fractions = (0..=Self::STEPS).map(|step| step as f64 / Self::STEPS as f64);
         Self(fractions.map(|fraction| weights(fraction).map(R::of)).collect())
     }

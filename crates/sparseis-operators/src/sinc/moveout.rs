@@ -1,13 +1,8 @@
-use std::fmt;
-
 use ndarray::{ArrayD, ArrayRef, ArrayView1, Dimension};
 use sparseis_core::{Error, LinearOperator, Real, require};
 
-use super::kernel::{BEFORE, TAPS, Table};
-use crate::workers;
+use super::{Ends, MUTED, Warp};
 
-/// The position of a sample that is muted.
-const MUTED: f64 = f64::NAN;
 /// Positions this near to a sample count as on it, so that rounding mutes no end of a trace.
 const ROUNDING: f64 = 1e-6;
 
@@ -59,12 +54,9 @@ sparseis_core::setters!(MoveoutOptions { with_start(start: f64), with_stretch(st
 /// assert!((restored - gather).iter().all(|error| error.abs() < 2e-3));
 /// # Ok::<(), sparseis_operators::Error>(())
 /// ```
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct NormalMoveout<R> {
-    shape: Vec<usize>,
-    /// Where in its trace each sample of the result is read, in samples.
-    positions: Vec<f64>,
-    table: Table<R>,
+    warp: Warp<R>,
 }
 
 impl<R: Real> NormalMoveout<R> {
@@ -103,47 +95,24 @@ impl<R: Real> NormalMoveout<R> {
         for (&offset, velocities) in offsets.iter().zip(field.rows()) {
             push_arrivals(&mut positions, offset, velocities, dt, options);
         }
-        Ok(Self { shape, positions, table: Table::new() })
+        Ok(Self { warp: Warp::new(&shape, positions, Ends::Zero) })
     }
 
     /// The operator that restores the moveout, `x[i, t] = y[i, t₀(t)]`, with zeros where no live
     /// sample came from. Where curves cross, the later `t₀` is read.
     pub fn inverse(&self) -> Self {
-        let mut positions = vec![MUTED; self.positions.len()];
-        let samples = self.samples();
-        for (from, to) in self.positions.chunks(samples).zip(positions.chunks_mut(samples)) {
+        let (arrivals, samples) = (self.warp.positions(), self.warp.samples());
+        let mut positions = vec![MUTED; arrivals.len()];
+        for (from, to) in arrivals.chunks(samples).zip(positions.chunks_mut(samples)) {
             invert(from, to);
         }
-        Self { shape: self.shape.clone(), positions, table: self.table.clone() }
+        Self { warp: Warp::new(self.warp.shape(), positions, Ends::Zero) }
     }
 
     /// Which samples of the result are not muted.
     pub fn live(&self) -> ArrayD<bool> {
-        let live = self.positions.iter().map(|position| !position.is_nan()).collect();
-        ArrayD::from_shape_vec(&self.shape[..], live).expect("one position for each sample")
-    }
-
-    fn samples(&self) -> usize {
-        self.shape[self.shape.len() - 1]
-    }
-
-    /// Runs `kernel` on each trace's positions, input and output, with a zeroed trace that has room
-    /// for the taps at both ends.
-    fn each_trace(
-        &self,
-        input: &[R],
-        output: &mut [R],
-        scratch: &mut [R],
-        kernel: impl Fn(&[f64], &[R], &mut [R], &mut [R]) + Sync,
-    ) {
-        let len = self.samples();
-        let traces = self.positions.chunks(len).zip(input.chunks(len)).zip(output.chunks_mut(len));
-        let workers = workers::count_for(self.positions.len());
-        workers::share(traces, workers, scratch, |((positions, input), output), scratch| {
-            let padded = &mut scratch[..len + TAPS];
-            padded.fill(R::zero());
-            kernel(positions, input, output, padded);
-        });
+        let live = self.warp.positions().iter().map(|position| !position.is_nan()).collect();
+        ArrayD::from_shape_vec(self.warp.shape(), live).expect("one position for each sample")
     }
 }
 
@@ -185,43 +154,18 @@ impl<R: Real> LinearOperator for NormalMoveout<R> {
     type Range = R;
 
     fn domain_shape(&self) -> &[usize] {
-        &self.shape
+        self.warp.shape()
     }
     fn range_shape(&self) -> &[usize] {
-        &self.shape
+        self.warp.shape()
     }
     fn forward_into(&self, x: &[R], y: &mut [R], scratch: &mut [R]) {
-        self.each_trace(x, y, scratch, |positions, x, y, padded| {
-            padded[BEFORE..][..x.len()].copy_from_slice(x);
-            y.fill(R::zero());
-            for (y, &position) in y.iter_mut().zip(positions).filter(|(_, at)| !at.is_nan()) {
-                let (sample, weights) = self.table.at(position);
-                let (near, mut sums) = (&padded[sample..][..TAPS], [R::zero(); 4]);
-                for tap in 0..TAPS {
-                    sums[tap % 4] += weights[tap] * near[tap];
-                }
-                *y = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-            }
-        });
+        self.warp.forward(x, y, scratch);
     }
     fn adjoint_into(&self, y: &[R], x: &mut [R], scratch: &mut [R]) {
-        self.each_trace(y, x, scratch, |positions, y, x, padded| {
-            for (&y, &position) in y.iter().zip(positions).filter(|(_, at)| !at.is_nan()) {
-                let (sample, weights) = self.table.at(position);
-                for (sum, weight) in padded[sample..][..TAPS].iter_mut().zip(weights) {
-                    *sum += weight * y;
-                }
-            }
-            x.copy_from_slice(&padded[BEFORE..][..y.len()]);
-        });
+        self.warp.adjoint(y, x, scratch);
     }
     fn scratch_len(&self) -> usize {
-        workers::count_for(self.positions.len()) * (self.samples() + TAPS)
-    }
-}
-
-impl<R> fmt::Debug for NormalMoveout<R> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("NormalMoveout").field("shape", &self.shape).finish_non_exhaustive()
+        self.warp.scratch_len()
     }
 }

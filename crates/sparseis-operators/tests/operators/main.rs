@@ -13,6 +13,7 @@ mod non_uniform;
 mod radon;
 mod sampling;
 mod sinc;
+mod slopes;
 mod threads;
 mod twin;
 mod vectors;

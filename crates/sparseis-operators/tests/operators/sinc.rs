@@ -8,7 +8,7 @@ use crate::twin::{SHAPES, assert_twin, scattered};
 
 const DT: f64 = 0.004;
 
-fn kernel(distance: f64) -> f64 {
+pub(crate) fn kernel(distance: f64) -> f64 {
     match distance.abs() {
         ..1e-9 => 1.0,
         8.0.. => 0.0,

@@ -1,11 +1,11 @@
 //! Operators large enough to share their work.
 
-use ndarray::{Array1, ArrayD};
+use ndarray::{Array1, Array4, ArrayD};
 use num_complex::Complex32;
 use sparseis_core::{LinearOperator, OperatorExt, Scalar, conformance};
 use sparseis_operators::{
-    Curvelet, CurveletOptions, Fourier, FrequencyRadon, LocalFourier, RadonTime, Restriction,
-    Windows,
+    Curvelet, CurveletOptions, Flattening, Fourier, FrequencyRadon, LocalFourier, RadonTime,
+    Restriction, SlopeDifference, Slopes, Windows,
 };
 
 fn assert_same_on_any_pool<Y: Scalar<Real = f32>>(
@@ -37,4 +37,13 @@ fn results_do_not_depend_on_the_thread_count() {
     let axis = |step: f64| Vec::from_iter((0..70).map(|i| step * f64::from(i)));
     let radon = FrequencyRadon::linear(&axis(10.0), &axis(4e-6), RadonTime::new(1900, 0.004));
     assert_same_on_any_pool(&radon.unwrap().into_tau_p());
+}
+
+#[test]
+fn nor_do_those_along_slopes() {
+    let field =
+        Array4::from_shape_fn((2, 15, 22, 400), |(a, i, j, t)| ((a + i * j + t) as f32).sin());
+    let slopes = Slopes::new(&field).unwrap();
+    assert_same_on_any_pool(&Flattening::new(&slopes, &[7, 11]).unwrap());
+    assert_same_on_any_pool(&SlopeDifference::new(&slopes, 1).unwrap());
 }
