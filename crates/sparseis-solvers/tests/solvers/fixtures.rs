@@ -114,6 +114,10 @@ pub(crate) fn solvers<T: Scalar>() -> Vec<(String, Solver<T>)> {
     add("admm", Box::new(move |problem| admm(problem, &robust)));
     add("mp", Box::new(|problem| mp(problem, &Default::default())));
     add("omp", Box::new(|problem| omp(problem, &Default::default())));
+    add(
+        "sparse_bayes",
+        Box::new(|problem| Ok(sparse_bayes(problem, &Default::default())?.solution)),
+    );
     all
 }
 

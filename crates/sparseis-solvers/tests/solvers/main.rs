@@ -10,4 +10,5 @@ mod fixtures;
 mod least_squares;
 mod recovery;
 mod robust;
+mod sparse_bayes;
 mod total_variation;
