@@ -12,9 +12,10 @@ use sparseis_core::num_complex::{Complex, Complex64};
 use sparseis_core::{self as core, Diagonal, Error, Identity, LinearOperator, Scalar};
 use sparseis_operators::{
     Attenuation, Blending, ConstantQ, Convolution, Crop, Curvelet, CurveletOptions, Difference,
-    Fourier, FrequencyRadon, Gradient, HyperbolicRadon, Laplacian, LocalFourier, MoveoutOptions,
-    NonUniformFourier, NormalMoveout, Pad, RadonTime, Reshape, Restriction, SincSampling,
-    TauPRadon, TimeShift, TraceMask, Transpose, VaryingConvolution, WaveletConvolution, Windows,
+    Flattening, Fourier, FrequencyRadon, Gradient, HyperbolicRadon, Laplacian, LocalFourier,
+    MoveoutOptions, NonUniformFourier, NormalMoveout, Pad, RadonTime, Reshape, Restriction,
+    SincSampling, SlopeDifference, Slopes, TauPRadon, TimeShift, TraceMask, Transpose,
+    VaryingConvolution, WaveletConvolution, Windows,
 };
 
 use crate::failure::{Failure, Result};
@@ -72,6 +73,12 @@ pub(crate) fn construct<R: Number>(
         "laplacian" => Matrix::of(
             Laplacian::<R>::new(&shape()?, &counts("axes")?)?.with_spacing(&numbers("spacing")?)?,
         ),
+        "flattening" => {
+            Matrix::of(Flattening::<R>::new(&slopes(settings)?, &counts("reference")?)?)
+        }
+        "slope-difference" => {
+            Matrix::of(SlopeDifference::<R>::new(&slopes(settings)?, count("axis")?)?)
+        }
         "restriction" => Matrix::of(Restriction::<R>::new(&live()?, count("samples")?)?),
         "trace-mask" => Matrix::of(TraceMask::<R>::new(&live()?, count("samples")?)?),
         "sinc-sampling" => Matrix::of(SincSampling::<R>::new(&shape()?, &positions()?)?),
@@ -123,6 +130,10 @@ pub(crate) fn construct<R: Number>(
 
 fn table<T>(name: &'static str, array: ArrayD<T>) -> Result<Array2<T>> {
     Ok(array.into_dimensionality().map_err(|_| Error::invalid(name, "two axes are needed"))?)
+}
+
+fn slopes(settings: &Keywords) -> Result<Slopes> {
+    Ok(Slopes::new(&settings.array::<f64>("slopes")?.mapv(|slope| slope as f32))?)
 }
 
 fn windows<R: Number>(shape: &[usize], window: &[usize], overlap: &[usize]) -> Result<Matrix<R>> {

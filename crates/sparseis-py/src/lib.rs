@@ -2,6 +2,7 @@
 //! and documentation that users see.
 #![cfg(feature = "python")]
 
+mod bayes;
 mod cluster;
 mod combinations;
 mod constructors;
@@ -28,6 +29,7 @@ mod task;
 mod _native {
     #[pymodule_export]
     use crate::{
+        bayes::sparse_bayes,
         cluster::{Client, Worker},
         files::{headers, info, read, write},
         job::Job,

@@ -53,6 +53,14 @@ impl<'py> Keywords<'py> {
         Ok(array.as_array().to_owned())
     }
 
+    /// The same, if it is given.
+    pub(crate) fn optional_array(&self, name: &str) -> Result<Option<ArrayD<f64>>> {
+        match self.0.get_item(name)?.is_some_and(|value| !value.is_none()) {
+            true => self.array(name).map(Some),
+            false => self.take::<Py<PyAny>>(name).map(|_| None),
+        }
+    }
+
     /// A shape whose array would fit in memory, so that tables of its size can be made.
     pub(crate) fn shape(&self, name: &str) -> Result<Vec<usize>> {
         let shape: Vec<usize> = self.require(name)?;

@@ -26,7 +26,7 @@ use crate::shrinkage::shrinkage;
 use crate::task::{Outcome, Task};
 
 /// The iterations, the applications, the residual, and why it stopped.
-type Report = (usize, usize, f64, &'static str);
+pub(crate) type Report = (usize, usize, f64, &'static str);
 type Run<R> = Box<dyn FnOnce(&Task<R>) -> Outcome<R> + Send>;
 type ComplexFrame<R> = Box<dyn Frame<Domain = R, Range = Complex<R>>>;
 
@@ -47,14 +47,17 @@ fn solve_in<'py, R: Number>(py: Python<'py>, named: &Named) -> Result<(Bound<'py
     let run = prepare(name, &settings, &mut task)?;
     settings.finish()?;
     let (x, report) = detached(py, || run(&task))??;
+    Ok((x.into_pyarray(py).into_any(), reported(&report)))
+}
+
+pub(crate) fn reported(report: &solvers::Report) -> Report {
     let stop = match report.stop {
         Stop::Converged => "converged",
         Stop::Cancelled => "cancelled",
         Stop::NotFinite => "not-finite",
         _ => "limit",
     };
-    let report = (report.iterations, report.applications, report.residual, stop);
-    Ok((x.into_pyarray(py).into_any(), report))
+    (report.iterations, report.applications, report.residual, stop)
 }
 
 /// Runs `$solver` on real vectors, on the entries of the domain, or on those of both sides.

@@ -25,6 +25,7 @@ SOLVERS = {
     "group_omp_restricted": "group_omp",
     "primal_dual_constrained": "primal_dual",
     "pseudo_inverse": None,  # LAPACK's, which NumPy has
+    "sparse_bayes_pooled": "sparse_bayes",
     "tikhonov": None,
 }
 SYNTHETICS = {"regular_axis": None}  # np.arange
@@ -42,10 +43,10 @@ def exported(crate, pattern):
     ("crate", "pattern", "module", "renamed", "least"),
     [
         ("core", r"LinearOperator\s+for (\w+)", sparseis, OPERATORS, 10),
-        ("operators", r"LinearOperator\s+for (\w+)", sparseis, OPERATORS, 26),
+        ("operators", r"LinearOperator\s+for (\w+)", sparseis, OPERATORS, 28),
         ("operators", r"^pub fn (\w+)", sparseis, {}, 2),
         ("prox", r"^pub (?:struct|enum) (\w+)", sparseis.prox, MAPS, 15),
-        ("solvers", r"^pub fn (\w+)", sparseis.solvers, SOLVERS, 19),
+        ("solvers", r"^pub fn (\w+)", sparseis.solvers, SOLVERS, 21),
         ("synth", r"^pub fn (\w+)", sparseis.synth, SYNTHETICS, 10),
     ],
 )

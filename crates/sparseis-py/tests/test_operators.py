@@ -34,6 +34,8 @@ def every_operator(dtype):
         ("Difference", (4, 5), 0, {"order": 2}),
         ("Gradient", (4, 5), {"spacing": (2, 3)}),
         ("Laplacian", (4, 5), [1], {}),
+        ("Flattening", rng.normal(size=(2, 3, 4, 20)), (1, 2), {}),
+        ("SlopeDifference", rng.normal(size=(2, 3, 4, 20)), 1, {}),
         ("Curvelet", (20, 21, 22), {"finest": "wavelets"}),
         ("Fourier", (9, 14), (16, 15), {}),
         ("NonUniformFourier", (6, 5, 2), rng.random((7, 2)), {}),
@@ -130,6 +132,16 @@ def test_moveout_flattens_a_hyperbola_and_restores_it():
     assert moveout.live[-1, [20, 100]].tolist() == [False, True]
 
 
+def test_an_event_along_the_slopes_is_flattened_and_destroyed():
+    i, j, t = np.ogrid[:5, :4, :60]
+    cube = np.exp(-(((t - 30 - 1.3 * (i - 2) + 0.6 * j) / 4) ** 2))
+    slopes = np.stack([np.full(cube.shape, 1.3), np.full(cube.shape, -0.6)])
+    assert abs(sparseis.Flattening(slopes, (2, 0)) @ cube - cube[2, 0]).max() < 2e-3
+    for axis in (0, 1):
+        assert abs(sparseis.SlopeDifference(slopes, axis) @ cube).max() < 2e-3
+        assert abs(sparseis.SlopeDifference(-slopes, axis) @ cube).max() > 0.1
+
+
 def test_one_entry_of_the_frequency_radon_is_a_plane_wave():
     radon = sparseis.FrequencyRadon(OFFSETS, SLOWNESSES, 50, 0.004, band=(10, 40))
     model = np.zeros(radon.dims)
@@ -193,6 +205,10 @@ def test_bad_arguments_raise():
         (lambda: sparseis.Diagonal(np.ones((1,) * 33)), ValueError, "32 axes"),
         (lambda: sparseis.Difference((4,), 1), ValueError, "axis"),
         (lambda: sparseis.Difference((4,), order=3), ValueError, "order"),
+        (lambda: sparseis.Flattening(X, [0]), ValueError, "spatial"),
+        (lambda: sparseis.Flattening(X[None], [3]), ValueError, "reference"),
+        (lambda: sparseis.SlopeDifference(1e300 * X[None]), ValueError, "finite"),
+        (lambda: sparseis.SlopeDifference(X[None], 1), ValueError, "axis"),
         (lambda: sparseis.TraceMask([1, 0], 4), TypeError, "booleans"),
         (lambda: sparseis.FrequencyRadon([0], [0], 4, 1, kind="hyperbolic"), ValueError, "kind"),
         (lambda: sparseis.Pad((1,), [(0, 1 << 39)]), ValueError, "memory"),

@@ -35,6 +35,7 @@ from sparseis._sampling import (
     TimeShift,
     TraceMask,
 )
+from sparseis._slopes import Flattening, SlopeDifference
 from sparseis._survey import process
 from sparseis._transforms import Curvelet, Fourier, LocalFourier, NonUniformFourier, Windows
 from sparseis._well import Well
@@ -48,6 +49,7 @@ __all__ = [
     "Curvelet",
     "Diagonal",
     "Difference",
+    "Flattening",
     "Fourier",
     "FrequencyRadon",
     "Gradient",
@@ -64,6 +66,7 @@ __all__ = [
     "Reshape",
     "Restriction",
     "SincSampling",
+    "SlopeDifference",
     "TimeShift",
     "TraceMask",
     "Traces",

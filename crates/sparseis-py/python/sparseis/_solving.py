@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparseis import _arguments, _maps, _native, _vectors
-from sparseis._algebra import as_operator, common_type
+from sparseis._algebra import Operator, as_operator, common_type
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,19 @@ Weight: TypeAlias = float | Relative
 
 def solve(name: str, arguments: dict[str, Any]) -> Solution:
     """Runs the solver with the arguments of its Python function."""
+    settings, dtype, operator = prepared(arguments)
+    for key, (shape, _) in zip(
+        ("variances", "precisions"), settings["operator"].spaces, strict=True
+    ):
+        if key in settings:
+            values = np.broadcast_to(_arguments.reals(settings[key]), shape)
+            settings[key] = values.astype(dtype.char.lower())
+    x, report = _native.solve((name, settings), _vectors.is_single(dtype))
+    return Solution(x.view(dtype).reshape(operator.dims), Report(*report))
+
+
+def prepared(arguments: dict[str, Any]) -> tuple[dict[str, Any], np.dtype[Any], Operator]:
+    """The arguments as the native half takes them, the type of its numbers, and the operator."""
     settings = dict(arguments)
     roles = [role for role in ("operator", "frame", "analysis") if role in settings]
     operators = [as_operator(settings[role]) for role in roles]
@@ -71,10 +84,10 @@ def solve(name: str, arguments: dict[str, Any]) -> Solution:
     dtype = np.result_type(dtype, "F") if data.dtype.kind == "c" else dtype
     for role, operator in zip(roles, operators, strict=True):
         settings[role] = operator._native_in(dtype)
-    domain, range_ = settings["operator"].spaces
+    domain = settings["operator"].spaces[0]
 
     settings["data"] = _vectors.flat(data, dtype)
-    if settings["start"] is not None:
+    if settings.get("start") is not None:
         settings["start"] = _vectors.flat(_vectors.shaped("start", settings["start"], dims), dtype)
     if isinstance(settings.get("weight"), Relative):
         settings["weight"] = astuple(settings["weight"])
@@ -83,10 +96,6 @@ def solve(name: str, arguments: dict[str, Any]) -> Solution:
         settings["prox"] = _maps.named(settings["prox"], space)
     if settings.get("constraint") is not None:
         settings["constraint"] = _maps.named(settings["constraint"], domain)
-    for key, (shape, _) in ("variances", domain), ("precisions", range_):
-        if key in settings:
-            values = np.broadcast_to(_arguments.reals(settings[key]), shape)
-            settings[key] = values.astype(dtype.char.lower())
 
     def observe(x: NDArray[Any], iterations: int, applications: int, residual: float) -> bool:
         answer = callback(Iterate(x.view(dtype).reshape(dims), iterations, applications, residual))
@@ -96,5 +105,4 @@ def solve(name: str, arguments: dict[str, Any]) -> Solution:
         if not callable(callback):
             raise TypeError(f"callback must be a function, not {type(callback).__name__}")
         settings["callback"] = observe
-    x, report = _native.solve((name, settings), _vectors.is_single(dtype))
-    return Solution(x.view(dtype).reshape(dims), Report(*report))
+    return settings, dtype, operators[0]

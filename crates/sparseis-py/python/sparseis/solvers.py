@@ -5,12 +5,15 @@
 ``weight`` is a number or `Relative`. Tolerances are relative, and ``iterations`` is the most.
 
 ``start`` is zero by default. ``callback`` gets an `Iterate` after each iteration, and stops the run
-by returning True. Each solver returns the `Solution`: ``x`` and a `Report`.
+by returning True. Each solver returns the `Solution`: ``x`` and a `Report`. The `Posterior` of
+`sparse_bayes` has those and more.
 """
 
 from numpy.typing import ArrayLike
 
 from sparseis._algebra import OperatorLike
+from sparseis._bayes import Posterior
+from sparseis._bayes import learn as _learn
 from sparseis._maps import Map
 from sparseis._solving import Callback, Iterate, Relative, Report, Solution, Weight
 from sparseis._solving import solve as _solve
@@ -18,6 +21,7 @@ from sparseis.prox import half, pooled_wiener, soft
 
 __all__ = [
     "Iterate",
+    "Posterior",
     "Relative",
     "Report",
     "Solution",
@@ -34,6 +38,7 @@ __all__ = [
     "pocs",
     "primal_dual",
     "smooth_descent",
+    "sparse_bayes",
     "spgl1",
     "wiener",
 ]
@@ -85,6 +90,37 @@ def wiener(
     ``A`` acts on each index of the last axis alone, which then converges sooner.
     """
     return _solve("wiener", locals())
+
+
+def sparse_bayes(
+    operator: OperatorLike,
+    data: ArrayLike,
+    *,
+    variances: ArrayLike | None = None,
+    noise: ArrayLike | None = None,
+    pooling: OperatorLike | None = None,
+    noise_pooling: OperatorLike | None = None,
+    exponent: float = 1.0,
+    noise_exponent: float = 1.0,
+    iterations: int = 100,
+    tolerance: float = 1e-4,
+    callback: Callback | None = None,
+) -> Posterior:
+    """`wiener` with the variances under which ``b`` is likeliest: sparse Bayesian learning.
+
+    With ``K = A diag(variances) A.H + diag(noise)``, an iteration multiplies the variance of each
+    column ``a`` by ``|a.H K^-1 b|^2 / (a.H K^-1 a)``, and the noise likewise. It forms ``A``, which
+    may have 2048 rows and 2^24 entries. If only one side of ``A`` is complex, each real and
+    imaginary part there is an entry of its own.
+
+    Args:
+        variances, noise: the first ones, which broadcast; by default from the power of the data.
+        pooling: a square operator with no negative entries, by which unknowns share their
+            evidence, such as sums over groups. By default each is alone.
+        noise_pooling: the same for the data. By default all share one level.
+        exponent, noise_exponent: the powers of the two factors. 0 holds those variances.
+    """
+    return _learn(locals())
 
 
 def ist(
