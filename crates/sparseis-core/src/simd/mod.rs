@@ -11,12 +11,14 @@
 //! assert_eq!(squares.total(), 40.0);
 //! ```
 
+mod aligned;
 mod lanes;
 
 use std::cell::Cell;
 
 use pulp::{Arch, WithSimd};
 
+pub use self::aligned::{Aligned, carve, room};
 pub use self::lanes::{Complexes, LANES, Reals, energy};
 
 thread_local! {

@@ -2,14 +2,13 @@
 
 use bytemuck::zeroed_vec;
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
-use sparseis_core::simd::{Complexes, LANES, Reals, vectorised};
+use sparseis_core::simd::{Complexes, LANES, Reals, carve, room, vectorised};
 use sparseis_core::{Error, require};
 
 use super::lengths::{side_from, side_near};
 use super::tables::sine_taper;
 use super::transpose::transposed;
 use super::window::WindowFft;
-use crate::aligned::{carve, room};
 use crate::workers;
 
 /// A plain window pads the trace by one part in this many, against wrap-around.

@@ -8,14 +8,13 @@ mod tiling;
 
 use ndarray::{ArrayRef, Dimension};
 use num_complex::Complex32;
-use sparseis_core::simd::{Complexes, LANES, Reals, energy, vectorised};
+use sparseis_core::simd::{Complexes, LANES, Reals, carve, energy, room, vectorised};
 use sparseis_core::{Cutoff, Error, Frame, Hints, LinearOperator, Shrinkage, require};
 
 use self::bends::Bends;
 pub use self::filter::Filtered;
 use self::patches::Patches;
 use self::shrinking::Rule;
-use crate::aligned::{carve, room};
 use crate::fft::{ShortTime, side_near};
 use crate::workers;
 

@@ -2,11 +2,10 @@
 
 use num_complex::Complex32;
 use sparseis_core::Error;
-use sparseis_core::simd::{Complexes, LANES, Reals, energy, vectorised};
+use sparseis_core::simd::{Complexes, LANES, Reals, carve, energy, vectorised};
 
 use super::bends::Bends;
 use super::tiling::Tiling;
-use crate::aligned::carve;
 use crate::fft::{ShortTime, SmallFft};
 
 /// A slice with less than this share of its time window's energy has no say in the bends.

@@ -2,10 +2,9 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use sparseis_core::Shrinkage;
-use sparseis_core::simd::{Complexes, LANES, Reals, energy, vectorised};
+use sparseis_core::simd::{Complexes, LANES, Reals, carve, energy, room, vectorised};
 
 use super::patches::Patches;
-use crate::aligned::{carve, room};
 
 /// No patch counts as letting through less than this share of the noise, however empty it is.
 const LEAST_PASSED: f32 = 0.002;
