@@ -1,10 +1,15 @@
 //! Local slopes, and the operators that follow them.
 
+mod aperture;
 mod difference;
+mod estimate;
 mod flattening;
+mod scan;
 
+pub use aperture::{Aperture, EventPath};
 pub use difference::SlopeDifference;
 pub use flattening::Flattening;
+pub use scan::SlopeScan;
 
 use ndarray::{ArrayD, ArrayRef, ArrayViewD, Dimension};
 use sparseis_core::{Error, require};
@@ -13,7 +18,8 @@ const MOST_AXES: usize = 4;
 
 /// The local slopes of events on a grid of one to four spatial axes and time: `sₐ[i, t] = ∂t/∂iₐ`
 /// for each spatial axis `a`, in samples per cell. A slope is positive where events come later at
-/// a higher index. [`Flattening`] and [`SlopeDifference`] follow them.
+/// a higher index. [`Flattening`] and [`SlopeDifference`] follow them, and [`Slopes::estimate`]
+/// finds them in data.
 ///
 /// ```
 /// use sparseis_operators::{Slopes, ndarray::Array4};
