@@ -126,7 +126,7 @@ fn prepare<R: Number>(name: &str, settings: &Keywords, task: &mut Task<R>) -> Re
             run!(real, |problem| solvers::pocs(problem, &frame, &*prox, &options))
         }
         "cooled" => {
-            let options = options!(CooledOptions: first, last, momentum, exact, inner_iterations);
+            let options = options!(CooledOptions: first, last, momentum, exact, inner_iterations, longest_step);
             let (rule, frame) =
                 (settings.require::<Named>("prox")?, task.second(settings, "frame")?);
             let rule = rule.opened().and_then(|(name, settings)| shrinkage(name, &settings))?;

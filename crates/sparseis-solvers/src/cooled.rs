@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use sparseis_core::require::positive;
 use sparseis_core::simd::vectorised;
-use sparseis_core::{Cutoff, Frame, Real, Scalar, Shrinkage};
+use sparseis_core::{Cutoff, Frame, Real, Scalar, Shrinkage, vector};
 
-use crate::arithmetic::zeros;
+use crate::arithmetic::{ratio, zeros};
 use crate::driver::{Outcome, State, drive};
 use crate::projection::{Projection, feasible_residual};
 use crate::system::System;
@@ -14,6 +14,8 @@ use crate::{Error, Problem, Solution};
 
 /// The relative residual to which a projection iterates, if it must.
 const TOLERANCE: f64 = 1e-4;
+/// A gradient step's share of the inverse curvature, which leaves room for the momentum.
+const STEP_SHARE: f64 = 0.2;
 /// The entries that a thread takes at a time from a long vector.
 const PART: usize = 1 << 15;
 
@@ -35,6 +37,10 @@ pub struct CooledOptions {
     pub exact: bool,
     /// The most CGLS iterations of a projection, if it needs any; 50 by default.
     pub inner_iterations: usize,
+    /// If above 1, a gradient step of up to this many times `1/‖A‖²` takes the place of each projection.
+    /// That fills sparse data in far fewer iterations: try a fifth of the unknowns for each datum. The
+    /// default is 1.
+    pub longest_step: f64,
 }
 
 impl Default for CooledOptions {
@@ -46,6 +52,7 @@ impl Default for CooledOptions {
             momentum: 0.88,
             exact: true,
             inner_iterations: 50,
+            longest_step: 1.0,
         }
     }
 }
@@ -57,6 +64,7 @@ sparseis_core::setters!(CooledOptions {
     with_momentum(momentum: f64),
     with_exact(exact: bool),
     with_inner_iterations(inner_iterations: usize),
+    with_longest_step(longest_step: f64),
 });
 
 /// The cooled iteration with momentum: `xₖ₊₁ = P shrink(xₖ + β(xₖ − xₖ₋₁), γₖ)`, where `P` projects
@@ -65,6 +73,10 @@ sparseis_core::setters!(CooledOptions {
 /// The unknown is the signal. `frame` shrinks it, and [advances](Frame::advance) before each step.
 /// `P` is cheap if `A` has [a projection of its own](sparseis_core::LinearOperator::project_onto) or
 /// states that `AAᴴ = cI`. The report counts applications of `A`, and two for each shrinkage.
+///
+/// With a [`longest_step`](CooledOptions::longest_step), `Pz = z + μAᴴ(b − Az)`. The step `μ` is a fifth
+/// of the inverse curvature `‖Δx‖²/‖AΔx‖²` along the last change (Barzilai and Borwein, 1988), and the
+/// momentum grows as FISTA's until it reaches `β`.
 ///
 /// ```
 /// use sparseis_solvers::sparseis_core::{Identity, Matrix};
@@ -91,6 +103,10 @@ pub fn cooled<X: Scalar, Y: Scalar<Real = X::Real>, C: Scalar<Real = X::Real>>(
         let reason = format!("{} is not from 0 to less than 1", options.momentum);
         return Err(Error::invalid("momentum", reason));
     }
+    if !(options.longest_step >= 1.0 && options.longest_step.is_finite()) {
+        let reason = format!("{} is not a number from 1 up", options.longest_step);
+        return Err(Error::invalid("longest step", reason));
+    }
     let Problem { system, x, .. } = &mut problem;
     system.tight_gram(frame)?;
 
@@ -99,7 +115,10 @@ pub fn cooled<X: Scalar, Y: Scalar<Real = X::Real>, C: Scalar<Real = X::Real>>(
     let mut work = zeros(frame.work_len());
     let first = (options.first * frame.crest(x, &mut work)).max(options.last);
     system.applications += 1;
-    let mut state = Cooled { frame, shrinkage, options, first, projection, ahead: x.clone(), work };
+    let strides =
+        (options.longest_step > 1.0).then(|| Strides::new(system, x, options.longest_step));
+    let mut state =
+        Cooled { frame, shrinkage, options, first, projection, strides, ahead: x.clone(), work };
     Ok(drive(problem, &mut state, options.iterations))
 }
 
@@ -109,6 +128,7 @@ struct Cooled<'a, X: Scalar, Y, C: Scalar<Real = X::Real>> {
     options: &'a CooledOptions,
     first: f64,
     projection: Projection<X, Y>,
+    strides: Option<Strides<X, Y>>,
     ahead: Vec<X>,
     work: Vec<X::Real>,
 }
@@ -128,6 +148,10 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>, C: Scalar<Real = X::Real>> State<X, Y
             x.copy_from_slice(ahead);
             return Outcome { residual: self.projection.apply(system, ahead), done };
         }
+        if let Some(strides) = self.strides.as_mut().filter(|_| !done) {
+            let momentum = options.momentum.min(index as f64 / (index as f64 + 3.0));
+            return Outcome { residual: strides.step(system, x, ahead, momentum), done };
+        }
         let residual = self.projection.apply(system, ahead);
         let momentum = X::Real::of(options.momentum);
         if x.len() > 2 * PART {
@@ -141,6 +165,54 @@ impl<X: Scalar, Y: Scalar<Real = X::Real>, C: Scalar<Real = X::Real>> State<X, Y
 
     fn feasible_residual(&self) -> f64 {
         if self.options.exact { feasible_residual::<X>(TOLERANCE) } else { f64::INFINITY }
+    }
+}
+
+/// Gradient steps in place of projections. The estimate is then the sparse model.
+struct Strides<X, Y> {
+    /// The shortest step and the longest.
+    limits: [f64; 2],
+    /// The residual of the estimate, and that of the one before.
+    residuals: [Vec<Y>; 2],
+    gradient: Vec<X>,
+}
+
+impl<X: Scalar, Y: Scalar<Real = X::Real>> Strides<X, Y> {
+    fn new(system: &mut System<X, Y>, x: &[X], longest: f64) -> Self {
+        let (safe, residual) = (system.norm_bound().powi(-2), system.first_residual(x));
+        let residuals = [residual.clone(), residual];
+        Self { limits: [safe, longest * safe], residuals, gradient: system.domain_zeros() }
+    }
+
+    /// Makes `next` the estimate `x`, moves it on, and returns the estimate's residual.
+    fn step(
+        &mut self,
+        system: &mut System<X, Y>,
+        x: &mut [X],
+        next: &mut [X],
+        momentum: f64,
+    ) -> f64 {
+        self.residuals.swap(0, 1);
+        let [residual, before] = &mut self.residuals;
+        let norm = system.residual(next, residual);
+        vector::add_scaled(x, Real::of(-1.0), next);
+        vector::add_scaled(before, Real::of(-1.0), residual);
+        let step = STEP_SHARE * ratio(vector::dot(x, x), vector::dot(before, before));
+        // The residual is linear, so that of the point ahead needs no application.
+        vector::scale(before, Real::of(-momentum));
+        vector::add_scaled(before, Real::of(1.0), residual);
+        system.adjoint(before, &mut self.gradient);
+        let [momentum, step] =
+            [-momentum, step.max(self.limits[0]).min(self.limits[1])].map(X::Real::of);
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((x, next), gradient) in x.iter_mut().zip(next).zip(&self.gradient) {
+                    (*x, *next) = (*next, *next + x.times(momentum) + gradient.times(step));
+                }
+            },
+        );
+        norm
     }
 }
 
