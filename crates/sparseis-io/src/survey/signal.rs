@@ -53,7 +53,8 @@ pub(super) fn oscillates(trace: &[f32]) -> bool {
 
 /// The constant that waves ride on, or zero if there is none to speak of. It is the median of the
 /// tapered means of 15 windows, if those agree with each other far better than with zero, and vary
-/// far less than the samples. So a model of velocities has none.
+/// far less than the samples. So a model of velocities has none. Nor has a trace that starts quietly
+/// at zero: its offset comes with the waves, and taking it out would put a step before them.
 pub(super) fn bias(trace: &[f32]) -> f32 {
     const WINDOWS: usize = 15;
     if trace.len() < LEAST_SAMPLES {
@@ -82,7 +83,9 @@ pub(super) fn bias(trace: &[f32]) -> f32 {
     let energy: f64 = trace.iter().map(|&value| (f64::from(value) - level).powi(2)).sum();
     let waves = (energy / trace.len() as f64).sqrt();
     let drift = misses.iter().sum::<f64>() / WINDOWS as f64;
-    let is_bias = level.abs() > 0.03 * waves && drift < 0.3 * waves && oscillates(trace);
+    let starts_at_zero = trace[..8].iter().all(|&value| f64::from(value.abs()) < 0.2 * level.abs());
+    let is_bias =
+        level.abs() > 0.03 * waves && drift < 0.3 * waves && !starts_at_zero && oscillates(trace);
     if is_bias { level as f32 } else { 0.0 }
 }
 
