@@ -23,6 +23,7 @@ pub use denoise::{
     DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, Noise, denoise, denoise_with_progress,
 };
 pub use difference::{residual, snr};
+pub use engines::plan::Engine;
 pub use error::Error;
 pub use interpolate::validation::{TraceConfidence, Validation};
 pub use interpolate::{

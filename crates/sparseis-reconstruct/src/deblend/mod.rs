@@ -218,7 +218,7 @@ fn separate(
         sharing::by_loudness(&mut shots, (&blending, &record.samples), &mut frame, period)?;
     }
 
-    let (explained, shots) = (record.explained_by(&shots)?, embedding.crop(&shots, observed));
+    let (explained, shots) = (record.explained_by(&shots)?, embedding.crop(&shots));
     let removed = removed_share(observed, &shots);
     Ok((shots, DeblendReport { fold, dithered, agreement, iterations, explained, removed }))
 }

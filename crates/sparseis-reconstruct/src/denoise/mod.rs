@@ -21,8 +21,9 @@ use crate::Error;
 use crate::denoise::change::TraceChange;
 use crate::denoise::ground_roll::{GroundRoll, Shot};
 use crate::denoise::random::RandomNoise;
+use crate::engines::plan::Engine;
 use crate::filling::Filling;
-use crate::volume::input::{Input, at_unit_scale, in_pool, unit_scaled};
+use crate::volume::input::{Input, at_unit_scale, in_pool};
 use crate::volume::{Volume, cells_with};
 
 /// The time that the search for erratic noise, ground roll, filling and random noise usually take.
@@ -44,6 +45,8 @@ pub struct DenoiseReport {
     pub changed_samples: usize,
     /// Each of those traces, in the order of the cells.
     pub changes: Vec<TraceChange>,
+    /// What filled the gaps, if there were any.
+    pub engine: Option<Engine>,
     /// The window's size along each spatial axis longer than one and along time, if one was used.
     pub window: Option<Vec<usize>>,
     /// The ground roll, if it was sought and found.
@@ -126,24 +129,23 @@ fn run<D: Dimension>(
         .then(|| Erratic::find(input, options.method, stage(0)))
         .transpose()?;
     let mut data = Cow::Borrowed(erratic.as_ref().map_or(&input.volume, |found| &found.rest));
-    let (mut ground_roll, mut random) = (None, None);
+    let mut ground_roll = None;
     if let Some((offsets, dt)) = &geometry {
         let DenoiseOptions { delay, velocity_max, frequency_max, .. } = *options;
         let shot = Shot { offsets, dt: *dt, delay, velocity_max, frequency_max };
         ground_roll =
             subtract(data.to_mut(), |own| ground_roll::remove(own, &shot, strength, stage(1)))?;
     }
-    let (mut cleaned, choices) = Filling::by_default(&input.positions).fill(&data, stage(2))?;
-    if removes(Noise::Random) {
-        let observed = unit_scaled(&data, cleaned.peak());
+    let (cleaned, choices, random) = if removes(Noise::Random) {
         let method = match options.method {
             DenoiseMethod::Curvelet => random::Method::Curvelet,
             DenoiseMethod::Auto | DenoiseMethod::GroupRadon => random::Method::Wiener,
         };
-        random = subtract(&mut cleaned, |own| {
-            random::remove(&observed, own, (method, strength), stage(3))
-        })?;
-    }
+        random::remove(&data, &input.positions, (method, strength), [stage(2), stage(3)])?
+    } else {
+        let (filled, choices) = Filling::by_default(&input.positions).fill(&data, stage(2))?;
+        (filled, choices, None)
+    };
     progress.finish()?;
 
     let changes =
@@ -155,6 +157,7 @@ fn run<D: Dimension>(
         changed_traces: changes.len(),
         changed_samples: changes.iter().map(|change| change.samples).sum(),
         changes,
+        engine: choices.engine,
         window: erratic.and_then(|found| found.window).or(choices.window),
         ground_roll,
         random,

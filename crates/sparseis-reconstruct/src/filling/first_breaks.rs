@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use crate::volume::robust::ranked;
 use crate::volume::{Volume, grid};
 
 /// The levels, as shares of a trace's peak. The first is a mute.
@@ -35,9 +36,8 @@ pub(crate) fn quieten(observed: &Volume, filled: &mut Volume, period: f64) {
         let late = |(found, (expected, distance)): (Onsets, (Onsets, f32))| {
             (expected.times[level] - found.times[level]) / distance
         };
-        let mut errors: Vec<f32> = both.map(late).collect();
-        errors.sort_unstable_by(|a, b| b.total_cmp(a));
-        let error = errors.get(IGNORED.0.min(errors.len() / IGNORED.1)).unwrap_or(&f32::MAX);
+        let worst = |last: usize| Some(last - IGNORED.0.min((last + 1) / IGNORED.1));
+        let error = ranked(both.map(late), worst).unwrap_or(f32::MAX);
         (2.0 * error).max(LEAST_DOUBT * period as f32)
     });
     let traces = filled.values.par_chunks_mut(observed.samples).with_min_len(16).enumerate();

@@ -1,27 +1,28 @@
-//! What surrounds every method of filling: scaling, balancing and an even grid, and their undoing.
+//! What surrounds every method of filling: scaling, balancing and neighbouring gathers, and their undoing.
 
-pub(crate) mod balance;
-pub(crate) mod first_breaks;
-pub(crate) mod gaps;
-pub(crate) mod holdout;
-pub(crate) mod linear;
+mod balance;
+mod first_breaks;
 pub(crate) mod neighbours;
-pub(crate) mod regrid;
-pub(crate) mod stretches;
+mod stretches;
+mod weak_channels;
 
 use sparseis_core::progress::Progress;
 
+use self::neighbours::Neighbour;
 use crate::Error;
 use crate::engines::choices::Choices;
-use crate::engines::{adaptive, group_radon, sparse};
-use crate::filling::neighbours::Neighbour;
-use crate::volume::Volume;
+use crate::engines::plan::Plan;
+use crate::engines::{Task, group_radon, sparse};
 use crate::volume::input::{at_unit_scale, unit_scaled};
 use crate::volume::period::dominant_period;
+use crate::volume::{Volume, positions};
+
+/// Neighbouring gathers count as a help if they explain this share of what the live traces miss.
+const HELPFUL: f32 = 0.05;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
-    Adaptive,
+    Planned,
     Sparse(sparse::Solver, sparse::Domain),
     GroupRadon,
 }
@@ -32,11 +33,19 @@ pub(crate) struct Filling<'a> {
     /// Similar gathers to go by.
     pub(crate) neighbours: &'a [Neighbour],
     pub(crate) full_amplitude: bool,
+    /// Whether the fills only start an estimate of the signal under random noise.
+    pub(crate) noisy: bool,
 }
 
 impl<'a> Filling<'a> {
     pub(crate) fn by_default(positions: &'a [Vec<f64>]) -> Self {
-        Self { method: Method::Adaptive, positions, neighbours: &[], full_amplitude: false }
+        Self {
+            method: Method::Planned,
+            positions,
+            neighbours: &[],
+            full_amplitude: false,
+            noisy: false,
+        }
     }
 
     /// Fills the unknown samples, and keeps the known ones exactly.
@@ -48,7 +57,7 @@ impl<'a> Filling<'a> {
         if !observed.wanted().contains(&true) {
             return Ok((observed.clone(), Choices::default()));
         }
-        let is_local = matches!(self.method, Method::Adaptive);
+        let is_local = matches!(self.method, Method::Planned);
         let Some(stretches) = stretches::around_gaps(observed).filter(|_| is_local) else {
             return self.fill_whole(observed, progress);
         };
@@ -102,17 +111,45 @@ impl<'a> Filling<'a> {
         neighbours: &[Neighbour],
         progress: Progress,
     ) -> Result<(Volume, Choices), Error> {
-        let on_even_grid = |method: &regrid::Method| {
-            regrid::fill(balanced, neighbours, self.positions, method, progress)
-        };
+        let places = &positions::in_steps(self.positions, &balanced.grid);
         match self.method {
-            Method::Adaptive => on_even_grid(&|volume, neighbours, progress| {
-                adaptive::fill(volume, neighbours, !self.full_amplitude, progress)
-            }),
+            Method::Planned => self.planned(balanced, neighbours, places, progress),
             Method::Sparse(solver, domain) => {
-                on_even_grid(&|volume, _, progress| sparse::fill(volume, solver, domain, progress))
+                sparse::fill(balanced, places, solver, domain, progress)
             }
             Method::GroupRadon => group_radon::interpolate(balanced, self.positions, progress),
         }
+    }
+
+    fn planned(
+        &self,
+        balanced: &Volume,
+        neighbours: &[Neighbour],
+        places: &[Vec<f64>],
+        progress: Progress,
+    ) -> Result<(Volume, Choices), Error> {
+        let plan = Plan::new(places, &balanced.live(), balanced.samples, dominant_period(balanced));
+        let start = if neighbours.is_empty() { 0.0 } else { 0.5 };
+        let guide = neighbours::guide(
+            balanced,
+            neighbours,
+            &plan.draft(),
+            places,
+            progress.part(0.0, start),
+        )?;
+        let cautious = !self.full_amplitude && !self.noisy;
+        let task = Task { places, guide: guide.as_ref(), cautious, noisy: self.noisy };
+        let mut estimate = plan.run(balanced, task, progress.part(start, 1.0))?;
+        if cautious {
+            let factor = weak_channels::factor(balanced, estimate.misfit);
+            estimate.model = estimate.model.map(|value| factor * value);
+        }
+        let choices = Choices {
+            engine: Some(plan.engine()),
+            window: Some(estimate.window),
+            guided: estimate.guided >= HELPFUL,
+            misfit: Some(estimate.misfit),
+        };
+        Ok((estimate.model, choices))
     }
 }

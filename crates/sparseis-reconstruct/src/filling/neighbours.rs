@@ -1,9 +1,13 @@
 //! The gathers beside ours, on its cells.
 
+use rayon::prelude::*;
 use sparseis_core::ndarray::ArrayD;
+use sparseis_core::progress::Progress;
 use sparseis_core::vector::{dot, norm};
 
 use crate::Error;
+use crate::engines::Task;
+use crate::engines::plan::Plan;
 use crate::volume::input::Input;
 use crate::volume::robust::lower_median;
 use crate::volume::{Volume, cells_with};
@@ -72,11 +76,47 @@ pub(crate) fn alike(observed: &Volume, neighbours: Vec<Neighbour>) -> Vec<Neighb
     if alike.iter().any(adds) { alike } else { Vec::new() }
 }
 
+/// The mean of the nearest gather on each side, each completed with the help of the others and of
+/// `own`. Traces merged from several gathers would differ from cell to cell as noise does.
+pub(super) fn guide(
+    own: &Volume,
+    neighbours: &[Neighbour],
+    plan: &Plan,
+    places: &[Vec<f64>],
+    progress: Progress,
+) -> Result<Option<Volume>, Error> {
+    let complete = |volume: &Volume, guide: Option<&Volume>, progress: Progress| {
+        if !volume.wanted().contains(&true) {
+            return Ok(volume.clone());
+        }
+        let estimate = plan.run(volume, Task { guide, ..Task::at(places) }, progress)?;
+        Ok::<_, Error>(volume.filled_from(&estimate.model))
+    };
+    let is_nearest = |gather: &&Neighbour| {
+        let same_side =
+            neighbours.iter().filter(|other| other.distance.signum() == gather.distance.signum());
+        same_side.map(|other| other.distance.unsigned_abs()).min()
+            == Some(gather.distance.unsigned_abs())
+    };
+    let (nearest, further): (Vec<_>, Vec<_>) = neighbours.iter().partition(is_nearest);
+    let Some(step) = nearest.iter().map(|gather| gather.distance.unsigned_abs()).min() else {
+        return Ok(None);
+    };
+    // Seen from the nearest gathers, ours is one step away and the others one step nearer.
+    let others = further.iter().map(|other| (other.distance.unsigned_abs() - step, &other.volume));
+    let context = merge(own, others.chain([(step, own)]));
+    let context = complete(&context, None, progress.part(0.0, 0.4))?;
+    let completed =
+        |gather: &&Neighbour| complete(&gather.volume, Some(&context), progress.part(0.4, 1.0));
+    let completed: Vec<_> = nearest.par_iter().map(completed).collect::<Result<_, _>>()?;
+    Ok(Some(merge(
+        own,
+        nearest.iter().map(|gather| gather.distance.unsigned_abs()).zip(&completed),
+    )))
+}
+
 /// The mean of the known samples of some gathers, each with its distance. The nearer count more.
-pub(crate) fn merge<'a>(
-    like: &Volume,
-    gathers: impl IntoIterator<Item = (usize, &'a Volume)>,
-) -> Volume {
+fn merge<'a>(like: &Volume, gathers: impl IntoIterator<Item = (usize, &'a Volume)>) -> Volume {
     let zeros = || Volume::zeros(&like.grid, like.samples);
     let (mut sums, mut weights) = (zeros(), zeros());
     for (distance, volume) in gathers {
@@ -101,7 +141,7 @@ fn scale(own: &Volume, live: &[bool], other: &Volume, cells: &[usize]) -> Option
         ((ours / theirs) as f32, (dot(a, b) / ours / theirs).abs() as f32)
     };
     let (ratios, likeness): (Vec<_>, Vec<_>) = shared.map(compare).unzip();
-    // Gathers whose offsets alternate share no trace, and only hidden traces can judge them.
+    // Gathers whose offsets alternate share no trace, and only the engine can judge them.
     let scale = lower_median(ratios).unwrap_or(1.0);
     (scale.is_normal() && lower_median(likeness).is_none_or(|usual| usual >= LEAST_LIKENESS))
         .then_some(scale)

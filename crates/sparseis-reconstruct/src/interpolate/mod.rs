@@ -11,6 +11,7 @@ use sparseis_solvers::sparseis_prox::{Smooth, Threshold};
 use strum::{Display, EnumString, VariantNames};
 
 use crate::Error;
+use crate::engines::plan::Engine;
 use crate::engines::sparse::{Domain, Solver, Synthesis};
 use crate::filling::{Filling, Method, neighbours};
 use crate::interpolate::validation::{TraceConfidence, Validation, validate};
@@ -135,6 +136,8 @@ pub struct InterpolateReport {
     pub traces: usize,
     /// How many of them were filled.
     pub filled_traces: usize,
+    /// What the default method's plan chose, if there were gaps.
+    pub engine: Option<Engine>,
     /// The window's size along each spatial axis longer than one and along time, if one was used.
     pub window: Option<Vec<usize>>,
     /// Whether the gaps are regular, so that events alias. Only the default method undoes that.
@@ -144,8 +147,8 @@ pub struct InterpolateReport {
     /// With validation, the mean over the filled traces of each one's expected SNR after gain, in
     /// decibels. If none was filled, it is that of a trace lost at random.
     pub expected_trace_snr_db: Option<f64>,
-    /// Whether hidden traces came back with less than 2 dB. The default method tells that even
-    /// without validation.
+    /// Whether the fills are expected to have less than 2 dB. The default method tells that even without
+    /// validation, from how well the live traces predict each other.
     pub barely_predictable: bool,
     /// How many of [`InterpolateOptions::neighbours`] helped.
     pub neighbours_used: usize,
@@ -237,6 +240,7 @@ fn run<D: Dimension>(
         positions: &input.positions,
         neighbours: &neighbours,
         full_amplitude: options.full_amplitude,
+        noisy: false,
     };
 
     let main_start = if options.validate { VALIDATION_TIME } else { 0.0 };
@@ -255,12 +259,13 @@ fn run<D: Dimension>(
         transform: options.transform,
         traces: filled.cells(),
         filled_traces,
+        engine: choices.engine,
         window: choices.window,
         regular_gaps: pattern::has_regular_gaps(&input.volume),
         validation,
         expected_trace_snr_db,
         barely_predictable: expected_trace_snr_db
-            .or(choices.hidden_snr_db)
+            .or(choices.misfit.map(|share| -10.0 * f64::from(share).log10()))
             .is_some_and(|snr| snr < BARELY_PREDICTABLE_DB),
         neighbours_used: if choices.guided { neighbours.len() } else { 0 },
     };
@@ -284,7 +289,7 @@ fn method(options: &InterpolateOptions, has_work: bool) -> Result<Method, Error>
         (Transform::Radon, _) => return Ok(Method::GroupRadon),
     };
     let synthesis = match (options.method, domain) {
-        (InterpolateMethod::Auto, Domain::WindowedFourier) => return Ok(Method::Adaptive),
+        (InterpolateMethod::Auto, Domain::WindowedFourier) => return Ok(Method::Planned),
         (InterpolateMethod::Auto, Domain::Curvelet) | (InterpolateMethod::Pocs, _) => {
             return Ok(Method::Sparse(Solver::Pocs, domain));
         }

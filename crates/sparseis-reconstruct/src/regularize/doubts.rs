@@ -5,24 +5,12 @@ use std::ops::Range;
 
 use super::cells::Cells;
 use super::slices::Slices;
-use crate::volume::Volume;
-use crate::volume::robust::lower_median;
+use crate::volume::robust::{largest, lower_median};
+use crate::volume::{Volume, mutes};
 
 /// A window is a burst as far as its power is over this many times that of all but one neighbour.
 const LOUD: f32 = 4.0;
 const NEIGHBOURS: usize = 8;
-/// Zeros beside a sample under this share of the peak are silence, as in a synthetic, and not a mute.
-const FADED: f32 = 1e-7;
-
-/// The samples of a trace between its mutes.
-pub(super) fn span(trace: &[f32]) -> Range<usize> {
-    let faint = FADED * trace.iter().fold(0.0, |peak: f32, value| peak.max(value.abs()));
-    let muted = |samples: &mut dyn Iterator<Item = &f32>| {
-        let first = samples.enumerate().find(|(_, value)| **value != 0.0);
-        first.filter(|(_, value)| value.abs() > faint).map_or(0, |(zeros, _)| zeros)
-    };
-    muted(&mut trace.iter())..trace.len() - muted(&mut trace.iter().rev())
-}
 
 /// For each window and trace, the variance of its own error, as a share of the window's usual power.
 /// `spans` are the times at which each trace is known.
@@ -51,11 +39,9 @@ pub(super) fn doubts(
             if powers[trace] > LOUD * usual {
                 let near = neighbours[trace]
                     .get_or_init(|| cells.nearest(positions, &positions[trace], NEIGHBOURS + 1));
-                let mut around = Vec::from_iter(
-                    near.iter().filter(|&&other| other != trace).map(|&other| powers[other]),
-                );
-                around.sort_unstable_by(|a, b| b.total_cmp(a));
-                let level = around.get(1).map_or(f32::MAX, |&power| power.max(usual));
+                let around = near.iter().filter(|&&other| other != trace);
+                let level = largest(around.map(|&other| powers[other]), 1)
+                    .map_or(f32::MAX, |power| power.max(usual));
                 excess = (powers[trace] / level - LOUD).clamp(0.0, 1e12);
             }
             // The odds of being unknown, so that a window that is wholly muted counts for nothing.
@@ -73,7 +59,7 @@ pub(super) fn mute(
     cells: &Cells,
     [positions, targets]: [&[[f64; 4]]; 2],
 ) {
-    let starts: Vec<usize> = traces.traces().map(|trace| span(trace).start).collect();
+    let starts: Vec<usize> = traces.traces().map(|trace| mutes::span(trace).start).collect();
     if starts.iter().all(|&start| start == 0) {
         return;
     }

@@ -26,7 +26,7 @@ use self::windows::Windows;
 use crate::Error;
 use crate::volume::input::{Input, at_unit_scale, in_pool};
 use crate::volume::short_time::window_len;
-use crate::volume::{Volume, cells_with};
+use crate::volume::{Volume, cells_with, mutes};
 
 /// The length of a window in dominant periods, with one or two axes and with more. The many traces
 /// of those can tell the events of a short one apart.
@@ -130,7 +130,7 @@ fn model(
         slices = Slices::new(&delayed(traces, &delays[0], samples)?, len);
         curvatures = curvature.best(&slices).1;
     }
-    let known = traces.traces().map(doubts::span).zip(&delays[0]);
+    let known = traces.traces().map(mutes::span).zip(&delays[0]);
     let spans = Vec::from_iter(
         known.map(|(span, delay)| span.start as f64 + delay..span.end as f64 + delay),
     );

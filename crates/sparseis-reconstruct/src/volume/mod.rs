@@ -3,10 +3,10 @@
 pub(crate) mod embedding;
 pub(crate) mod grid;
 pub(crate) mod input;
-pub(crate) mod mirror;
 pub(crate) mod mutes;
 pub(crate) mod pattern;
 pub(crate) mod period;
+pub(crate) mod positions;
 pub(crate) mod robust;
 pub(crate) mod short_time;
 pub(crate) mod smoothing;
@@ -39,6 +39,11 @@ impl Volume {
 
     pub(crate) fn cells(&self) -> usize {
         self.grid.iter().product()
+    }
+
+    /// The grid, and then the samples.
+    pub(crate) fn shape(&self) -> Vec<usize> {
+        [&self.grid[..], &[self.samples]].concat()
     }
 
     pub(crate) fn traces(&self) -> impl Iterator<Item = &[f32]> {

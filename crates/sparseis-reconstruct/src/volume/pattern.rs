@@ -9,18 +9,18 @@ use crate::volume::{Volume, grid};
 const LONGEST_PERIOD: usize = 8;
 /// Gaps are regular when they give an event an alias with this share of its amplitude.
 const STRONG_ALIAS: f32 = 0.7;
-/// In blocks of about this side, nearby cells may be alike by this many standard deviations.
-const BLOCK: usize = 20;
-const BY_CHANCE: f32 = 4.5;
-/// Among very few gaps, a pair is no pattern.
-const LEAST_VARIANCE: f32 = 0.1;
 /// No cell is more remote than one whose only live neighbour is this many cells away.
 const REMOTEST: f32 = 20.0;
 
 /// Whether the live cells lie mostly on a coarser lattice, which makes aliases as strong as events.
 pub(crate) fn is_regular(grid: &[usize], live: &[bool]) -> bool {
+    alias_strength(grid, live) > STRONG_ALIAS
+}
+
+/// The amplitude of the strongest alias that the gaps give to an event, over the event's own.
+pub(crate) fn alias_strength(grid: &[usize], live: &[bool]) -> f32 {
     let count = live.iter().filter(|&&live| live).count() as f32;
-    (2..=LONGEST_PERIOD).any(|period| {
+    let of_period = |period: usize| {
         let folded_shape = vec![period; grid.len()];
         let mut folded = vec![Complex32::ZERO; period.pow(grid.len() as u32)];
         let places = grid::places(grid, &folded_shape, |_, i| i % period);
@@ -28,43 +28,21 @@ pub(crate) fn is_regular(grid: &[usize], live: &[bool]) -> bool {
             folded[place] += f32::from(is_live) - count / live.len() as f32;
         }
         let spectrum = fourier(folded, &folded_shape);
-        (1..spectrum.len()).any(|wave| {
+        let is_alias = |&wave: &usize| {
             let cycles = |axis| grid::coordinate(&folded_shape, axis, wave);
             // A wave that does not repeat along an axis only traces the outline of the survey.
             let repeats = |axis: usize| {
                 let slowest = cycles(axis).min(period - cycles(axis));
                 slowest == 0 || 2 * grid[axis] * slowest >= 3 * period
             };
-            spectrum[wave].norm() > STRONG_ALIAS * count && (0..grid.len()).all(repeats)
-        })
-    })
-}
-
-/// Whether the gaps of a plane lie as if by chance in every block of it, and not in lines, holes or lattices.
-pub(crate) fn is_scattered(grid: &[usize], live: &[bool]) -> bool {
-    let &[rows, columns] = grid else { return false };
-    let share = live.iter().filter(|&&live| live).count() as f32 / live.len() as f32;
-    let (excess, variance) = (|cell: usize| f32::from(live[cell]) - share, share * (1.0 - share));
-    let blocks = [rows.div_ceil(BLOCK), columns.div_ceil(BLOCK)];
-    let lags = (0..=2).flat_map(|down| (-2..=2).map(move |right| (down, right)));
-    lags.filter(|&lag| lag > (0, 0)).all(|(down, right)| {
-        let mut sums = vec![[0.0f32; 2]; blocks[0] * blocks[1]];
-        for (cell, row, column) in
-            (0..live.len()).map(|cell| (cell, cell / columns, cell % columns))
-        {
-            let other = column
-                .checked_add_signed(right)
-                .filter(|&other| other < columns && row + down < rows);
-            if let Some(other) = other {
-                let [sum, pairs] =
-                    &mut sums[row * blocks[0] / rows * blocks[1] + column * blocks[1] / columns];
-                *sum += excess(cell) * excess((row + down) * columns + other);
-                *pairs += 1.0;
-            }
-        }
-        sums.iter()
-            .all(|&[sum, pairs]| sum <= BY_CHANCE * variance.max(LEAST_VARIANCE) * pairs.sqrt())
-    })
+            (0..grid.len()).all(repeats)
+        };
+        (1..spectrum.len())
+            .filter(is_alias)
+            .map(|wave| spectrum[wave].norm() / count)
+            .fold(0.0, f32::max)
+    };
+    (2..=LONGEST_PERIOD).map(of_period).fold(0.0, f32::max)
 }
 
 /// The DFT of a small array, one axis after another.

@@ -20,8 +20,24 @@ pub(crate) fn quantile<T: Copy + Into<f64>>(
     values: impl IntoIterator<Item = T>,
     share: f32,
 ) -> Option<T> {
+    ranked(values, |last| Some((last as f64 * f64::from(share)) as usize))
+}
+
+/// The largest value but for so many.
+pub(crate) fn largest<T: Copy + Into<f64>>(
+    values: impl IntoIterator<Item = T>,
+    but: usize,
+) -> Option<T> {
+    ranked(values, |last| last.checked_sub(but))
+}
+
+/// The value that has as many below it as `rank` says, given the most that there can be.
+pub(crate) fn ranked<T: Copy + Into<f64>>(
+    values: impl IntoIterator<Item = T>,
+    rank: impl FnOnce(usize) -> Option<usize>,
+) -> Option<T> {
     let mut values: Vec<T> = values.into_iter().collect();
-    let rank = (values.len().checked_sub(1)? as f64 * f64::from(share)) as usize;
+    let rank = rank(values.len().checked_sub(1)?)?;
     Some(*values.select_nth_unstable_by(rank, |&a, &b| a.into().total_cmp(&b.into())).1)
 }
 

@@ -17,7 +17,7 @@ use sparseis_core::progress::Progress;
 
 use self::detector::{Detector, Model, power, without};
 use crate::Error;
-use crate::engines::adaptive;
+use crate::engines::shrinkage;
 use crate::volume::Volume;
 
 /// With fewer live traces, no majority can tell noise from signal.
@@ -27,7 +27,7 @@ const ROUNDS: usize = 2;
 
 /// A copy of the volume in which the noisy samples are unknown.
 pub(crate) fn remove(observed: &Volume, progress: Progress) -> Result<Volume, Error> {
-    remove_with(observed, ROUNDS, &adaptive::coherent_part, progress)
+    remove_with(observed, ROUNDS, &shrinkage::coherent_part, progress)
 }
 
 /// [`remove`], with `rounds` fits of another model.

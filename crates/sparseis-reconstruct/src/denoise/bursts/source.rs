@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::running::peak;
-use crate::volume::robust::lower_median;
+use crate::volume::robust::{largest, lower_median};
 use crate::volume::{Volume, grid};
 
 /// The last third of such a trace is at least this much weaker than its peak, in power.
@@ -27,12 +27,12 @@ pub(super) fn arrivals(data: &Volume, cell: usize) -> Option<Range<f32>> {
         return None;
     }
     (0..data.grid.len()).find_map(|axis| {
-        let mut peaks: Vec<f32> = outwards(data, cell, axis).take(TOP + FOOT).map(peak).collect();
-        let (top, foot) = peaks.split_at_mut_checked(TOP)?;
+        let peaks: Vec<f32> = outwards(data, cell, axis).take(TOP + FOOT).map(peak).collect();
+        let (top, foot) = peaks.split_at_checked(TOP)?;
         let foot = lower_median(foot.iter().copied())?;
-        top.sort_unstable_by(|a, b| b.total_cmp(a));
-        let is_hill = top[1] > STEPS[0] * foot && top[2] > STEPS[1] * foot;
-        is_hill.then_some(ARRIVALS.start * top[1]..ARRIVALS.end * top[1])
+        let (second, third) = (largest(top.iter().copied(), 1)?, largest(top.iter().copied(), 2)?);
+        let is_hill = second > STEPS[0] * foot && third > STEPS[1] * foot;
+        is_hill.then_some(ARRIVALS.start * second..ARRIVALS.end * second)
     })
 }
 

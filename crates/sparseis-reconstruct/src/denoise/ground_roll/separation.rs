@@ -9,7 +9,7 @@ use sparseis_solvers::sparseis_prox::{Fan, PooledWiener};
 use super::cone::{Cone, Shot};
 use super::powers::{powers, smoothed};
 use crate::Error;
-use crate::volume::mirror::Mirror;
+use crate::volume::embedding::Embedding;
 use crate::volume::robust::quantile;
 use crate::volume::short_time::{scaled, window_len};
 use crate::volume::{Volume, cells_with};
@@ -53,7 +53,7 @@ pub(super) fn ground_roll(
     let dip = GENTLE * spacing(shot.offsets) / (cone.velocity * shot.dt);
     let fan =
         Fan::new(PooledWiener::default(), dip.min(1e6) * window[0] as f64 / window[1] as f64)?;
-    let mirror = Mirror::new(line, &[window[0], 0]);
+    let mirror = Embedding::with_margins(line, &[window[0], 0]);
     let mut frame = LocalFourier::new(mirror.shape(), &window)?.only_for(&mirror.inside())?;
     let mut work = vec![0.0; frame.work_len()];
 
@@ -72,7 +72,7 @@ pub(super) fn ground_roll(
         let cleaned = line.filled_from(&model).zip(&roll(&model, &muted), |own, roll| own - roll);
         let ahead = cleaned
             .zip(before.as_ref().unwrap_or(&cleaned), |now, then| now + MOMENTUM * (now - then));
-        let mut ahead = mirror.extend(&ahead);
+        let mut ahead = mirror.mirrored(&ahead);
         let samples = ahead.as_slice_mut().expect("row-major");
         let cutoff = CUTOFFS[0] * (CUTOFFS[1] / CUTOFFS[0]).powf(step as f64 / (STEPS - 1) as f64);
         frame.advance(step, samples, &mut work);

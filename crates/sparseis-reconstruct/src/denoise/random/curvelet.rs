@@ -11,7 +11,7 @@ use sparseis_solvers::sparseis_prox::Threshold;
 use super::level::Level;
 use crate::Error;
 use crate::volume::Volume;
-use crate::volume::mirror::Mirror;
+use crate::volume::embedding::Embedding;
 use crate::volume::short_time::scaled;
 
 /// The cut-off, as a multiple of the noise's RMS in a wedge. Complex noise passes it one time in 200.
@@ -27,9 +27,11 @@ pub(super) fn threshold(data: &Volume, level: &Level, strength: f32) -> Result<V
         return Err(Error::invalid("method", reason));
     }
     let margin = |&len: &usize| fast_len(len + MARGIN) - len;
-    let mirror =
-        Mirror::new(data, &Vec::from_iter(data.grid.iter().chain([&data.samples]).map(margin)));
-    let data = mirror.extend(data);
+    let mirror = Embedding::with_margins(
+        data,
+        &Vec::from_iter(data.grid.iter().chain([&data.samples]).map(margin)),
+    );
+    let data = mirror.mirrored(data);
     let curvelet = Curvelet::new(data.shape(), &CurveletOptions::default())?;
     let noise = curvelet.forward(&noise_like(curvelet.domain_shape(), level))?;
     let mut coefficients = curvelet.forward(&data)?;

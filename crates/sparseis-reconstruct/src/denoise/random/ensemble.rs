@@ -9,7 +9,7 @@ use sparseis_solvers::sparseis_prox::{PooledGarrote, PooledWiener};
 use super::level::Level;
 use crate::Error;
 use crate::volume::Volume;
-use crate::volume::mirror::Mirror;
+use crate::volume::embedding::Embedding;
 use crate::volume::short_time::window_len;
 
 /// The traces and samples of the garrote's windows, for one, two and more axes. More axes cost more,
@@ -118,9 +118,9 @@ impl<'a> Ensemble<'a> {
         let side = |&len: &usize| LocalFourier::side(traces.min((LONGEST * len as f64) as usize));
         let time = window_len(samples * (period / PERIOD).max(1.0), data.samples);
         let window: Vec<usize> = data.grid.iter().map(side).chain([time]).collect();
-        let mirror = Mirror::new(data, &window);
+        let mirror = Embedding::with_margins(data, &window);
         let (data, guide) =
-            (mirror.extend(data), filter.guide.as_ref().map(|own| mirror.extend(own)));
+            (mirror.mirrored(data), filter.guide.as_ref().map(|own| mirror.mirrored(own)));
 
         let mut frame = LocalFourier::new(data.shape(), &window)?.only_for(&mirror.inside())?;
         if self.data.grid.len() == 1 {

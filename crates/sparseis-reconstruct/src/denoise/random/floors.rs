@@ -66,10 +66,16 @@ pub(super) fn of_line(
 
     let of_patch = |(patch, traces): (usize, &[Vec<Part>])| {
         let mut floors = Vec::new();
+        // Dead traces only leave fewer to go by, where a mute may hide a part of an event.
+        let live = traces
+            .iter()
+            .zip(&across)
+            .filter(|(own, _)| own.iter().any(|part| part.power.is_some()));
+        let live = live.map(|(_, weight)| weight).sum::<f32>().max(RECORDED);
         for (window, limit) in limits(traces, &across).into_iter().enumerate() {
             let share: f32 =
                 traces.iter().zip(&across).map(|(own, weight)| own[window].share * weight).sum();
-            let Some(limit) = limit.filter(|_| share > RECORDED) else { continue };
+            let Some(limit) = limit.filter(|_| share > RECORDED * live) else { continue };
             let own = coefficients.slice(s![window, patch, .., ..]);
             // A line's frame has two coefficients for each sample.
             let spectrum = floors_and_means(own.as_slice().expect("row-major"), side, 2.0 / share);

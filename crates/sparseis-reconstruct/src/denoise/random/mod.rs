@@ -15,7 +15,11 @@ pub use self::findings::RandomNoise;
 use self::level::Level;
 use self::statics::{Evidence, Statics};
 use crate::Error;
-use crate::volume::{Volume, mutes};
+use crate::engines::choices::Choices;
+use crate::engines::shrinkage::Waves;
+use crate::filling::Filling;
+use crate::volume::input::at_unit_scale;
+use crate::volume::{Volume, mutes, positions};
 
 /// Statics of a quarter period take this many rounds.
 const ALIGNMENTS: usize = 3;
@@ -32,32 +36,67 @@ pub(crate) enum Method {
     Curvelet,
 }
 
-/// `filled` without its noise, if that can be measured. It has none where `observed` is unknown. Both
-/// have a peak of about one, and `strength` is a factor on the noise's amplitude.
+/// The signal at every sample, and what was found of the noise. If that cannot be measured, the gaps are
+/// only filled. `strength` is a factor on the noise's amplitude. The progress is that of a first
+/// estimate, and of the filters.
 pub(crate) fn remove(
     observed: &Volume,
-    filled: &Volume,
+    positions: &[Vec<f64>],
     (method, strength): (Method, f32),
+    [first, second]: [Progress; 2],
+) -> Result<(Volume, Choices, Option<RandomNoise>), Error> {
+    let (signal, (choices, findings)) = at_unit_scale(observed, |observed| {
+        let (filled, choices, waves) = start(observed, positions, first)?;
+        let recorded = mutes::unknown(observed);
+        let Some(mut level) = Level::of(&filled, &recorded)? else {
+            return Ok((filled, (choices, None)));
+        };
+        let signal = match method {
+            _ if strength == 0.0 => filled,
+            Method::Wiener => {
+                let signal = wiener([observed, &filled, &recorded], &mut level, strength, second)?;
+                waves.iter().fold(signal, |signal, waves| waves.improve(signal))
+            }
+            Method::Curvelet => {
+                level.restored(&curvelet::threshold(&level.evened(&filled), &level, strength)?)
+            }
+        };
+        let signal = mutes::kept(observed, &signal);
+        let findings = RandomNoise::of(&recorded, &signal, &level, strength);
+        Ok((signal, (choices, Some(findings))))
+    })?;
+    let is_changed = findings.is_some() && strength > 0.0;
+    Ok((if is_changed { signal } else { observed.filled_from(&signal) }, choices, findings))
+}
+
+/// The data with a first estimate in its gaps. With three or four axes that begins with plane waves,
+/// which cross so many traces that they show far under the noise.
+fn start(
+    observed: &Volume,
+    positions: &[Vec<f64>],
     progress: Progress,
-) -> Result<Option<(Volume, RandomNoise)>, Error> {
-    let recorded = mutes::unknown(observed);
-    let Some(mut level) = Level::of(filled, &recorded)? else { return Ok(None) };
-    let signal = match method {
-        _ if strength == 0.0 => filled.clone(),
-        Method::Wiener => wiener(filled, &recorded, &mut level, strength, progress)?,
-        Method::Curvelet => {
-            level.restored(&curvelet::threshold(&level.evened(filled), &level, strength)?)
-        }
-    };
-    let signal = mutes::kept(observed, &signal);
-    let findings = RandomNoise::of(&recorded, &signal, &level, strength);
-    Ok(Some((signal, findings)))
+) -> Result<(Volume, Choices, Option<Waves>), Error> {
+    let filling = Filling { noisy: true, ..Filling::by_default(positions) };
+    if observed.grid.len() <= 2 {
+        return filling.fill(observed, progress).map(|(filled, choices)| (filled, choices, None));
+    }
+    let waves = Waves::of(
+        observed,
+        &positions::in_steps(positions, &observed.grid),
+        progress.part(0.0, 0.5),
+    )?;
+    let (rest, choices) = filling
+        .fill(&observed.zip(&waves.model, |own, wave| own - wave), progress.part(0.5, 1.0))?;
+    Ok((
+        observed.filled_from(&rest.zip(&waves.model, |rest, wave| rest + wave)),
+        choices,
+        Some(waves),
+    ))
 }
 
 /// The `level` is found again whenever the data is corrected.
 fn wiener(
-    filled: &Volume,
-    recorded: &Volume,
+    [observed, filled, recorded]: [&Volume; 3],
     level: &mut Level,
     strength: f32,
     progress: Progress,
@@ -80,6 +119,12 @@ fn wiener(
         }
         first = garrote(&data, level, progress.part(0.6, 0.7).step(round, REPAIRS))?;
     }
+    // The fills passed the noise of the live traces on as if it were signal, so the estimate now takes
+    // their place, as in expectation maximisation. Half of each stays, since their errors differ.
+    let refilled = data.zip(&first, f32::midpoint);
+    let data = data
+        .zip(observed, |own, known| if known.is_nan() { known } else { own })
+        .filled_from(&refilled);
     let signal = Ensemble::new(&data, level, strength).wiener(&first, progress.part(0.7, 1.0))?;
     let Some((statics, aligned, _)) = alignment else { return Ok(signal) };
     let noise = statics.restored(&aligned.zip(&signal, |own, signal| own - signal))?;

@@ -2,28 +2,30 @@
 //!
 //! Each window is fitted in ℓ1 by a few plane waves, each with a spectrum of its own, that group
 //! OMP picks from the [`slownesses`] found in the data. Time counts in samples and distance in
-//! mean trace spacings, so no result depends on units.
+//! usual trace spacings, so no result depends on units.
 
 mod slownesses;
-mod windows;
 
-use rayon::prelude::*;
 use sparseis_core::ndarray::ArrayD;
 use sparseis_core::progress::Progress;
 use sparseis_core::{Diagonal, LinearOperator, OperatorExt};
 use sparseis_operators::{FrequencyRadon, RadonTime};
 use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, Weight, group_omp_restricted};
 
-use self::windows::Windows;
+use super::windows::Windows;
 use crate::Error;
 use crate::denoise::bursts;
 use crate::engines::choices::Choices;
-use crate::volume::Volume;
 use crate::volume::input::at_unit_scale;
 use crate::volume::period::dominant_period;
+use crate::volume::{Volume, positions};
 
-/// Windows fitted side by side between two reports of progress.
-const BATCH: usize = 32;
+/// The live traces in a window of a line and of a cube.
+const LIVE_TRACES: [f64; 2] = [10.0, 36.0];
+/// Missing traces widen a window by at most this factor.
+const MOST_WIDENING: f64 = 10.0;
+/// A window's length in time, in dominant periods.
+const PERIODS: f64 = 6.0;
 /// The most plane waves in a window, for each spatial axis.
 const GROUPS_PER_AXIS: usize = 8;
 /// The ADMM iterations after each new plane wave. Few will do, as each refit continues the last.
@@ -95,25 +97,31 @@ fn model(
     wanted: fn(&Volume) -> bool,
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    let period = dominant_period(volume);
-    let windows = Windows::new(volume, positions, period);
-    let slownesses = slownesses::find(volume, &windows, period)?;
-    let mut blend = windows.blend();
-    for (index, batch) in windows.all.chunks(BATCH).enumerate() {
-        let fits = batch.par_iter().map(|window| {
-            let part = windows.cut(volume, window);
-            let is_seen = part.values.iter().any(|value| !value.is_nan());
-            let fit = || fit(&part, &windows.offsets(window), &slownesses, misfit);
-            (is_seen && wanted(&part)).then(fit).transpose()
-        });
-        for (window, fit) in batch.iter().zip(fits.collect::<Result<Vec<_>, _>>()?) {
-            if let Some(fit) = fit {
-                blend.add(window, &fit);
-            }
-        }
-        progress.step(index, windows.all.len().div_ceil(BATCH)).finish()?;
+    let (period, places) = (dominant_period(volume), positions::in_steps(positions, &volume.grid));
+    let windows = windows(volume, &places, period);
+    let slownesses = slownesses::find(&windows, period)?;
+    let model = windows.blend(progress, |part, offsets, _| {
+        wanted(part).then(|| fit(part, offsets, &slownesses, misfit)).transpose()
+    })?;
+    Ok((model, Choices::of_window(Some(windows.sides))))
+}
+
+/// Half-overlapping windows that hold enough live traces for a majority to outvote the noise.
+fn windows<'a>(volume: &'a Volume, places: &'a [Vec<f64>], period: f64) -> Windows<'a> {
+    let live = volume.live().iter().filter(|&&live| live).count().max(1);
+    let widening = (volume.cells() as f64 / live as f64).min(MOST_WIDENING);
+    let mut cells = LIVE_TRACES[volume.grid.len() - 1] * widening;
+    // A short axis leaves the rest of its share to the other.
+    let (mut axes, mut sides) = (Vec::from_iter(0..volume.grid.len()), volume.shape());
+    axes.sort_by_key(|&axis| volume.grid[axis]);
+    for (done, &axis) in axes.iter().enumerate() {
+        let side = cells.powf(((axes.len() - done) as f64).recip()).round() as usize;
+        sides[axis] = side.clamp(1, volume.grid[axis]);
+        cells /= sides[axis] as f64;
     }
-    Ok((volume.with_values(blend.finish()), Choices::of_window(Some(windows.sides.clone()))))
+    sides[axes.len()] = ((PERIODS * period) as usize).min(volume.samples);
+    let hops = Vec::from_iter(sides.iter().map(|side| side.div_ceil(2)));
+    Windows::new(volume, places, sides, &hops)
 }
 
 fn fit(
@@ -121,7 +129,7 @@ fn fit(
     offsets: &[Vec<f64>],
     slownesses: &[Vec<f64>],
     misfit: Misfit,
-) -> Result<ArrayD<f32>, Error> {
+) -> Result<Vec<f32>, Error> {
     let time = RadonTime::new(part.samples, 1.0);
     let radon = match (offsets, slownesses) {
         ([x, y], [px, py]) => FrequencyRadon::linear_3d([x, y], [px, py], time),
@@ -142,5 +150,5 @@ fn fit(
     options.misfit = misfit;
     let restrict = |groups: &[usize]| radon.restricted(groups)?.then(&mask);
     let solution = group_omp_restricted(problem, restrict, &options)?;
-    Ok(radon.forward(&solution.x)?)
+    Ok(radon.forward(&solution.x)?.into_raw_vec_and_offset().0)
 }

@@ -5,9 +5,9 @@ use sparseis_core::ndarray::{Array2, Axis};
 use sparseis_core::{OperatorExt, vector};
 use sparseis_operators::{FrequencyRadon, RadonTime};
 
-use super::windows::{Window, Windows};
 use crate::Error;
-use crate::volume::{Volume, grid};
+use crate::engines::windows::{Window, Windows};
+use crate::volume::grid;
 
 /// The steepest dip looked for, in periods per trace: twice the limit of aliasing.
 const STEEPEST: f64 = 1.0;
@@ -21,11 +21,7 @@ const STEP: f64 = 0.25;
 const MARGIN: usize = 6;
 
 /// Per spatial axis, evenly spaced slownesses that cover the dips of the coherent events.
-pub(super) fn find(
-    volume: &Volume,
-    windows: &Windows,
-    period: f64,
-) -> Result<Vec<Vec<f64>>, Error> {
+pub(super) fn find(windows: &Windows, period: f64) -> Result<Vec<Vec<f64>>, Error> {
     let along = |axis: usize| {
         let step = STEP * period / windows.sides[axis] as f64;
         let reach = (STEEPEST * period / step).ceil() as isize;
@@ -33,7 +29,7 @@ pub(super) fn find(
         let count = windows.all.len().min(MOST_WINDOWS);
         let peaks = (0..count).into_par_iter().map(|i| {
             let window = &windows.all[i * windows.all.len() / count];
-            peaks(volume, windows, window, axis, &scanned)
+            peaks(windows, window, axis, &scanned)
         });
         let mut energy = vec![0.0; scanned.len()];
         for (index, peak) in peaks.collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
@@ -43,7 +39,7 @@ pub(super) fn find(
         let cut = tail_len(energy.iter().rev()).unwrap_or(reach as usize).saturating_sub(MARGIN);
         Ok(scanned[first..scanned.len() - cut].to_vec())
     };
-    (0..volume.grid.len()).map(along).collect()
+    (0..windows.sides.len() - 1).map(along).collect()
 }
 
 /// How many entries together hold no more than [`TAIL`] of the total, unless all are zero.
@@ -57,13 +53,12 @@ fn tail_len<'a>(mut energy: impl Iterator<Item = &'a f64> + Clone) -> Option<usi
 
 /// The peaks of a window's slant-stack energy along an axis, as (slowness index, coherent amplitude).
 fn peaks(
-    volume: &Volume,
     windows: &Windows,
     window: &Window,
     axis: usize,
     scanned: &[f64],
 ) -> Result<Vec<(usize, f64)>, Error> {
-    let part = windows.cut(volume, window).zero_filled();
+    let part = windows.cut(window).zero_filled();
     let time = RadonTime::new(part.samples, 1.0);
     let radon = FrequencyRadon::<f32>::linear(&windows.offsets(window)[axis], scanned, time)?;
     let stride = grid::stride(&part.grid, axis);

@@ -7,8 +7,6 @@ use sparseis_operators::{Curvelet, CurveletOptions, Fourier, Windows};
 use strum::Display;
 
 use crate::Error;
-use crate::volume::Volume;
-use crate::volume::period::dominant_period;
 
 /// Solvers hold a few vectors of this many complex numbers.
 const MOST_COEFFICIENTS: usize = 1 << 26;
@@ -37,12 +35,13 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(domain: Domain, observed: &Volume) -> Result<Self, Error> {
-        let (axes, period) = (observed.grid.len(), dominant_period(observed));
+    /// For data of this `shape` and dominant `period`.
+    pub(super) fn new(domain: Domain, shape: &[usize], period: f64) -> Result<Self, Error> {
+        let axes = shape.len() - 1;
         let frame = match domain {
-            Domain::WindowedFourier => windowed_fourier(observed, period),
-            Domain::Fourier => fourier(observed, period),
-            Domain::Curvelet if (1..=2).contains(&axes) => curvelet(observed, period),
+            Domain::WindowedFourier => windowed_fourier(shape, period),
+            Domain::Fourier => fourier(shape, period),
+            Domain::Curvelet if (1..=2).contains(&axes) => curvelet(shape, period),
             Domain::Curvelet => {
                 let reason = format!("curvelet takes 1 or 2 spatial axes, and the data has {axes}");
                 return Err(Error::invalid("transform", reason));
@@ -61,9 +60,9 @@ impl Frame {
     }
 }
 
-fn windowed_fourier(observed: &Volume, period: f64) -> Result<Frame, OperatorError> {
-    let (traces, overlap_divisor, padding) = WINDOWS[observed.grid.len().min(WINDOWS.len()) - 1];
-    let shape = with_margin(observed, |len| len + MARGIN / observed.grid.len(), 0);
+fn windowed_fourier(shape: &[usize], period: f64) -> Result<Frame, OperatorError> {
+    let (traces, overlap_divisor, padding) = WINDOWS[(shape.len() - 1).min(WINDOWS.len()) - 1];
+    let shape = with_margin(shape, |len| len + MARGIN / (shape.len() - 1), 0);
     let (time, space) = shape.split_last().expect("a time axis");
     let is_short = |len: usize| space.len() > 1 && len < 2 * traces;
     let space: Vec<_> =
@@ -81,14 +80,14 @@ fn windowed_fourier(observed: &Volume, period: f64) -> Result<Frame, OperatorErr
     Ok(Frame { analysis: Box::new(windows.then(fourier)?), window: Some(window) })
 }
 
-fn fourier(observed: &Volume, period: f64) -> Result<Frame, OperatorError> {
-    let axes = observed.grid.len();
-    let shape = with_margin(observed, |len| len + len / axes, period as usize);
+fn fourier(shape: &[usize], period: f64) -> Result<Frame, OperatorError> {
+    let axes = shape.len() - 1;
+    let shape = with_margin(shape, |len| len + len / axes, period as usize);
     Ok(Frame { analysis: Box::new(Fourier::new(&shape)?), window: None })
 }
 
-fn curvelet(observed: &Volume, period: f64) -> Result<Frame, OperatorError> {
-    let shape = with_margin(observed, |len| len + (len / 4).clamp(4, 32), period as usize);
+fn curvelet(shape: &[usize], period: f64) -> Result<Frame, OperatorError> {
+    let shape = with_margin(shape, |len| len + (len / 4).clamp(4, 32), period as usize);
     let mut options = CurveletOptions::default();
     // On large sections, fewer scales than usual fill gaps better.
     let octaves = shape.iter().product::<usize>().ilog2() as usize / shape.len();
@@ -98,7 +97,8 @@ fn curvelet(observed: &Volume, period: f64) -> Result<Frame, OperatorError> {
     Ok(Frame { analysis: Box::new(Curvelet::new(&shape, &options)?), window: None })
 }
 
-fn with_margin(observed: &Volume, widen: impl Fn(usize) -> usize, samples: usize) -> Vec<usize> {
-    let lengths = observed.grid.iter().map(|&len| widen(len)).chain([observed.samples + samples]);
+fn with_margin(shape: &[usize], widen: impl Fn(usize) -> usize, samples: usize) -> Vec<usize> {
+    let (time, grid) = shape.split_last().expect("a time axis");
+    let lengths = grid.iter().map(|&len| widen(len)).chain([time + samples]);
     lengths.map(fast_len).collect()
 }

@@ -1,6 +1,7 @@
 //! How far to trust filled traces, from live ones that are hidden in the pattern of the gaps.
 
 mod gain;
+mod gaps;
 mod regular;
 mod scores;
 
@@ -8,12 +9,11 @@ use serde::Serialize;
 use sparseis_core::progress::Progress;
 
 use self::gain::gain;
+use self::gaps::Gaps;
 use self::regular::at_half_the_distance;
 use self::scores::{Score, limited, mean, spread};
 use crate::Error;
 use crate::difference::{Energies, decibels};
-use crate::filling::gaps::Gaps;
-use crate::filling::holdout::Holdout;
 use crate::volume::{Volume, pattern};
 
 /// Each round hides one of this many live traces. More at once would widen the gaps.
@@ -79,9 +79,10 @@ pub(crate) fn validate(
     for (index, Round { group, hidden, coarser }) in rounds.iter().enumerate() {
         let progress = progress.step(index, rounds.len());
         let share = if coarser.is_some() { 0.5 } else { 1.0 };
-        let holdout = Holdout::new(observed, hidden.clone());
-        let result = method(&holdout.rest, progress.part(0.0, share))?;
-        energies = energies.with(hidden.iter().flat_map(|&cell| holdout.pairs(cell, &result)));
+        let rest = without(observed, hidden);
+        let result = method(&rest, progress.part(0.0, share))?;
+        energies =
+            energies.with(observed.pick(hidden).values.into_iter().zip(result.pick(hidden).values));
 
         let (truth, estimate) = (gained(observed, hidden), gained(&result, hidden));
         let snr = |(truth, estimate): (&[f32], &[f32])| {
@@ -90,13 +91,12 @@ pub(crate) fn validate(
         let measured: Vec<f32> = truth.traces().zip(estimate.traces()).map(snr).collect();
         let expected = match coarser {
             Some(cells) => {
-                let result =
-                    method(&Holdout::new(observed, cells.clone()).rest, progress.part(share, 1.0))?;
+                let result = method(&without(observed, cells), progress.part(share, 1.0))?;
                 at_half_the_distance(&truth, [&estimate, &gained(&result, hidden)])
             }
             None => measured.clone(),
         };
-        let remoteness = pattern::remoteness(&observed.grid, &holdout.rest.live());
+        let remoteness = pattern::remoteness(&observed.grid, &rest.live());
         scores[*group].extend(hidden.iter().zip(measured).zip(expected).map(
             |((&cell, measured), expected)| Score {
                 cell,
@@ -140,6 +140,13 @@ pub(crate) fn validate(
         trace_snr_range_db: [mean_snr_db - doubt, mean_snr_db + doubt],
     };
     Ok(Some(Findings { validation, confidence, mean_snr_db }))
+}
+
+/// A copy in which these cells are unknown.
+fn without(observed: &Volume, hidden: &[usize]) -> Volume {
+    let mut rest = observed.clone();
+    hidden.iter().for_each(|&cell| rest.trace_mut(cell).fill(f32::NAN));
+    rest
 }
 
 fn rounds(gaps: &Gaps) -> Vec<Round> {

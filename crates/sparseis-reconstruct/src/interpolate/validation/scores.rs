@@ -1,9 +1,10 @@
 //! From the scores of hidden traces to estimates for the filled ones.
 
-use crate::filling::holdout::SNR_LIMITS;
 use crate::volume::Volume;
 use crate::volume::smoothing::across;
 
+/// A trace's SNR counts between these limits, in decibels, so that no one trace sets a mean.
+const SNR_LIMITS: [f64; 2] = [-10.0, 40.0];
 /// The standard deviation, in cells, over which hidden traces speak for a filled one.
 const NEARBY: f32 = 5.0;
 /// Damps the trend of the SNR with remoteness, per hidden trace.

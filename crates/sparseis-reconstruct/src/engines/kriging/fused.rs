@@ -1,0 +1,86 @@
+//! Multiplying and adding in one step, where the processor can.
+
+#[cfg(target_arch = "x86_64")]
+use pulp::x86::V3;
+use sparseis_core::simd::{Complexes, Reals};
+
+/// Sums of products within [`fused`]. The default one rounds each product, and runs anywhere.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Fma {
+    #[cfg(target_arch = "x86_64")]
+    instructions: Option<V3>,
+}
+
+/// As [`vectorised`](sparseis_core::simd::vectorised), for a kernel that is mostly sums of products.
+/// It is many times slower if the [`Fma`] reaches a closure or function that is not inlined.
+#[inline(always)]
+pub(super) fn fused<T>(kernel: impl FnOnce(Fma) -> T) -> T {
+    #[cfg(test)]
+    if WITHOUT_FMA.get() {
+        return kernel(Fma::default());
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(instructions) = V3::try_new() {
+        return instructions.vectorize(
+            #[inline(always)]
+            move || kernel(Fma { instructions: Some(instructions) }),
+        );
+    }
+    kernel(Fma::default())
+}
+
+impl Fma {
+    /// `sum + a · b`.
+    #[inline(always)]
+    pub(super) fn add(self, sum: Reals, a: Reals, b: Reals) -> Reals {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(V3 { fma, .. }) = self.instructions {
+            use bytemuck::cast;
+            return cast(fma._mm256_fmadd_ps(cast(a), cast(b), cast(sum)));
+        }
+        sum + a * b
+    }
+
+    /// `sum − a · b`.
+    #[inline(always)]
+    fn sub(self, sum: Reals, a: Reals, b: Reals) -> Reals {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(V3 { fma, .. }) = self.instructions {
+            use bytemuck::cast;
+            return cast(fma._mm256_fnmadd_ps(cast(a), cast(b), cast(sum)));
+        }
+        sum - a * b
+    }
+
+    /// `sum + a · b`, of complex numbers.
+    #[inline(always)]
+    pub(super) fn add_product(self, sum: Complexes, a: Complexes, b: Complexes) -> Complexes {
+        Complexes {
+            re: self.sub(self.add(sum.re, a.re, b.re), a.im, b.im),
+            im: self.add(self.add(sum.im, a.im, b.re), a.re, b.im),
+        }
+    }
+
+    /// `sum + a · conj(b)`.
+    #[inline(always)]
+    pub(super) fn add_times_conj(self, sum: Complexes, a: Complexes, b: Complexes) -> Complexes {
+        Complexes {
+            re: self.add(self.add(sum.re, a.re, b.re), a.im, b.im),
+            im: self.sub(self.add(sum.im, a.im, b.re), a.re, b.im),
+        }
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    static WITHOUT_FMA: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `work` with [`fused`] rounding each product on this thread, as on other processors.
+#[cfg(test)]
+pub(super) fn without_fma<T>(work: impl FnOnce() -> T) -> T {
+    WITHOUT_FMA.set(true);
+    let result = work();
+    WITHOUT_FMA.set(false);
+    result
+}
