@@ -29,7 +29,7 @@ pub struct Interpolate {
     pub upsample: usize,
     /// The most gathers to each side that may help: see [`SurveyOptions::neighbours`].
     pub neighbours: usize,
-    /// Do not shrink the fills by what hidden traces show. It suits migration, and costs SNR.
+    /// Do not shrink the fills where little can be predicted. It suits migration, and costs SNR.
     pub full_amplitude: bool,
     /// Hide live traces to find the expected SNR of the filled ones, and its range.
     pub validate: bool,

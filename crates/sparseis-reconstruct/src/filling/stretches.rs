@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::volume::Volume;
 
-/// The whole traces on each side of a gap: enough for a tile around a hidden trace near it.
+/// The whole traces on each side of a gap: enough for the tiles that serve it, and for their balance.
 const MARGIN: usize = 12;
 /// A gap adds this many for each of its cells, which leaves room to hide a copy of it.
 const PER_CELL: usize = 3;

@@ -32,7 +32,7 @@ const VALIDATION_TIME: f64 = 0.85;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum InterpolateMethod {
-    /// The best method for the transform. With windowed Fourier, it picks its window and thresholds
+    /// The best method for the transform. With the default transform it picks an [`Engine`] and its sizes
     /// from the data and also fills regular, aliased gaps.
     #[default]
     Auto,
@@ -168,7 +168,7 @@ pub struct Interpolation<D: Dimension> {
 
 /// Fills the all-zero traces of an array with one to four spatial axes and time last.
 ///
-/// The [crate's front page](crate) has an example. The engine is public, so a job of your own can
+/// The [crate's front page](crate) has an example. The parts are public, so a job of your own can
 /// be put together in the same way. This one comes within 1 dB of the default:
 ///
 /// ```

@@ -9,6 +9,7 @@ mod ground_roll;
 mod group_radon;
 mod multiples;
 mod neighbours;
+mod plan;
 mod random_noise;
 mod raw_records;
 mod safe_denoising;

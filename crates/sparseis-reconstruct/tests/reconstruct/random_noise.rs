@@ -144,3 +144,12 @@ fn too_few_traces_are_left_and_senseless_options_refused() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn shared_dips_bring_events_out_of_sparse_noisy_hypercubes() {
+    let truth = planes(&[8, 8, 8, 8], 64);
+    let data = thinned(&noisy(&truth, -8.0), 0.7, 1);
+    let filled = interpolate(&data, &InterpolateOptions::default()).unwrap().data;
+    let in_turn = snr(&truth, &cleaned(&filled).0).unwrap();
+    assert_snr(&truth, &cleaned(&data).0, f64::max(15.0, in_turn + 3.0));
+}
