@@ -8,8 +8,17 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 /// A cache line, in numbers of scratch.
 const LINE: usize = 16;
 
-/// The scratch that [`carve`] needs for `count` values.
+/// The scratch that [`carve`] needs for `count` values. A type that is not of whole `f32`s, and would get
+/// too few, does not compile:
+///
+/// ```compile_fail,E0080
+/// sparseis_core::simd::room::<u16>(3);
+/// ```
 pub const fn room<T>(count: usize) -> usize {
+    const {
+        assert!(size_of::<T>() > 0 && size_of::<T>().is_multiple_of(size_of::<f32>()));
+        assert!(align_of::<T>() <= LINE * size_of::<f32>());
+    }
     count * size_of::<T>() / size_of::<f32>() + LINE
 }
 
