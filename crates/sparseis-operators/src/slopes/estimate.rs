@@ -77,13 +77,17 @@ impl Slopes {
         }
         let slope = |index: usize| {
             let (trace, time) = (index / samples, (index % samples) as f32 / scan.block as f32);
+            let (sums, part) = (&sums[trace % cells * nodes..][..nodes], 1 + trace / cells);
             let sum = |part: usize| -> f32 {
-                around(time, nodes)
-                    .map(|(node, share)| share * sums[trace % cells * nodes + node][part])
-                    .iter()
-                    .sum()
+                around(time, nodes).map(|(node, share)| share * sums[node][part]).iter().sum()
             };
-            sum(1 + trace / cells) / (sum(0) + 1e-20)
+            if sum(0) > 0.0 {
+                return sum(part) / (sum(0) + 1e-20);
+            }
+            // Steep paths miss the corners of the data.
+            let reached = (0..nodes).filter(|&node| sums[node][0] > 0.0);
+            let nearest = reached.min_by_key(|node| (node * scan.block).abs_diff(index % samples));
+            nearest.map_or(0.0, |node| sums[node][part] / sums[node][0])
         };
         let values = (0..axes * cells * samples).into_par_iter().map(slope).collect();
         let array = ArrayD::from_shape_vec([&[axes], shape].concat(), values);
