@@ -17,7 +17,7 @@ const MOST_PHASES: usize = 1 << 24;
 ///
 /// It is the linear Radon transform (Thorson and Claerbout, 1985) along one axis of an array whose
 /// last axis has the frequencies. Its product over several axes is the transform in as many
-/// dimensions, at a cost of one slowness list for each. Positions, slownesses and frequencies may be
+/// dimensions, with a list of slownesses for each. Positions, slownesses and frequencies may be
 /// irregular. For traces in time, see [`FrequencyRadon`](crate::FrequencyRadon).
 ///
 /// ```
@@ -47,8 +47,8 @@ impl PlaneWaves {
     /// in which a product of the three is in cycles, such as metres, s/m and hertz.
     ///
     /// # Errors
-    /// If a list is empty, not finite or does not fit the shape, or the product of their lengths is
-    /// over 2²⁴.
+    /// If a list is empty, not finite or does not fit the shape, `axis` is not before the last, the
+    /// product of the lists' lengths is over 2²⁴, or a phase overflows.
     pub fn new(
         shape: &[usize],
         axis: usize,

@@ -115,15 +115,17 @@ impl<'a> Aperture<'a> {
         (0..MOST_AXES).map(along).product()
     }
 
-    /// Where a cell of the data, counted row-major, lies from the middle.
+    /// Where a cell of the data, counted row-major, lies from the middle. It may be outside the box, and
+    /// past the last cell the count starts again.
     pub fn offset(&self, cell: usize) -> [f32; 4] {
         let place =
             |at: usize| self.scan.axes.get(at).map_or(0.0, |axis| axis.places[axis.index(cell)]);
         from_fn(|at| place(at) - self.centre[at])
     }
 
-    /// The best path that meets the middle at `time`, in samples. It is flat along an axis without two
-    /// live traces in line.
+    /// The best path that meets the middle at `time`, in samples. Its slope is zero along an axis
+    /// without two live traces in line. A time outside the traces counts as their nearer end, and NaN as
+    /// their start.
     pub fn path(&mut self, time: f32) -> EventPath {
         let (mut path, mut scratch) = (EventPath::default(), std::mem::take(&mut self.scratch));
         vectorised(

@@ -32,7 +32,8 @@ const FURTHEST: usize = 48;
 /// `2⟨a(t), b(t + s·Δ)⟩ / (‖a‖² + ‖b‖²)` at every slope `s` up to 2.5 periods per trace. A path through
 /// an [`Aperture`] scores the sum of the correlations along it, as in the semblance scans of Marfurt and
 /// others (1998). So it rests on all frequencies and many traces, where one pair at one frequency would
-/// skip cycles. A pair is correlated when it is first needed, and then kept.
+/// skip cycles. A pair is correlated when it is first needed, and then kept. Traces more than 48 cells
+/// apart make no pair.
 ///
 /// [`Slopes::estimate`](crate::Slopes::estimate) makes a whole field of them.
 ///
@@ -108,7 +109,8 @@ impl<'a> SlopeScan<'a> {
     /// For `data` with one to four spatial axes and time last, in which a missing trace is all zeros.
     ///
     /// `positions` has for each axis the rising position of each cell, in usual steps between cells. An
-    /// empty list, or no list at all, means even spacing. `period` is the dominant one, in samples.
+    /// empty list, or no list at all, means even spacing. Two traces at one position say nothing of the
+    /// slope. `period` is the dominant one, in samples.
     ///
     /// # Errors
     /// If the data is empty, has other axes or is not finite, the positions do not fit it, or the
@@ -140,6 +142,9 @@ impl<'a> SlopeScan<'a> {
                 "period",
                 format!("{period} is not from 2 to 10000 samples"),
             ));
+        } else if positions.len() > grid.len() {
+            let reason = format!("{shape:?} has fewer than {} spatial axes", positions.len());
+            return Err(Error::invalid("positions", reason));
         }
         // Magnitudes order as their bits do, with NaN last.
         let peak =
@@ -155,7 +160,7 @@ impl<'a> SlopeScan<'a> {
             let given = positions.get(axis).filter(|list| !list.is_empty()).cloned();
             let places = given.unwrap_or_else(|| (0..len).map(|at| at as f32).collect());
             let is_valid = places.len() == len && places.iter().all(|place| place.is_finite());
-            if !(is_valid && places.is_sorted() && positions.len() <= grid.len()) {
+            if !(is_valid && places.is_sorted()) {
                 let reason =
                     format!("axis {axis} of {shape:?} needs {len} that are finite and rise");
                 return Err(Error::invalid("positions", reason));
@@ -181,7 +186,7 @@ impl<'a> SlopeScan<'a> {
         Ok(Aperture::new(self, sides))
     }
 
-    /// The correlations of a cell with the `next` along an axis, at this `distance`.
+    /// The correlations of a cell with the next live one along an axis, at this `distance`.
     pub(super) fn correlations(&self, axis: usize, cells: [usize; 2], distance: f32) -> &[f32] {
         self.axes[axis].correlations[cells[0]].get_or_init(|| {
             vectorised(
