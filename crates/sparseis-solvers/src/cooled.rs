@@ -37,9 +37,9 @@ pub struct CooledOptions {
     pub exact: bool,
     /// The most CGLS iterations of a projection, if it needs any; 50 by default.
     pub inner_iterations: usize,
-    /// If above 1, a gradient step of up to this many times `1/‖A‖²` takes the place of each projection.
-    /// That fills sparse data in far fewer iterations: try a fifth of the unknowns for each datum. The
-    /// default is 1.
+    /// If above 1, a gradient step of up to this many times `1/‖A‖²` takes the place of each projection
+    /// but the first and the last. That can fill sparse data in fewer iterations, though it starts more
+    /// slowly. With `n` unknowns for each datum, try `n/5`. It is at least 1, which is the default.
     pub longest_step: f64,
 }
 
@@ -74,9 +74,11 @@ sparseis_core::setters!(CooledOptions {
 /// `P` is cheap if `A` has [a projection of its own](sparseis_core::LinearOperator::project_onto) or
 /// states that `AAᴴ = cI`. The report counts applications of `A`, and two for each shrinkage.
 ///
-/// With a [`longest_step`](CooledOptions::longest_step), `Pz = z + μAᴴ(b − Az)`. The step `μ` is a fifth
-/// of the inverse curvature `‖Δx‖²/‖AΔx‖²` along the last change (Barzilai and Borwein, 1988), and the
-/// momentum grows as FISTA's until it reaches `β`.
+/// With a [`longest_step`](CooledOptions::longest_step) over 1, the iterates are the sparse models:
+/// `xₖ₊₁ = shrink(z + μAᴴ(b − Az), γₖ)` with `z = xₖ + βₖΔx` and `Δx = xₖ − xₖ₋₁`. Only the start and an
+/// exact result are projected. The step `μ` is a fifth of the inverse curvature `‖Δx‖²/‖AΔx‖²` (Barzilai
+/// and Borwein, 1988), kept from 1 to `longest_step` times `1/‖A‖²`. The momentum grows as FISTA's:
+/// `βₖ = min(β, (k − 1)/(k + 2))`.
 ///
 /// ```
 /// use sparseis_solvers::sparseis_core::{Identity, Matrix};

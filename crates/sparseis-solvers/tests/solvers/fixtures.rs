@@ -84,13 +84,15 @@ pub(crate) fn solvers<T: Scalar>() -> Vec<(String, Solver<T>)> {
             Box::new(move |problem| pocs(problem, &frame, &Threshold::Half, &options)),
         );
     }
-    add(
-        "cooled",
-        Box::new(|problem| {
-            let options = options!(CooledOptions { iterations: 100, first: 0.9 });
-            cooled(problem, &mut Identity::<T>::new(&[COLUMNS])?, &Threshold::Half, &options)
-        }),
-    );
+    for step in [1.0, 4.0] {
+        let options = options!(CooledOptions { iterations: 100, first: 0.9, longest_step: step });
+        add(
+            &format!("cooled {step}"),
+            Box::new(move |problem| {
+                cooled(problem, &mut Identity::<T>::new(&[COLUMNS])?, &Threshold::Half, &options)
+            }),
+        );
+    }
     for penalty in
         [Smooth::Gaussian, Smooth::Rational, Smooth::Hyperbolic, Smooth::Root, Smooth::LogExp]
     {
