@@ -49,6 +49,29 @@ fn a_job_sees_true_times_and_values_and_a_fill_gets_those_of_its_header() {
 }
 
 #[test]
+fn an_offset_that_begins_with_the_first_break_is_no_bias() {
+    // Each break comes a sample later than the last, after faint noise that is no mute.
+    let record = |(cell, mut trace): (usize, Trace)| {
+        let value = |at: usize| match at < 20 + cell {
+            true => 1e-3 * ((at * at + cell) as f32).cos(),
+            false => 2.0 + 5.0 * (0.8 * (at - cell) as f32).sin(),
+        };
+        trace.samples = (0..400).map(value).collect();
+        trace
+    };
+    let mut input: Vec<Trace> = shot(5).into_iter().enumerate().map(record).collect();
+    input[2].samples.fill(0.0);
+    let survey = survey(&segy(&input, &[]), Task::Interpolate);
+    let seen = survey.block(0).unwrap().data;
+    assert_near(seen.index_axis(Axis(0), 0).as_slice().unwrap(), &input[0].samples, 0.0);
+
+    // Like any real fill, this one is a little too weak.
+    let result = samples(&read(&run(&survey, &|block| first_trace(block) * 0.8)));
+    assert_near(&result[2][..20], &[0.0; 20], 1e-3);
+    assert!(result[2][20..].iter().any(|&value| value > 5.0));
+}
+
+#[test]
 fn what_denoising_leaves_alone_keeps_its_bits() {
     let mut traces =
         recorded([(0, 3, 2.0), (80, 5, 0.0), (253, 7, -1.0), (-15, 4, 0.0), (7, 3, 0.0)]);
