@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use numpy::IntoPyArray;
+use numpy::{IntoPyArray, PyArrayDyn};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -13,14 +13,15 @@ use sparseis_core::{self as core, Diagonal, Error, Identity, LinearOperator, Sca
 use sparseis_operators::{
     Attenuation, Blending, ConstantQ, Convolution, Crop, Curvelet, CurveletOptions, Difference,
     Flattening, Fourier, FrequencyRadon, Gradient, HyperbolicRadon, Laplacian, LocalFourier,
-    MoveoutOptions, NonUniformFourier, NormalMoveout, Pad, RadonTime, Reshape, Restriction,
-    SincSampling, SlopeDifference, Slopes, TauPRadon, TimeShift, TraceMask, Transpose,
+    MoveoutOptions, NonUniformFourier, NormalMoveout, Pad, PlaneWaves, RadonTime, Reshape,
+    Restriction, SincSampling, SlopeDifference, Slopes, TauPRadon, TimeShift, TraceMask, Transpose,
     VaryingConvolution, WaveletConvolution, Windows,
 };
 
 use crate::failure::{Failure, Result};
 use crate::matrix::{Matrix, Number};
 use crate::options::{Keywords, unknown};
+use crate::pool::detached;
 use crate::{foreign, memory};
 
 pub(crate) fn construct<R: Number>(
@@ -124,6 +125,13 @@ pub(crate) fn construct<R: Number>(
         "local-fourier" => local_fourier(&shape()?, &counts("window")?, settings.take("period")?)?,
         "curvelet" => curvelet(settings, facts)?,
         "radon" => radon(settings, facts)?,
+        "plane-waves" => single(Matrix::of(PlaneWaves::new(
+            &shape()?,
+            count("axis")?,
+            &numbers("positions")?,
+            &numbers("slownesses")?,
+            &numbers("frequencies")?,
+        )?))?,
         _ => return Err(Failure::Value(format!("{name:?} is no operator"))),
     })
 }
@@ -134,6 +142,16 @@ fn table<T>(name: &'static str, array: ArrayD<T>) -> Result<Array2<T>> {
 
 fn slopes(settings: &Keywords) -> Result<Slopes> {
     Ok(Slopes::new(&settings.array::<f64>("slopes")?.mapv(|slope| slope as f32))?)
+}
+
+#[pyfunction]
+pub(crate) fn estimate_slopes<'py>(
+    settings: &Bound<'py, PyDict>,
+) -> Result<Bound<'py, PyArrayDyn<f32>>> {
+    let (py, settings) = (settings.py(), Keywords::new(settings)?);
+    let (data, period) = (settings.array::<f32>("data")?, settings.require("period")?);
+    let slopes = detached(py, || Slopes::estimate(&data, period))??;
+    Ok(PyArrayDyn::from_array(py, &slopes.array()))
 }
 
 fn windows<R: Number>(shape: &[usize], window: &[usize], overlap: &[usize]) -> Result<Matrix<R>> {
@@ -160,8 +178,13 @@ fn local_fourier<R: Number>(
         frame = frame.with_bends(period)?;
     }
     let frame = Arc::new(frame);
-    let single: &dyn Any = &Matrix { local: Some(frame.clone()), ..Matrix::of(frame) };
-    Ok(single.downcast_ref().cloned().ok_or_else(|| PyTypeError::new_err("it needs float32"))?)
+    single(Matrix { local: Some(frame.clone()), ..Matrix::of(frame) })
+}
+
+/// An operator that has no other precision.
+fn single<R: Number>(matrix: Matrix<f32>) -> Result<Matrix<R>> {
+    let matrix: &dyn Any = &matrix;
+    Ok(matrix.downcast_ref().cloned().ok_or_else(|| PyTypeError::new_err("it needs float32"))?)
 }
 
 fn curvelet<R: Number>(settings: &Keywords, facts: &Bound<PyDict>) -> Result<Matrix<R>> {

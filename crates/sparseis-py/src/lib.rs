@@ -31,6 +31,7 @@ mod _native {
     use crate::{
         bayes::sparse_bayes,
         cluster::{Client, Worker},
+        constructors::estimate_slopes,
         files::{headers, info, read, write},
         job::Job,
         operators::Operator,

@@ -61,6 +61,7 @@ def every_operator(dtype):
     if dtype == "f4":
         yield sparseis.LocalFourier((10, 30), (4, 16))
         yield sparseis.LocalFourier((10, 30), (4,))
+        yield sparseis.PlaneWaves((2, 7, 3), 1, OFFSETS, SLOWNESSES, [5, 12, 31])
 
 
 @pytest.mark.parametrize(("dtype", "tolerance"), [("f4", 1e-3), ("f8", 1e-10)])
@@ -74,7 +75,7 @@ def test_every_operator_pickles_and_passes_the_dot_test(dtype, tolerance):
         assert np.array_equal(copy.matvec(x), operator.matvec(x))
         untested.discard(type(copy))
     left = {kind.__name__ for kind in untested if sparseis.Operator in kind.__bases__}
-    assert left == ({"LocalFourier"} if dtype == "f8" else set())
+    assert left == ({"LocalFourier", "PlaneWaves"} if dtype == "f8" else set())
 
 
 def pairs(z):
@@ -140,6 +141,27 @@ def test_an_event_along_the_slopes_is_flattened_and_destroyed():
     for axis in (0, 1):
         assert abs(sparseis.SlopeDifference(slopes, axis) @ cube).max() < 2e-3
         assert abs(sparseis.SlopeDifference(-slopes, axis) @ cube).max() > 0.1
+
+
+def test_estimated_slopes_are_those_of_the_beds_and_flatten_them():
+    i, j, t = np.ogrid[:9, :8, :120]
+    bed = t - 1.3 * (i - 4) + 0.6 * (j - 4)
+    cube = np.sin(0.6 * bed) + np.sin(0.41 * bed)
+    holed = np.asfortranarray(cube * ((i + 2 * j) % 5 > 0))
+    slopes = sparseis.estimate_slopes(holed, period=12)
+    assert (slopes.shape, slopes.dtype) == ((2, *cube.shape), "f4")
+    assert abs(np.moveaxis(slopes, 0, -1) - [1.3, -0.6]).max() < 0.1
+    assert abs(sparseis.Flattening(slopes, (4, 4)) @ cube - cube[4, 4])[..., 20:100].max() < 0.2
+
+
+def test_plane_waves_along_two_axes_are_their_sum_and_stay_single():
+    x, y, p, q, f = [0, 20, 55, 70], [-10, 35], [-4e-4, 0, 7e-4], [1e-4, 3e-4], [8, 21, 40, 47]
+    model = (X + 1j * X[::-1]).reshape(3, 2, 4)
+    both = sparseis.PlaneWaves((4, 2, 4), 1, y, q, f) @ sparseis.PlaneWaves((3, 2, 4), 0, x, p, f)
+    along = [np.exp(-2j * np.pi * np.einsum("x,p,f->xpf", *own, f)) for own in ((x, p), (y, q))]
+    expected = pairs(np.einsum("xpf,yqf,pqf->xyf", *along, model))
+    np.testing.assert_allclose(both @ pairs(model), expected, atol=1e-5)
+    assert (sparseis.Identity(both.dimsd) @ both).dtype == "f4"
 
 
 def test_one_entry_of_the_frequency_radon_is_a_plane_wave():
@@ -209,6 +231,13 @@ def test_bad_arguments_raise():
         (lambda: sparseis.Flattening(X[None], [3]), ValueError, "reference"),
         (lambda: sparseis.SlopeDifference(1e300 * X[None]), ValueError, "finite"),
         (lambda: sparseis.SlopeDifference(X[None], 1), ValueError, "axis"),
+        (lambda: sparseis.estimate_slopes(X[0], 10), ValueError, "axes"),
+        (lambda: sparseis.estimate_slopes(X, 1), ValueError, "period"),
+        (lambda: sparseis.estimate_slopes(X * np.nan, 10), ValueError, "finite"),
+        (lambda: sparseis.estimate_slopes(X + 1j, 10), TypeError, "real"),
+        (lambda: sparseis.PlaneWaves((2, 1), 0, [0], [0], [5]), ValueError, "slownesses"),
+        (lambda: sparseis.PlaneWaves((1, 1), -1, [0], [0], [5]), ValueError, "axis"),
+        (lambda: sparseis.PlaneWaves((1, 1), 0, [], [0], [5]), ValueError, "positions"),
         (lambda: sparseis.TraceMask([1, 0], 4), TypeError, "booleans"),
         (lambda: sparseis.FrequencyRadon([0], [0], 4, 1, kind="hyperbolic"), ValueError, "kind"),
         (lambda: sparseis.Pad((1,), [(0, 1 << 39)]), ValueError, "memory"),

@@ -111,6 +111,17 @@ def test_gaps_are_filled_in_each_way():
     assert_allclose(filled, WAVE, atol=0.2)
 
 
+def test_long_steps_fill_sparse_data_sooner():
+    wave = np.cos(2 * np.pi * 37 * np.arange(512) / 512)[:, None]
+    live = np.random.default_rng(0).random(512) < 0.06
+    problem = sparseis.Restriction(live, 1), wave[live], sparseis.Fourier(wave.shape), prox.half
+    short, long = (
+        np.linalg.norm(solvers.cooled(*problem, first=0.9, iterations=30, longest_step=n).x - wave)
+        for n in (1, 4)
+    )
+    assert long < 0.01 * np.linalg.norm(wave) < short
+
+
 def test_spgl1_meets_its_noise_or_its_radius():
     assert np.linalg.norm(M @ solvers.spgl1(M, B, noise=0.3).x - B) == pytest.approx(0.3, abs=1e-3)
     assert abs(solvers.spgl1(M, B, radius=2).x).sum() == pytest.approx(2)
@@ -187,6 +198,7 @@ def test_bad_arguments_raise():
         (lambda: solvers.pocs(M, B, FOURIER), ValueError, "columns"),
         (lambda: solvers.pocs(M, B, M), ValueError, "tight"),
         (lambda: solvers.cooled(M, B, EYE, prox.isotropic_norm), ValueError, "shrinkage"),
+        (lambda: solvers.cooled(M, B, EYE, longest_step=0.5), ValueError, "longest step"),
         (lambda: solvers.wiener(M, B, B, 1), ValueError, "broadcast"),
     ):
         with pytest.raises(error, match=message):

@@ -25,7 +25,7 @@ from sparseis._impedance import impedance
 from sparseis._jobs import deconvolve, denoise, interpolate
 from sparseis._native import VERSION as __version__
 from sparseis._prestack import deblend, demultiple
-from sparseis._radon import FrequencyRadon, Radon
+from sparseis._radon import FrequencyRadon, PlaneWaves, Radon
 from sparseis._regularize import Regularized, regularize
 from sparseis._sampling import (
     Blending,
@@ -35,7 +35,7 @@ from sparseis._sampling import (
     TimeShift,
     TraceMask,
 )
-from sparseis._slopes import Flattening, SlopeDifference
+from sparseis._slopes import Flattening, SlopeDifference, estimate_slopes
 from sparseis._survey import process
 from sparseis._transforms import Curvelet, Fourier, LocalFourier, NonUniformFourier, Windows
 from sparseis._well import Well
@@ -61,6 +61,7 @@ __all__ = [
     "NormalMoveout",
     "Operator",
     "Pad",
+    "PlaneWaves",
     "Radon",
     "Regularized",
     "Reshape",
@@ -81,6 +82,7 @@ __all__ = [
     "deconvolve",
     "demultiple",
     "denoise",
+    "estimate_slopes",
     "headers",
     "hstack",
     "impedance",

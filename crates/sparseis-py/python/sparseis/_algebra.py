@@ -14,6 +14,7 @@ from sparseis._vectors import Shape
 
 # Applying a combination takes stack space for each level.
 MOST_LEVELS = 1000
+_ONLY_SINGLE = ("local-fourier", "plane-waves")
 
 
 class _Shaped(Protocol):
@@ -53,7 +54,7 @@ class Operator:
         self._levels: int = max((part._levels + 1 for part in parts), default=0)
         if self._levels > MOST_LEVELS:
             raise ValueError(f"operators are combined more than {MOST_LEVELS} levels deep")
-        self._only_single: bool = name == "local-fourier" or any(p._only_single for p in parts)
+        self._only_single: bool = name in _ONLY_SINGLE or any(p._only_single for p in parts)
         self._native = self._planned(dtype)
         self.dims, self.dimsd = (
             (*shape, 2) if is_complex and dtype.kind == "f" else tuple(shape)

@@ -1,5 +1,6 @@
 """Gathers as sums of lines, parabolas or hyperbolas."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,31 @@ class FrequencyRadon(Operator):
     def frequencies(self) -> NDArray[np.float64]:
         """Those of the model, in hertz."""
         return np.array(self._native.facts["frequencies"])
+
+
+class PlaneWaves(Operator):
+    """``y[..., x, ..., f] = sum(m[..., p, ..., f] * exp(-2j pi f p x))``, both complex.
+
+    It is the linear Radon transform between spectra along one axis, and only in float32. Its
+    product over several axes is the transform in as many dimensions. The three lists may be uneven,
+    and their product is in cycles, as with metres, s/m and hertz.
+
+    Args:
+        shape: of the model, which has the slownesses along ``axis`` and the frequencies last.
+        axis: counted from 0. The data has the positions there.
+    """
+
+    def __init__(
+        self,
+        shape: Sequence[int],
+        axis: int,
+        positions: ArrayLike,
+        slownesses: ArrayLike,
+        frequencies: ArrayLike,
+    ) -> None:
+        given = {"positions": positions, "slownesses": slownesses, "frequencies": frequencies}
+        lists = {name: _arguments.reals(values).tolist() for name, values in given.items()}
+        super().__init__("plane-waves", np.float32, shape=shape, axis=axis, **lists)
 
 
 def _axes(

@@ -1,12 +1,27 @@
-"""Operators that follow the local slopes of events."""
+"""The local slopes of events, and operators that follow them."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from sparseis import _arguments
+from sparseis import _arguments, _native
 from sparseis._algebra import Operator
+from sparseis._arguments import Samples
+
+
+def estimate_slopes(data: ArrayLike, period: float) -> Samples:
+    """The slopes of the strongest events, as `Flattening` and `SlopeDifference` take them.
+
+    They have the shape ``(axes, *data.shape)``, in samples per cell, and are smooth over about five
+    live traces and seven periods.
+
+    Args:
+        data: with one to four spatial axes and time last. All-zero traces are missing, and get
+            slopes too.
+        period: the dominant one, in samples.
+    """
+    return _native.estimate_slopes({"data": _arguments.samples(data), "period": period})
 
 
 class Flattening(Operator):

@@ -218,6 +218,7 @@ def cooled(
     momentum: float = 0.88,
     exact: bool = True,
     inner_iterations: int = 50,
+    longest_step: float = 1.0,
     iterations: int = 40,
     start: ArrayLike | None = None,
     callback: Callback | None = None,
@@ -230,6 +231,9 @@ def cooled(
         first: the first cut-off, as a share of the largest coefficient.
         last: the last, as a share of their RMS; about half the noise's share of the amplitude.
         exact: end on ``A x = b``, and not on the sparse model, which leaves out the noise.
+        longest_step: if above 1, gradient steps of up to this many times ``1 / |A|^2`` replace the
+            projections, which can fill sparse data sooner. With ``n`` unknowns for each datum, try
+            ``n / 5``.
     """
     return _solve("cooled", locals())
 
