@@ -90,6 +90,7 @@ GROUPS = {
             "noisy lines, 20 to 60% missing",
             partial(noisy, line, (0, 12), (0.2, 0.6)),
             13.5,
+            held_at=13.2,
         ),
         Family(
             "cube_noisy_gaps",

@@ -1,5 +1,7 @@
 //! Overlapping boxes of a volume, and the blend of what is fitted to each.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 use sparseis_core::progress::Progress;
 use sparseis_operators::fft::sine_taper;
@@ -87,10 +89,13 @@ impl<'a> Windows<'a> {
         let mut sums = Volume::zeros(&self.volume.grid, self.volume.samples);
         let mut weights = sums.clone();
         let batch = (BATCH / (len * starts.len())).max(rayon::current_num_threads());
-        for (first, windows) in (0..).step_by(batch).zip(self.all.chunks(batch)) {
-            let fits = windows.par_iter().enumerate().map(|(index, window)| {
-                let (part, progress) =
-                    (self.cut(window), progress.step(first + index, self.all.len()));
+        let begun = AtomicUsize::new(0);
+        for windows in self.all.chunks(batch) {
+            let fits = windows.par_iter().map(|window| {
+                let (part, progress) = (
+                    self.cut(window),
+                    progress.step(begun.fetch_add(1, Ordering::Relaxed), self.all.len()),
+                );
                 let is_seen = part.live().contains(&true);
                 let fitted =
                     if is_seen { fit(&part, &self.offsets(window), progress)? } else { None };

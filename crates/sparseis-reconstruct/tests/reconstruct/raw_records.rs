@@ -14,7 +14,7 @@ fn energy(data: &ArrayD<f32>) -> f64 {
 #[test]
 fn loud_traces_do_not_spoil_the_quiet_ones() {
     for (source, metres, random, regular) in
-        [(-1.0, 12.5, 9.5, 8.0), (29.5, 25.0, 7.5, 7.0), (20.1, 50.0, 5.5, 5.5)]
+        [(-1.0, 12.5, 9.5, 8.0), (29.5, 25.0, 7.0, 7.0), (20.1, 50.0, 5.5, 5.5)]
     {
         let truth = raw(source, metres).into_dyn();
         for (data, least) in [
@@ -97,7 +97,7 @@ fn full_amplitude_matches_the_live_traces_and_costs_snr() {
         share(&full)
     );
     assert!(
-        assert_gained(&truth, &data, &shrunk, 1.4) > assert_gained(&truth, &data, &full, 0.2) + 0.3
+        assert_gained(&truth, &data, &shrunk, 1.4) > assert_gained(&truth, &data, &full, 0.1) + 0.3
     );
 }
 

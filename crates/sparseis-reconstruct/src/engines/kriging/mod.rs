@@ -26,6 +26,8 @@ mod variances;
 mod wiener;
 mod windows;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 use sparseis_core::ndarray::ArrayViewD;
 use sparseis_core::progress::Progress;
@@ -119,10 +121,11 @@ impl Kriging {
         let mut sums = Sums::new(cells.len(), samples);
         let most_targets = tiles.iter().map(|tile| tile.targets.len()).max().unwrap_or(1);
         let batch = (BATCH / (most_targets * samples)).max(2 * rayon::current_num_threads());
+        let done = AtomicUsize::new(0);
         for (first, members) in (0..).step_by(batch).zip(tiles.chunks(batch)) {
             let predict = |(index, tile): (usize, &Tile)| {
                 let sums = predictor.predict(tile, first + index)?;
-                progress.step(first + index, tiles.len()).finish()?;
+                progress.step(done.fetch_add(1, Ordering::Relaxed), tiles.len()).finish()?;
                 Ok(sums)
             };
             let predicted: Vec<_> = members

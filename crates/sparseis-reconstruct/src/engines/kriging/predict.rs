@@ -9,7 +9,7 @@ use super::fused::fused;
 use super::steering::Steering;
 use super::sums::Sums;
 use super::tiles::Tile;
-use super::tuning::{FAINT, LEAST_MISFIT};
+use super::tuning::FAINT;
 use super::wiener::Wiener;
 use super::windows::{Buffers, Cut, Windows};
 use super::{Kriging, wiener};
@@ -120,7 +120,7 @@ impl Predictor<'_> {
             #[inline(always)]
             |k, values| {
                 let ([missed, explained], weight) = (wiener.missed[k], tile.targets[k].weight);
-                let certainty = weight / (missed / power + LEAST_MISFIT);
+                let certainty = weight / (missed / power + self.sizes.profile.least_misfit);
                 sums.add_window(k, cuts[k].start, values, &self.windows.taper, certainty);
                 sums.add_powers([power, missed, explained].map(|own| f64::from(weight * own)));
             },

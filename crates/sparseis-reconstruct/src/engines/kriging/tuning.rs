@@ -31,6 +31,9 @@ pub(super) struct Profile {
     pub(super) faint_noise: f32,
     /// The least gains in coherence for bends and slopes, in the tiles that are not [`TIMID`].
     pub(super) bold: [f32; 2],
+    /// No window counts as more certain than one that misses this share: a tile that lies to one side
+    /// of a fault fits its own traces perfectly.
+    pub(super) least_misfit: f32,
     /// Whether each target gets its own variance. With many traces that costs a third and gains nothing.
     pub(super) own_variances: bool,
 }
@@ -51,6 +54,7 @@ impl Profile {
             trust: 64.0,
             faint_noise: 1.0,
             bold: [0.05, 0.9],
+            least_misfit: 0.04,
             own_variances: false,
         };
         match axes {
@@ -68,6 +72,7 @@ impl Profile {
                 trust: 4.0,
                 faint_noise: 0.15,
                 bold: [0.0; 2],
+                least_misfit: 0.001,
                 own_variances: true,
             },
             2 => plane,
@@ -113,8 +118,8 @@ pub(super) const NEXT_FREQUENCY: f32 = 0.6;
 
 /// Dips that are fitted to pure noise promise to predict the worth of up to this many traces.
 pub(super) const CHANCE: f32 = 6.5;
-/// No window counts as more certain than one that misses this share.
-pub(super) const LEAST_MISFIT: f32 = 0.001;
+/// Over a whole window they promise up to this share of the power.
+pub(super) const CHANCE_SHARE: f32 = 0.2;
 
 /// A guide that explains this share vouches for a prediction in full.
 pub(super) const GUIDED: f32 = 0.2;

@@ -8,7 +8,7 @@ use super::guide::Guide;
 use super::lags::Lags;
 use super::spectrum::{Observed, Spectrum};
 use super::tiles::Tile;
-use super::tuning::{CHANCE, GUIDED, Profile};
+use super::tuning::{CHANCE, CHANCE_SHARE, GUIDED, Profile};
 use crate::engines::Task;
 use crate::volume::grid;
 
@@ -140,6 +140,19 @@ impl<'a> Wiener<'a> {
                 self.missed[k][0] += (missed * power).total();
             }
         }
+        if task.cautious {
+            self.discount_chance();
+        }
+    }
+
+    /// Fades out a window whose best prediction promises no more than one of pure noise does.
+    #[inline(always)]
+    fn discount_chance(&mut self) {
+        let power: f32 = self.spectrum.power.iter().map(|power| power.total()).sum();
+        let missed = self.missed.iter().map(|[missed, explained]| missed - explained);
+        let share = 1.0 - missed.fold(power, f32::min) / power;
+        let gain = (1.0 - (CHANCE_SHARE / (share + 1e-6)).powi(4)).max(0.0);
+        self.predicted.iter_mut().for_each(|value| *value = *value * gain);
     }
 }
 

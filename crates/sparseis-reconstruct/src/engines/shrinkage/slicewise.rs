@@ -3,6 +3,8 @@
 //! Each gets one plain, padded Fourier transform. A coefficient is judged together with its
 //! neighbours, because an event between wavenumber bins leaks into them.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use bytemuck::{cast_slice, cast_slice_mut, zeroed_vec};
 use rayon::prelude::*;
 use sparseis_core::ndarray::ArrayView2;
@@ -108,9 +110,11 @@ impl Slicewise {
         let room = padded.iter().product::<usize>() as f64;
 
         let mut model = zeroed_vec::<Complexes>(spectra.len());
+        let begun = AtomicUsize::new(0);
         let jobs =
             spectra.par_chunks(len).zip(model.par_chunks_mut(len)).with_max_len(1).enumerate();
         jobs.try_for_each(|(index, (slice, model))| {
+            let progress = progress.step(begun.fetch_add(1, Ordering::Relaxed), energies.len());
             let window = index / slices;
             let shares = &unknown[window * tile.cells()..][..tile.cells()];
             let trusted =
@@ -137,7 +141,6 @@ impl Slicewise {
                 (reading(&trusted)?, PooledGarrote::new(0, NEXT_WAVENUMBER)?);
             let mut frame = SliceFourier::new(padded)?;
             let solver = |problem| cooled(problem, &mut frame, &garrote, &options);
-            let progress = progress.step(index, energies.len());
             let found = everywhere.forward(&solve(
                 Problem::new(&measurement, &known)?,
                 self.steps,
