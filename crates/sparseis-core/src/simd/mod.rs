@@ -12,6 +12,8 @@
 //! ```
 
 mod aligned;
+mod fused;
+mod inverse;
 mod lanes;
 
 use std::cell::Cell;
@@ -19,6 +21,10 @@ use std::cell::Cell;
 use pulp::{Arch, WithSimd};
 
 pub use self::aligned::{Aligned, carve, room};
+#[doc(hidden)]
+pub use self::fused::{Fma, fused};
+#[doc(hidden)]
+pub use self::inverse::Inverse;
 pub use self::lanes::{Complexes, LANES, Reals, energy};
 
 thread_local! {

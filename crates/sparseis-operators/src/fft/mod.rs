@@ -12,7 +12,9 @@ pub(crate) mod packed;
 pub(crate) mod panel;
 pub(crate) mod plans;
 mod registers;
+mod shifted;
 mod short_time;
+mod slice;
 mod small;
 mod tables;
 mod transpose;
@@ -20,7 +22,11 @@ mod window;
 
 pub use first_axis::FirstAxisFft;
 pub use lengths::{fast_len, side_from, side_near};
+#[doc(hidden)]
+pub use shifted::{Cut, ShiftedWindows, WindowBuffers};
 pub use short_time::ShortTime;
+#[doc(hidden)]
+pub use slice::{SLICE, SliceFourier};
 pub use small::SmallFft;
 pub use tables::{phasor, sine_taper};
 pub use window::WindowFft;

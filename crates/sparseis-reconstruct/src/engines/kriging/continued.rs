@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use sparseis_core::vector::dot;
+use sparseis_operators::fft::Cut;
 
 use crate::volume::Volume;
 use crate::volume::short_time::overlap;
@@ -46,10 +47,11 @@ impl Continued {
         (dot(trace, trace) / trace.len() as f64) as f32
     }
 
-    /// What there is of `len` samples from the time `start`, and its place among them.
+    /// What there is of `len` samples from the start of a cut, and its place among them.
     #[inline(always)]
-    pub(super) fn piece(&self, cell: usize, start: isize, len: usize) -> (usize, &[f32]) {
-        overlap(self.continued.trace(cell), start + self.margin as isize, len)
+    pub(super) fn pieces<'a>(&'a self, len: usize) -> impl Fn(&Cut) -> (usize, &'a [f32]) {
+        #[inline(always)]
+        move |cut| overlap(self.continued.trace(cut.cell), cut.start + self.margin as isize, len)
     }
 }
 

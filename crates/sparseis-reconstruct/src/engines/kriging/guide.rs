@@ -4,9 +4,8 @@
 //! What that prediction misses is likely missed in our gather too, by a factor that the live traces
 //! show when each is left out in turn.
 
-use sparseis_core::simd::{Complexes, Reals};
+use sparseis_core::simd::{Complexes, Fma, Reals};
 
-use super::fused::Fma;
 use super::spectrum::Spectrum;
 use super::tuning::{GUIDE_CHANCE, GUIDE_POOL};
 

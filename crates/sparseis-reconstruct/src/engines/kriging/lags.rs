@@ -4,10 +4,9 @@
 //! into their even and odd parts along every axis, and each part meets only `c` or `s`. Pairs that
 //! share their distances along some axes share that much of the work.
 
-use sparseis_core::simd::{Aligned, Complexes, Reals};
+use sparseis_core::simd::{Aligned, Complexes, Fma, Reals};
 
 use super::atoms::Atoms;
-use super::fused::Fma;
 
 /// The distances within a list of pairs of cells.
 pub(super) struct Lags {

@@ -10,9 +10,7 @@
 
 mod atoms;
 mod continued;
-mod fused;
 mod guide;
-mod inverse;
 mod lags;
 mod predict;
 mod spectrum;
@@ -24,7 +22,6 @@ mod tiles;
 mod tuning;
 mod variances;
 mod wiener;
-mod windows;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -32,6 +29,7 @@ use rayon::prelude::*;
 use sparseis_core::ndarray::ArrayViewD;
 use sparseis_core::progress::Progress;
 use sparseis_operators::SlopeScan;
+use sparseis_operators::fft::ShiftedWindows;
 
 use self::atoms::Atoms;
 use self::continued::Continued;
@@ -39,7 +37,6 @@ use self::predict::Predictor;
 use self::sums::Sums;
 use self::tiles::{Tile, Tiling};
 use self::tuning::{DRAFT, PERIODS, Profile};
-use self::windows::Windows;
 use super::{Estimate, Task};
 use crate::Error;
 use crate::volume::robust::lower_median;
@@ -114,7 +111,7 @@ impl Kriging {
             priors: spectrum::priors(&self.profile, &atoms),
             atoms,
             spacings: (0..grid.len()).map(|axis| pattern::spacing(grid, &live, axis)).collect(),
-            windows: Windows::new(self.window)?,
+            windows: ShiftedWindows::new(self.window)?,
         };
 
         let cells = cells_with(&wanted);

@@ -1,17 +1,16 @@
 //! The estimate of one tile's missing traces, window by window.
 
-use sparseis_core::simd::energy;
+use sparseis_core::simd::{energy, fused};
 use sparseis_operators::SlopeScan;
+use sparseis_operators::fft::{Cut, ShiftedWindows, WindowBuffers};
 
 use super::atoms::Atoms;
 use super::continued::Continued;
-use super::fused::fused;
 use super::steering::Steering;
 use super::sums::Sums;
 use super::tiles::Tile;
 use super::tuning::FAINT;
 use super::wiener::Wiener;
-use super::windows::{Buffers, Cut, Windows};
 use super::{Kriging, wiener};
 use crate::Error;
 use crate::engines::Task;
@@ -34,13 +33,13 @@ pub(super) struct Predictor<'a> {
     pub(super) spacings: Vec<f64>,
     pub(super) atoms: Vec<Atoms>,
     pub(super) priors: Vec<[f32; 2]>,
-    pub(super) windows: Windows,
+    pub(super) windows: ShiftedWindows,
 }
 
 impl Predictor<'_> {
     /// The sums of the targets of the tile with this number.
     pub(super) fn predict(&self, tile: &Tile, number: usize) -> Result<Sums, Error> {
-        let (len, samples) = (self.windows.len() as isize, self.observed.samples as isize);
+        let (len, samples) = (self.sizes.window as isize, self.observed.samples as isize);
         let (hop, count, profile) = (len / 2, tile.live.len(), &self.sizes.profile);
         let first = -len - ((number as f64 * STAGGER).fract() * hop as f64) as isize;
         let lags = wiener::lags(tile, &self.observed.grid, &self.atoms);
@@ -69,7 +68,7 @@ impl Predictor<'_> {
                         continue;
                     }
                     self.windows.analyse(
-                        self.traces,
+                        self.traces.pieces(self.sizes.window),
                         live,
                         &mut wiener.observed.values,
                         &mut buffers,
@@ -79,7 +78,12 @@ impl Predictor<'_> {
                         continue;
                     }
                     if let Some(guide) = &self.guide {
-                        self.windows.analyse(guide, &cuts, &mut wiener.guide, &mut buffers);
+                        self.windows.analyse(
+                            guide.pieces(self.sizes.window),
+                            &cuts,
+                            &mut wiener.guide,
+                            &mut buffers,
+                        );
                     }
                     self.doubt(live, &mut wiener.observed.doubts);
                     let matters = level > FAINT.0 * usual || coherence > FAINT.1;
@@ -110,7 +114,7 @@ impl Predictor<'_> {
         (tile, cuts): (&Tile, &[Cut]),
         wiener: &Wiener,
         sums: &mut Sums,
-        buffers: &mut Buffers,
+        buffers: &mut WindowBuffers,
     ) {
         let power: f32 = wiener.spectrum.power.iter().map(|power| power.total()).sum();
         self.windows.synthesise(
@@ -130,7 +134,7 @@ impl Predictor<'_> {
     /// Whether an unknown sample lies in the window, away from its faint ends.
     #[inline(always)]
     fn holds_unknown(&self, cut: &Cut) -> bool {
-        let (len, end) = (self.windows.len(), self.windows.len() / 8);
+        let (len, end) = (self.sizes.window, self.sizes.window / 8);
         let trace = self.observed.trace(cut.cell);
         unknown_samples(overlap(trace, cut.start + end as isize, len - 2 * end).1) > 0
     }
@@ -138,10 +142,10 @@ impl Predictor<'_> {
     /// A trace that lacks more of a window than the others counts as that much noisier.
     #[inline(always)]
     fn doubt(&self, cuts: &[Cut], doubts: &mut Vec<f32>) {
-        let (len, taper) = (self.windows.len(), &self.windows.taper);
+        let (len, taper) = (self.sizes.window, &self.windows.taper);
         doubts.clear();
         for cut in cuts {
-            let (first, there) = self.traces.piece(cut.cell, cut.start, len);
+            let (first, there) = self.traces.pieces(len)(cut);
             let (place, piece) = overlap(self.observed.trace(cut.cell), cut.start, len);
             let beyond = taper[..first].iter().chain(&taper[first + there.len()..]);
             let mut lacking: f32 = beyond.map(|taper| taper * taper).sum();

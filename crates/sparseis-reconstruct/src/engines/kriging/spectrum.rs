@@ -5,11 +5,9 @@
 //! one at the greatest likelihood. Both sides are pooled over frequencies: an event keeps its dip
 //! across them and an alias does not.
 
-use sparseis_core::simd::{Aligned, Complexes, Reals, energy};
+use sparseis_core::simd::{Aligned, Complexes, Fma, Inverse, Reals, energy, fused};
 
 use super::atoms::Atoms;
-use super::fused::{Fma, fused};
-use super::inverse::Inverse;
 use super::lags::Lags;
 use super::tuning::{
     EMPTY, FIRST_NOISE, FIRST_POOL, KEPT, LATER_POOL, NOISE_POOL, PRIOR_FALL, PRIOR_TAIL, Profile,

@@ -2,19 +2,17 @@
 
 use sparseis_core::ndarray::{Array2, Array3, ArrayD};
 use sparseis_core::num_complex::Complex32;
-use sparseis_core::simd::{Complexes, LANES, Reals};
+use sparseis_core::simd::{Complexes, LANES, Reals, fused, without_vectors};
 use sparseis_core::{LinearOperator, Matrix, OperatorExt};
-use sparseis_operators::fft::ShortTime;
+use sparseis_operators::fft::{Cut, ShortTime};
 use sparseis_operators::{AlongAxis, Flattening, PlaneWaves, Restriction, Slopes};
 use sparseis_solvers::{Problem, SparseBayesOptions, sparse_bayes, sparse_bayes_pooled};
 
-use super::fused::{fused, without_fma};
 use super::spectrum::LEAST_NOISE;
 use super::tiles::Target;
 use super::tuning::{FIRST_POOL, NEXT_FREQUENCY, NOISE_POOL};
 use super::variances::Pool;
 use super::wiener::Wiener;
-use super::windows::Cut;
 use super::*;
 
 type Operator = Box<dyn LinearOperator<Domain = Complex32, Range = Complex32>>;
@@ -152,7 +150,7 @@ fn hold_against_sparse_bayes(places: &[Vec<f64>], dead: &[usize], slices: usize)
     let total =
         |bin: usize| learned.variances.iter().skip(bin).step_by(bins).sum::<f64>() + noise(bin);
 
-    for second in [fitted(1), without_fma(|| fitted(1))] {
+    for second in [fitted(1), without_vectors(|| fitted(1))] {
         let ((options, found_noise), squares) =
             (variances(&second), |a: f64, b: f64| [(a - b).powi(2), b * b]);
         let expected = learned.variances.iter().enumerate().map(|(at, own)| own / total(at % bins));
@@ -213,8 +211,9 @@ fn a_window_along_a_path_is_a_window_of_the_flattened_traces() {
     let volume = Volume { grid: vec![cells], samples, values: data.into_raw_vec_and_offset().0 };
     let cuts =
         Vec::from_iter((0..cells).map(|x| Cut::new(x, transform.start(2), slope * x as f32)));
-    let (windows, mut found) = (Windows::new(len).unwrap(), Vec::new());
-    windows.analyse(&Continued::new(&volume, 10.0), &cuts, &mut found, &mut windows.buffers());
+    let (windows, mut found) = (ShiftedWindows::new(len).unwrap(), Vec::new());
+    let traces = Continued::new(&volume, 10.0);
+    windows.analyse(traces.pieces(len), &cuts, &mut found, &mut windows.buffers());
     // The kernel moves the taper by whole samples only.
     let roughly = |a, b| [1e-2 * sizes(a, b)[0], sizes(a, b)[1]];
     assert_close(found.iter().flat_map(|own| own.to_array()).zip(expected), roughly, "the spectra");

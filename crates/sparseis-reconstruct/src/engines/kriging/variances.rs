@@ -1,8 +1,7 @@
 //! Variances by frequency, and the pooled evidence that updates them.
 
-use sparseis_core::simd::{Aligned, Reals};
+use sparseis_core::simd::{Aligned, Fma, Reals};
 
-use super::fused::Fma;
 use super::tuning::NEXT_FREQUENCY;
 
 /// No ratio counts as larger: rounding can take its lower side to zero.

@@ -1,9 +1,8 @@
 //! The Wiener estimate of a tile's targets in one window.
 
-use sparseis_core::simd::{Aligned, Complexes, Reals};
+use sparseis_core::simd::{Aligned, Complexes, Fma, Reals};
 
 use super::atoms::Atoms;
-use super::fused::Fma;
 use super::guide::Guide;
 use super::lags::Lags;
 use super::spectrum::{Observed, Spectrum};

@@ -5,7 +5,6 @@
 //! sixteenfold, so [`slicewise`] takes each tile and frequency alone. There, [`plane_waves`] first
 //! bring out what lies too far under the noise for one frequency to show it.
 
-mod frame;
 mod local;
 mod plane_waves;
 mod slicewise;

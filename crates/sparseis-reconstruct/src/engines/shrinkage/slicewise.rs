@@ -11,13 +11,12 @@ use sparseis_core::ndarray::ArrayView2;
 use sparseis_core::progress::Progress;
 use sparseis_core::simd::{Complexes, Reals, energy};
 use sparseis_core::{OperatorExt, vector};
-use sparseis_operators::fft::side_from;
+use sparseis_operators::fft::{SLICE, SliceFourier, side_from};
 use sparseis_solvers::sparseis_prox::PooledGarrote;
 use sparseis_solvers::{CooledOptions, Problem, cooled};
 
-use super::frame::{SLICE, SliceFourier};
 use super::tuning::{
-    COOLING, EMPTY, MOST_UNKNOWN, NEXT_WAVENUMBER, PADDING, PERIODS, STRIDE, TILES,
+    COOLING, EMPTY, MOST_UNKNOWN, NEXT_WAVENUMBER, NOISE_FLOOR, PADDING, PERIODS, STRIDE, TILES,
 };
 use crate::Error;
 use crate::engines::solving::solve;
@@ -139,7 +138,7 @@ impl Slicewise {
                 .with_exact(false);
             let (measurement, garrote) =
                 (reading(&trusted)?, PooledGarrote::new(0, NEXT_WAVENUMBER)?);
-            let mut frame = SliceFourier::new(padded)?;
+            let mut frame = SliceFourier::new(padded, NOISE_FLOOR)?;
             let solver = |problem| cooled(problem, &mut frame, &garrote, &options);
             let found = everywhere.forward(&solve(
                 Problem::new(&measurement, &known)?,

@@ -1,25 +1,27 @@
 //! Windows that start at another time in each trace, and their spectra.
 
+use sparseis_core::Error;
 use sparseis_core::simd::{Complexes, LANES, Reals};
-use sparseis_operators::fft::{WindowFft, phasor, sine_taper};
 
-use super::continued::Continued;
-use crate::Error;
+use super::{WindowFft, phasor, sine_taper};
 
 /// A start is rounded to this share of a sample.
 const FRACTIONS: usize = 64;
 
 /// Where a window lies.
-#[derive(Clone, Copy)]
-pub(super) struct Cut {
-    pub(super) cell: usize,
-    pub(super) start: isize,
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    /// Its trace.
+    pub cell: usize,
+    /// The whole samples of its start.
+    pub start: isize,
     fraction: usize,
 }
 
 impl Cut {
+    /// The window that begins `delay` samples after `start`.
     #[inline(always)]
-    pub(super) fn new(cell: usize, start: isize, delay: f32) -> Self {
+    pub fn new(cell: usize, start: isize, delay: f32) -> Self {
         // Far beyond any trace, and far from overflow.
         let delay = delay.clamp(-1e9, 1e9);
         let fraction = ((delay - delay.floor()) * FRACTIONS as f32).round() as usize;
@@ -27,20 +29,29 @@ impl Cut {
     }
 }
 
-pub(super) struct Windows {
-    pub(super) taper: Vec<f32>,
+/// The transform of sine-tapered [`Cut`]s.
+#[derive(Debug)]
+pub struct ShiftedWindows {
+    /// The taper, whose length is the window's.
+    pub taper: Vec<f32>,
     fft: WindowFft,
     /// By fraction and slice, the phases that advance a trace by it.
     advances: Vec<Complexes>,
 }
 
-pub(super) struct Buffers {
+/// One thread's room for [`ShiftedWindows`].
+#[derive(Debug)]
+pub struct WindowBuffers {
     samples: Vec<Reals>,
     folded: Vec<Complexes>,
 }
 
-impl Windows {
-    pub(super) fn new(len: usize) -> Result<Self, Error> {
+impl ShiftedWindows {
+    /// For windows of `len` samples.
+    ///
+    /// # Errors
+    /// As [`WindowFft::new`].
+    pub fn new(len: usize) -> Result<Self, Error> {
         let fft = WindowFft::new(len)?;
         let advance = |index: usize| {
             let (fraction, slice) = (index / fft.slices(), index % fft.slices());
@@ -51,35 +62,38 @@ impl Windows {
         Ok(Self { taper: (0..len).map(|i| sine_taper(i, len)).collect(), fft, advances })
     }
 
-    pub(super) fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.taper.len()
     }
 
-    pub(super) fn slices(&self) -> usize {
+    /// The groups of eight frequencies in a spectrum.
+    pub fn slices(&self) -> usize {
         self.fft.slices()
     }
 
-    pub(super) fn buffers(&self) -> Buffers {
-        Buffers {
+    /// Room for the transforms.
+    pub fn buffers(&self) -> WindowBuffers {
+        WindowBuffers {
             samples: vec![Reals::default(); self.len()],
             folded: vec![Complexes::default(); self.len() / 2],
         }
     }
 
-    /// Writes the spectra of the `cuts`, by slice and cut.
+    /// Writes the spectra of the `cuts`, by slice and cut. `piece` gives what there is of a cut's
+    /// samples, and their place in the window.
     #[inline(always)]
-    pub(super) fn analyse(
+    pub fn analyse<'a>(
         &self,
-        traces: &Continued,
+        piece: impl Fn(&Cut) -> (usize, &'a [f32]),
         cuts: &[Cut],
         spectra: &mut Vec<Complexes>,
-        buffers: &mut Buffers,
+        buffers: &mut WindowBuffers,
     ) {
         spectra.resize(self.slices() * cuts.len(), Complexes::default());
         for (group, members) in cuts.chunks(LANES).enumerate() {
             buffers.samples.fill(Reals::default());
             for (lane, cut) in members.iter().enumerate() {
-                let (place, piece) = traces.piece(cut.cell, cut.start, self.len());
+                let (place, piece) = piece(cut);
                 let slots = buffers.samples[place..].iter_mut().zip(piece);
                 slots.for_each(|(slot, &value)| slot.0[lane % LANES] = value);
             }
@@ -105,11 +119,11 @@ impl Windows {
     /// The inverse of [`Self::analyse`], but for the taper. `take` gets the number of each cut, and
     /// samples of which that cut's lie in lane `number % LANES`.
     #[inline(always)]
-    pub(super) fn synthesise(
+    pub fn synthesise(
         &self,
         spectra: &[Complexes],
         cuts: &[Cut],
-        buffers: &mut Buffers,
+        buffers: &mut WindowBuffers,
         mut take: impl FnMut(usize, &[Reals]),
     ) {
         for (group, members) in cuts.chunks(LANES).enumerate() {

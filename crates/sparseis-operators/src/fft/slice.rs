@@ -3,16 +3,12 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use sparseis_core::num_complex::Complex32;
 use sparseis_core::simd::{Complexes, LANES, Reals, carve, energy, room, vectorised};
-use sparseis_core::{Cutoff, Frame, Hints, LinearOperator, Shrinkage};
-use sparseis_operators::fft::SmallFft;
+use sparseis_core::{Cutoff, Error, Frame, Hints, LinearOperator, Shrinkage};
 
-use crate::Error;
-use crate::volume::grid;
-
-use super::tuning::NOISE_FLOOR;
+use super::SmallFft;
 
 /// The numbers that a trace has in a slice.
-pub(super) const SLICE: usize = 2 * LANES;
+pub const SLICE: usize = 2 * LANES;
 /// The noise is measured on this many wavenumbers.
 const SAMPLED: usize = 256;
 
@@ -21,21 +17,29 @@ const SAMPLED: usize = 256;
 ///
 /// A relative cut-off refers to each frequency's own level. No cut-off falls under the noise, which
 /// fills all wavenumbers alike and so shows in their median.
-pub(super) struct SliceFourier {
+#[derive(Debug)]
+pub struct SliceFourier {
     domain: Vec<usize>,
     range: Vec<usize>,
     fft: SmallFft,
     /// The wavenumber at each place of the transform.
     wavenumbers: Vec<usize>,
+    floor: f32,
 }
 
 impl SliceFourier {
-    pub(super) fn new(sides: &[usize]) -> Result<Self, Error> {
+    /// For a tile with these `sides`. No cut-off has less than `floor` times the power of the noise.
+    ///
+    /// # Errors
+    /// As [`SmallFft::new`].
+    pub fn new(sides: &[usize], floor: f32) -> Result<Self, Error> {
         let fft = SmallFft::new(sides)?;
-        let order = Vec::from_iter((0..sides.len()).map(|axis| fft.frequencies(axis)));
-        let wavenumbers = grid::places(sides, sides, |axis, i| order[axis][i]);
+        let wavenumbers = sides.iter().enumerate().fold(vec![0], |rows, (axis, side)| {
+            let order = fft.frequencies(axis);
+            rows.iter().flat_map(|row| order.iter().map(move |k| row * side + k)).collect()
+        });
         let [domain, range] = [SLICE, LANES].map(|last| [sides, &[last]].concat());
-        Ok(Self { domain, range, fft, wavenumbers })
+        Ok(Self { domain, range, fft, wavenumbers, floor })
     }
 
     /// The spectrum of `x`, out of order and times the root of its length.
@@ -117,7 +121,7 @@ impl Frame for SliceFourier {
                         energy(spectrum) * ((share * share) as f32 / len as f32)
                     }
                 };
-                let cutoff = asked.max(noise(spectrum) * NOISE_FLOOR).max(Reals::splat(1e-20));
+                let cutoff = asked.max(noise(spectrum) * self.floor).max(Reals::splat(1e-20));
                 let per_cutoff = Reals::splat(1.0) / cutoff;
                 for (value, &k) in spectrum.iter().zip(&self.wavenumbers) {
                     powers[k] = value.power() * per_cutoff;
@@ -144,13 +148,13 @@ impl Frame for SliceFourier {
 mod tests {
     use sparseis_core::ndarray::ArrayD;
     use sparseis_core::{OperatorExt, conformance};
-    use sparseis_operators::Fourier;
 
     use super::*;
+    use crate::Fourier;
 
     #[test]
     fn it_is_the_fourier_transform_of_each_frequency() {
-        let frame = SliceFourier::new(&[3, 8, 6]).unwrap();
+        let frame = SliceFourier::new(&[3, 8, 6], 0.0).unwrap();
         conformance::check(&frame, 0).unwrap();
         let x = ArrayD::from_shape_fn(frame.domain_shape(), |at| {
             ((at[0] + 3 * at[1] * at[2] + at[3].pow(2)) as f32).sin()

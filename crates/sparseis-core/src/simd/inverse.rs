@@ -1,8 +1,6 @@
 //! The inverses of eight Hermitian positive-definite matrices at once.
 
-use sparseis_core::simd::{Aligned, Complexes, Reals};
-
-use super::fused::Fma;
+use super::{Aligned, Complexes, Fma, Reals};
 
 /// Keeps a pivot positive that rounding would take to zero.
 const LEAST_PIVOT: f32 = 1e-6;
@@ -10,7 +8,9 @@ const LEAST_PIVOT: f32 = 1e-6;
 /// and not two, which halves the passes over them.
 const CACHED: usize = 22;
 
-pub(super) struct Inverse {
+/// One inverse in each lane.
+#[derive(Debug)]
+pub struct Inverse {
     side: usize,
     /// The lower triangle, row by row, before a sweep and after it.
     lower: [Aligned<Complexes>; 2],
@@ -26,7 +26,7 @@ const fn row_start(row: usize) -> usize {
 
 impl Inverse {
     /// Room for matrices of this side.
-    pub(super) fn new(side: usize) -> Self {
+    pub fn new(side: usize) -> Self {
         let n = side.next_multiple_of(4);
         let lower = [(); 2].map(|()| Aligned::zeros(row_start(n)));
         Self { side, lower, columns: Aligned::zeros(4 * n), factors: Aligned::zeros(4 * n) }
@@ -34,7 +34,7 @@ impl Inverse {
 
     /// Inverts a matrix by sweeping. Below its diagonal it has, row by row, the `values` at these `slots`.
     #[inline(always)]
-    pub(super) fn set(
+    pub fn set(
         &mut self,
         fma: Fma,
         diagonal: impl Fn(usize) -> Reals,
@@ -133,18 +133,19 @@ impl Inverse {
 
     /// The entries of a row before the diagonal.
     #[inline(always)]
-    pub(super) fn row(&self, i: usize) -> &[Complexes] {
+    pub fn row(&self, i: usize) -> &[Complexes] {
         &self.lower[0][row_start(i)..][..i]
     }
 
+    /// The entry of a row on the diagonal.
     #[inline(always)]
-    pub(super) fn diagonal(&self, i: usize) -> Reals {
+    pub fn diagonal(&self, i: usize) -> Reals {
         self.lower[0][row_start(i) + i].re
     }
 
     /// Writes the product with `x`.
     #[inline(always)]
-    pub(super) fn apply(&self, fma: Fma, x: &[Complexes], product: &mut [Complexes]) {
+    pub fn apply(&self, fma: Fma, x: &[Complexes], product: &mut [Complexes]) {
         for (i, &own) in x.iter().enumerate() {
             let mut sum = own * self.diagonal(i);
             for ((&entry, &other), earlier) in self.row(i).iter().zip(x).zip(&mut *product) {
@@ -157,7 +158,7 @@ impl Inverse {
 
     /// `c A⁻¹ cᴴ` for two rows `c` at once, which share the loads of the matrix.
     #[inline(always)]
-    pub(super) fn forms(&self, fma: Fma, [a, b]: [&[Complexes]; 2]) -> [Reals; 2] {
+    pub fn forms(&self, fma: Fma, [a, b]: [&[Complexes]; 2]) -> [Reals; 2] {
         let mut forms = [Reals::default(); 2];
         for (i, (&own_a, &own_b)) in a.iter().zip(b).enumerate() {
             let half = self.diagonal(i) * 0.5;

@@ -2,25 +2,23 @@
 
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::V3;
-use sparseis_core::simd::{Complexes, Reals};
+
+use super::{Complexes, Reals};
 
 /// Sums of products within [`fused`]. The default one rounds each product, and runs anywhere.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Fma {
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fma {
     #[cfg(target_arch = "x86_64")]
     instructions: Option<V3>,
 }
 
-/// As [`vectorised`](sparseis_core::simd::vectorised), for a kernel that is mostly sums of products.
+/// As [`vectorised`](super::vectorised), for a kernel that is mostly sums of products.
+/// Under [`without_vectors`](super::without_vectors) it rounds each product, as other processors do.
 /// It is many times slower if the [`Fma`] reaches a closure or function that is not inlined.
 #[inline(always)]
-pub(super) fn fused<T>(kernel: impl FnOnce(Fma) -> T) -> T {
-    #[cfg(test)]
-    if WITHOUT_FMA.get() {
-        return kernel(Fma::default());
-    }
+pub fn fused<T>(kernel: impl FnOnce(Fma) -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if let Some(instructions) = V3::try_new() {
+    if let Some(instructions) = V3::try_new().filter(|_| !super::WITHOUT_VECTORS.get()) {
         return instructions.vectorize(
             #[inline(always)]
             move || kernel(Fma { instructions: Some(instructions) }),
@@ -32,7 +30,7 @@ pub(super) fn fused<T>(kernel: impl FnOnce(Fma) -> T) -> T {
 impl Fma {
     /// `sum + a · b`.
     #[inline(always)]
-    pub(super) fn add(self, sum: Reals, a: Reals, b: Reals) -> Reals {
+    pub fn add(self, sum: Reals, a: Reals, b: Reals) -> Reals {
         #[cfg(target_arch = "x86_64")]
         if let Some(V3 { fma, .. }) = self.instructions {
             use bytemuck::cast;
@@ -54,7 +52,7 @@ impl Fma {
 
     /// `sum + a · b`, of complex numbers.
     #[inline(always)]
-    pub(super) fn add_product(self, sum: Complexes, a: Complexes, b: Complexes) -> Complexes {
+    pub fn add_product(self, sum: Complexes, a: Complexes, b: Complexes) -> Complexes {
         Complexes {
             re: self.sub(self.add(sum.re, a.re, b.re), a.im, b.im),
             im: self.add(self.add(sum.im, a.im, b.re), a.re, b.im),
@@ -63,24 +61,10 @@ impl Fma {
 
     /// `sum + a · conj(b)`.
     #[inline(always)]
-    pub(super) fn add_times_conj(self, sum: Complexes, a: Complexes, b: Complexes) -> Complexes {
+    pub fn add_times_conj(self, sum: Complexes, a: Complexes, b: Complexes) -> Complexes {
         Complexes {
             re: self.add(self.add(sum.re, a.re, b.re), a.im, b.im),
             im: self.sub(self.add(sum.im, a.im, b.re), a.re, b.im),
         }
     }
-}
-
-#[cfg(test)]
-thread_local! {
-    static WITHOUT_FMA: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
-
-/// Runs `work` with [`fused`] rounding each product on this thread, as on other processors.
-#[cfg(test)]
-pub(super) fn without_fma<T>(work: impl FnOnce() -> T) -> T {
-    WITHOUT_FMA.set(true);
-    let result = work();
-    WITHOUT_FMA.set(false);
-    result
 }
