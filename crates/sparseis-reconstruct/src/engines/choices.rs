@@ -23,8 +23,4 @@ impl Choices {
             ..parts.into_iter().next().unwrap_or_default()
         }
     }
-
-    pub(crate) fn of_window(sides: Option<Vec<usize>>) -> Self {
-        Self { window: sides, ..Self::default() }
-    }
 }

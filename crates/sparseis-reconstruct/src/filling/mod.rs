@@ -39,13 +39,8 @@ pub(crate) struct Filling<'a> {
 
 impl<'a> Filling<'a> {
     pub(crate) fn by_default(positions: &'a [Vec<f64>]) -> Self {
-        Self {
-            method: Method::Planned,
-            positions,
-            neighbours: &[],
-            full_amplitude: false,
-            noisy: false,
-        }
+        let method = Method::Planned;
+        Self { method, positions, neighbours: &[], full_amplitude: false, noisy: false }
     }
 
     /// Fills the unknown samples, and keeps the known ones exactly.
@@ -130,13 +125,8 @@ impl<'a> Filling<'a> {
     ) -> Result<(Volume, Choices), Error> {
         let plan = Plan::new(places, &balanced.live(), balanced.samples, dominant_period(balanced));
         let start = if neighbours.is_empty() { 0.0 } else { 0.5 };
-        let guide = neighbours::guide(
-            balanced,
-            neighbours,
-            &plan.draft(),
-            places,
-            progress.part(0.0, start),
-        )?;
+        let first = progress.part(0.0, start);
+        let guide = neighbours::guide(balanced, neighbours, &plan.draft(), places, first)?;
         let cautious = !self.full_amplitude && !self.noisy;
         let task = Task { places, guide: guide.as_ref(), cautious, noisy: self.noisy };
         let mut estimate = plan.run(balanced, task, progress.part(start, 1.0))?;

@@ -14,6 +14,7 @@ pub(crate) mod smoothing;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use sparseis_core::ndarray::ArrayViewD;
 
 /// The samples that repay a task of their own.
 const PIECE: usize = 1 << 14;
@@ -44,6 +45,10 @@ impl Volume {
     /// The grid, and then the samples.
     pub(crate) fn shape(&self) -> Vec<usize> {
         [&self.grid[..], &[self.samples]].concat()
+    }
+
+    pub(crate) fn view(&self) -> ArrayViewD<'_, f32> {
+        ArrayViewD::from_shape(self.shape(), &self.values).expect("its shape")
     }
 
     pub(crate) fn traces(&self) -> impl Iterator<Item = &[f32]> {

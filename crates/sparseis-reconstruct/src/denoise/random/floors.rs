@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 use sparseis_core::OperatorExt;
-use sparseis_core::ndarray::{ArrayView2, s};
+use sparseis_core::ndarray::s;
 use sparseis_core::num_complex::Complex32;
 use sparseis_operators::LocalFourier;
 use sparseis_operators::fft::sine_taper;
@@ -40,10 +40,7 @@ pub(super) fn of_line(
     recorded: &Volume,
     cells: &[usize],
 ) -> Result<Vec<Floor>, Error> {
-    let line = filled.pick(cells);
-    let line =
-        ArrayView2::from_shape((cells.len(), line.samples), &line.values).expect("its shape");
-    let coefficients = frame.forward(&line)?;
+    let coefficients = frame.forward(&filled.pick(cells).view())?;
     let &[windows, _, side, bins] = coefficients.shape() else {
         unreachable!("a line's four axes")
     };

@@ -80,18 +80,12 @@ fn start(
     if observed.grid.len() <= 2 {
         return filling.fill(observed, progress).map(|(filled, choices)| (filled, choices, None));
     }
-    let waves = Waves::of(
-        observed,
-        &positions::in_steps(positions, &observed.grid),
-        progress.part(0.0, 0.5),
-    )?;
+    let places = positions::in_steps(positions, &observed.grid);
+    let waves = Waves::of(observed, &places, progress.part(0.0, 0.5))?;
     let (rest, choices) = filling
         .fill(&observed.zip(&waves.model, |own, wave| own - wave), progress.part(0.5, 1.0))?;
-    Ok((
-        observed.filled_from(&rest.zip(&waves.model, |rest, wave| rest + wave)),
-        choices,
-        Some(waves),
-    ))
+    let filled = observed.filled_from(&rest.zip(&waves.model, |rest, wave| rest + wave));
+    Ok((filled, choices, Some(waves)))
 }
 
 /// The `level` is found again whenever the data is corrected.

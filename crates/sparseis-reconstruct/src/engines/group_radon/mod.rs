@@ -103,7 +103,7 @@ fn model(
     let model = windows.blend(progress, |part, offsets, _| {
         wanted(part).then(|| fit(part, offsets, &slownesses, misfit)).transpose()
     })?;
-    Ok((model, Choices::of_window(Some(windows.sides))))
+    Ok((model, Choices { window: Some(windows.sides), ..Choices::default() }))
 }
 
 /// Half-overlapping windows that hold enough live traces for a majority to outvote the noise.

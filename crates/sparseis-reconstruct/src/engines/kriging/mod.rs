@@ -26,7 +26,6 @@ mod wiener;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use sparseis_core::ndarray::ArrayViewD;
 use sparseis_core::progress::Progress;
 use sparseis_operators::SlopeScan;
 use sparseis_operators::fft::ShiftedWindows;
@@ -81,14 +80,8 @@ impl Kriging {
     ) -> Result<Estimate, Error> {
         let (grid, samples, live, wanted) =
             (&observed.grid[..], observed.samples, observed.live(), observed.wanted());
-        let tiling = Tiling {
-            grid,
-            live: &live,
-            wanted: &wanted,
-            traces: self.profile.traces,
-            hop: self.profile.hop,
-        };
-        let tiles = tiling.tiles();
+        let Profile { traces, hop, .. } = self.profile;
+        let tiles = Tiling { grid, live: &live, wanted: &wanted, traces, hop }.tiles();
         let sides = |axis: usize| tiles.iter().map(move |tile| tile.sides[axis].len());
         let widths = (0..grid.len())
             .map(|axis| lower_median(sides(axis).map(|side| side as f32)).unwrap_or(1.0));
@@ -97,8 +90,7 @@ impl Kriging {
             Atoms::new(self, &task.places[axis], (widths[axis], sides(axis).max().unwrap_or(1)))
         }));
         let traces = Continued::new(observed, self.period);
-        let array = ArrayViewD::from_shape(traces.continued.shape(), &traces.continued.values)
-            .expect("its shape");
+        let array = traces.continued.view();
         let places =
             Vec::from_iter(task.places.iter().map(|own| own.iter().map(|&at| at as f32).collect()));
         let predictor = Predictor {
@@ -125,24 +117,15 @@ impl Kriging {
                 progress.step(done.fetch_add(1, Ordering::Relaxed), tiles.len()).finish()?;
                 Ok(sums)
             };
-            let predicted: Vec<_> = members
-                .par_iter()
-                .with_max_len(1)
-                .enumerate()
-                .map(predict)
-                .collect::<Result<_, Error>>()?;
-            for (tile, own) in members.iter().zip(&predicted) {
+            let predicted = members.par_iter().with_max_len(1).enumerate().map(predict);
+            for (tile, own) in members.iter().zip(&predicted.collect::<Result<Vec<_>, Error>>()?) {
                 let place = |cell: usize| cells.partition_point(|&other| other < cell);
                 sums.add(own, tile.targets.iter().map(|target| place(target.cell)));
             }
         }
         let mut model = Volume::zeros(grid, samples);
         for (index, &cell) in cells.iter().enumerate() {
-            model
-                .trace_mut(cell)
-                .iter_mut()
-                .zip(sums.mean(index))
-                .for_each(|(value, mean)| *value = mean);
+            sums.write_mean(index, model.trace_mut(cell));
         }
         let [misfit, guided] = sums.shares();
         let window = widths.iter().map(|&width| width as usize).chain([self.window]).collect();

@@ -67,38 +67,26 @@ impl Predictor<'_> {
                     if !targets.iter().any(|cut| self.holds_unknown(cut)) {
                         continue;
                     }
-                    self.windows.analyse(
-                        self.traces.pieces(self.sizes.window),
-                        live,
-                        &mut wiener.observed.values,
-                        &mut buffers,
-                    );
+                    let pieces = self.traces.pieces(self.sizes.window);
+                    self.windows.analyse(pieces, live, &mut wiener.observed.values, &mut buffers);
                     let level = energy(&wiener.observed.values).total();
                     if level < 1e-20 {
                         continue;
                     }
                     if let Some(guide) = &self.guide {
-                        self.windows.analyse(
-                            guide.pieces(self.sizes.window),
-                            &cuts,
-                            &mut wiener.guide,
-                            &mut buffers,
-                        );
+                        let pieces = guide.pieces(self.sizes.window);
+                        self.windows.analyse(pieces, &cuts, &mut wiener.guide, &mut buffers);
                     }
                     self.doubt(live, &mut wiener.observed.doubts);
                     let matters = level > FAINT.0 * usual || coherence > FAINT.1;
-                    wiener.spectrum.fit(
-                        &mut wiener.observed,
-                        coherence,
-                        if matters { profile.rounds } else { 1 },
-                    );
+                    let rounds = if matters { profile.rounds } else { 1 };
+                    wiener.spectrum.fit(&mut wiener.observed, coherence, rounds);
                     if !self.task.noisy {
                         wiener.spectrum.discount_noise();
                     }
                     wiener.predict(fma, &self.task);
-                    if (0.0..BROKEN * level)
-                        .contains(&(energy(&wiener.predicted).total() / targets.len() as f32))
-                    {
+                    let power = energy(&wiener.predicted).total() / targets.len() as f32;
+                    if power < BROKEN * level {
                         self.add((tile, targets), &wiener, &mut sums, &mut buffers);
                     }
                 }

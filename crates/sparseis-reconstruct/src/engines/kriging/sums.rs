@@ -60,14 +60,13 @@ impl Sums {
         self.powers.iter_mut().zip(powers).for_each(|(sum, power)| *sum += power);
     }
 
-    /// The estimate of one trace.
-    pub(super) fn mean(&self, trace: usize) -> impl Iterator<Item = f32> {
+    /// Writes the estimate of one trace.
+    pub(super) fn write_mean(&self, trace: usize, mean: &mut [f32]) {
         let [covers, weights, sums] =
             self.planes.each_ref().map(|plane| &plane[trace * self.samples..][..self.samples]);
-        let mean = |((sum, cover), weight): ((&f32, &f32), &f32)| {
-            sum / (cover.max(LEAST_COVER * weight) + 1e-20)
-        };
-        sums.iter().zip(covers).zip(weights).map(mean)
+        for (((mean, sum), cover), weight) in mean.iter_mut().zip(sums).zip(covers).zip(weights) {
+            *mean = sum / (cover.max(LEAST_COVER * weight) + 1e-20);
+        }
     }
 
     /// The share of the power that is missed, and the share of that which a guide explains.

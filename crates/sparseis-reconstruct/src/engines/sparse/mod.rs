@@ -82,7 +82,7 @@ pub(crate) fn fill(
             signal((&(&reading).then(mask)?, &known), &*analysis, solver, domain, progress)?;
         observed.with_values(embedding.crop(&reading.forward(&signal)?).values)
     };
-    Ok((model, Choices::of_window(window)))
+    Ok((model, Choices { window, ..Choices::default() }))
 }
 
 /// The signal whose measurement by `mask` is `known`.

@@ -3,7 +3,7 @@
 use std::f32::consts::LN_2;
 
 use sparseis_core::OperatorExt;
-use sparseis_core::ndarray::{ArrayViewD, Axis};
+use sparseis_core::ndarray::Axis;
 use sparseis_core::num_complex::Complex32;
 use sparseis_operators::Fourier;
 use sparseis_operators::fft::fast_len;
@@ -25,11 +25,9 @@ pub(super) struct Levels {
 
 impl Levels {
     pub(super) fn of(part: &Volume) -> Result<Self, Error> {
-        let (shape, known, time) = (part.shape(), part.zero_filled(), Axis(part.grid.len()));
-        let traces = ArrayViewD::from_shape(&shape[..], &known.values).expect("its shape");
         let padded = 2 * fast_len(part.samples.max(16) * 3 / 4);
-        let waves =
-            Fourier::padded(&shape, &[&part.grid[..], &[padded]].concat())?.forward(&traces)?;
+        let fourier = Fourier::padded(&part.shape(), &[&part.grid[..], &[padded]].concat())?;
+        let (waves, time) = (fourier.forward(&part.zero_filled().view())?, Axis(part.grid.len()));
         let powers = Vec::from_iter(
             waves.axis_iter(time).map(|bin| Vec::from_iter(bin.iter().map(Complex32::norm_sqr))),
         );

@@ -1,6 +1,6 @@
 //! The search for the waves of one window.
 
-use sparseis_core::ndarray::{Array2, ArrayD, ArrayViewD, Axis, Slice};
+use sparseis_core::ndarray::{Array2, ArrayD, Axis, Slice};
 use sparseis_core::num_complex::Complex32;
 use sparseis_core::progress::Progress;
 use sparseis_core::{LinearOperator, OperatorExt, vector};
@@ -42,10 +42,7 @@ impl<'a> Pursuit<'a> {
     /// `None` if no frequency has more than noise.
     pub(super) fn new(part: &Volume, offsets: &'a [Vec<f64>]) -> Result<Option<Self>, Error> {
         let (shape, live, known) = (part.shape(), cells_with(&part.live()), part.zero_filled());
-        let (traces, count) = (
-            ArrayViewD::from_shape(&shape[..], &known.values).expect("its shape"),
-            live.len() as f32,
-        );
+        let count = live.len() as f32;
         let Levels { padded, noise, mut signal } = Levels::of(part)?;
         let (fourier, time) = (Fourier::padded(&shape, &[padded])?, Axis(offsets.len()));
         signal.iter_mut().for_each(|power| *power = power.max(0.0));
@@ -66,13 +63,13 @@ impl<'a> Pursuit<'a> {
             noise[..signal.len()].iter().map(|noise| (noise * part.cells() as f32 / count).sqrt()),
         );
         let mut rest = fourier
-            .forward(&traces)?
+            .forward(&known.view())?
             .slice_axis(time, Slice::from(..signal.len()))
             .as_standard_layout()
             .into_owned();
         rest.iter_mut().zip(noise.iter().cycle()).for_each(|(value, noise)| *value /= noise);
-        let (signal, shapes) =
-            (signal.iter().map(|power| power.sqrt()).collect(), polynomials(offsets, &live));
+        let signal = signal.iter().map(|power| power.sqrt()).collect();
+        let shapes = polynomials(offsets, &live);
         Ok(Some(Self {
             offsets,
             live,
@@ -209,9 +206,7 @@ impl<'a> Pursuit<'a> {
         let fourier = Fourier::<f32>::padded(&[self.shapes.len(), self.padded], &[self.padded])?;
         let values = fourier.adjoint(&beams)?.into_raw_vec_and_offset().0;
         let beams = Volume { grid: vec![self.shapes.len()], samples: self.padded, values };
-        let shrunk = beams::shrunk(&beams, self.period);
-        let beams = fourier
-            .forward(&ArrayViewD::from_shape(shrunk.shape(), &shrunk.values).expect("its shape"))?;
+        let beams = fourier.forward(&beams::shrunk(&beams, self.period).view())?;
         Ok(Wave { dips, beams: beams.into_dimensionality().expect("two axes") })
     }
 
