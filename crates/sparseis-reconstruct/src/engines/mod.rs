@@ -39,7 +39,8 @@ pub(crate) struct Estimate {
     pub(crate) model: Volume,
     /// The usual sides of a tile, and the length of a window.
     pub(crate) window: Vec<usize>,
-    /// The share of a missing trace's energy that is not expected to be predicted.
+    /// The share of a missing trace's energy that is not expected to be predicted. It is hopeful, since
+    /// it comes from the traces that the model was fitted to.
     pub(crate) misfit: f32,
     /// The share of what the gather alone would miss that the guide explains.
     pub(crate) guided: f32,

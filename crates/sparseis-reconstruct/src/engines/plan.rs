@@ -20,7 +20,7 @@ const ALIASED: [f32; 2] = [0.55, 0.7];
 #[non_exhaustive]
 pub enum Engine {
     /// Kriging along the local slopes, with a learned spectrum of dips. It serves lines and planes,
-    /// and regular gaps along more axes.
+    /// and more axes if the gaps are regular or over two axes are unevenly spaced.
     Kriging,
     /// Shrinkage of each frequency's wavenumbers. It serves irregular gaps along three or four axes.
     Shrinkage,
@@ -32,7 +32,7 @@ pub enum Engine {
 pub(crate) struct Plan {
     /// Kriging's share of the result.
     share: f32,
-    pub(crate) kriging: Kriging,
+    kriging: Kriging,
     shrinkage: Slicewise,
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn is_even(places: &[f64]) -> bool {
 }
 
 /// The operator that reads some `cells` from an array of `shape`. Its grid is even, with the `places`
-/// of each axis in its middle. It gives them at most `most(axis)` nodes, which are one step apart if
+/// of each axis in its middle. It gives them at most `most[axis]` nodes, which are one step apart if
 /// those are enough.
 pub(crate) fn sampling(
     shape: &[usize],

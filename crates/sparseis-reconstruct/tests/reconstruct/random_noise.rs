@@ -8,7 +8,7 @@ use sparseis_reconstruct::ndarray::{Array1, Array2, ArrayD, Axis, Slice};
 use sparseis_reconstruct::*;
 use sparseis_synth::{Wavelet, gaussian_noise};
 
-use crate::fixtures::{assert_snr, noise, planes, shot, thinned};
+use crate::fixtures::{assert_snr, noise, planes, shot, thinned, without};
 
 fn random() -> DenoiseOptions {
     DenoiseOptions::default().with_noise(vec![Noise::Random])
@@ -152,4 +152,13 @@ fn shared_dips_bring_events_out_of_sparse_noisy_hypercubes() {
     let filled = interpolate(&data, &InterpolateOptions::default()).unwrap().data;
     let in_turn = snr(&truth, &cleaned(&filled).0).unwrap();
     assert_snr(&truth, &cleaned(&data).0, f64::max(15.0, in_turn + 3.0));
+}
+
+#[test]
+fn plane_waves_neither_flatten_the_gains_of_traces_nor_grow_beyond_the_survey() {
+    let truth = planes(&[16, 8, 8], 64);
+    let uneven = &truth * &(noise(&[16, 8, 8, 1], 2) * 0.15 + 1.0);
+    assert_snr(&uneven, &cleaned(&noisy(&uneven, 25.0)).0, 25.0);
+    let half = without(&noisy(&truth, 10.0), |cell| cell >= 8 * 64);
+    assert_snr(&truth, &cleaned(&half).0, 4.0);
 }

@@ -55,7 +55,8 @@ pub(crate) fn remove(
             _ if strength == 0.0 => filled,
             Method::Wiener => {
                 let signal = wiener([observed, &filled, &recorded], &mut level, strength, second)?;
-                waves.iter().fold(signal, |signal, waves| waves.improve(signal))
+
+                waves.iter().fold(signal, |signal, waves| waves.improve(signal, &recorded))
             }
             Method::Curvelet => {
                 level.restored(&curvelet::threshold(&level.evened(&filled), &level, strength)?)

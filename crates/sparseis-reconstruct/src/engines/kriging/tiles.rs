@@ -18,6 +18,8 @@ const ASIDE: f32 = 0.3;
 const LEAD: f32 = 0.2;
 /// No tile has more than this many times the usual live traces, which bounds its cost.
 const FULLEST: usize = 3;
+/// A box with more targets becomes several tiles, which bounds their memory.
+const MOST_TARGETS: usize = 2048;
 
 /// The cells that one system of equations serves.
 pub(super) struct Tile {
@@ -27,6 +29,7 @@ pub(super) struct Tile {
 }
 
 /// A cell to predict.
+#[derive(Clone)]
 pub(super) struct Target {
     pub(super) cell: usize,
     /// Its place among the tile's live cells, if some of its samples are known.
@@ -57,7 +60,7 @@ impl Tiling<'_> {
         for done in 0..axes.len() {
             boxes = boxes.iter().flat_map(|runs| self.cut(runs, &axes[done..])).collect();
         }
-        boxes.iter().map(|runs| self.tile(runs)).collect()
+        boxes.iter().flat_map(|runs| self.tiles_of(runs)).collect()
     }
 
     fn cells(&self, runs: &[Run]) -> Vec<usize> {
@@ -92,7 +95,7 @@ impl Tiling<'_> {
         Run::cover(&live, &wanted, len, self.hop).into_iter().map(with).collect()
     }
 
-    fn tile(&self, runs: &[Run]) -> Tile {
+    fn tiles_of(&self, runs: &[Run]) -> Vec<Tile> {
         let cells = self.cells(runs);
         let all = Vec::from_iter(cells.iter().copied().filter(|&cell| self.live[cell]));
         let count = all.len().min(FULLEST * self.traces);
@@ -102,8 +105,10 @@ impl Tiling<'_> {
         let targets = cells.into_iter().zip(weights).filter(|&(cell, _)| self.wanted[cell]);
         let target =
             |(cell, weight)| Target { cell, member: live.binary_search(&cell).ok(), weight };
-        let targets = targets.map(target).collect();
-        Tile { sides: runs.iter().map(|run| run.cells.clone()).collect(), live, targets }
+        let sides = Vec::from_iter(runs.iter().map(|run| run.cells.clone()));
+        let tile =
+            |own: &[Target]| Tile { sides: sides.clone(), live: live.clone(), targets: own.into() };
+        Vec::from_iter(targets.map(target)).chunks(MOST_TARGETS).map(tile).collect()
     }
 }
 

@@ -40,6 +40,8 @@ pub(super) const CANDIDATES: usize = 9;
 /// The most waves of a window, and the least energy of one in units of the noise.
 pub(super) const MOST_WAVES: usize = 12;
 pub(super) const LEAST_WAVE: f32 = 6.0;
+/// The waves may leave this factor more than a filter, which fits some of the noise.
+pub(super) const OVERFIT: f64 = 1.1;
 /// How often each wave is fitted again.
 pub(super) const SWEEPS: usize = 3;
 /// A beam is shrunk in windows of this many periods, at this many offsets.

@@ -47,15 +47,21 @@ fn shrunk_once(beams: &Volume, window: usize) -> Volume {
 }
 
 /// One, and each offset and its square, made orthonormal on the `live` cells. Those that the live
-/// cells hardly tell from the earlier ones are left out.
-pub(super) fn polynomials(offsets: &[Vec<f64>], live: &[usize]) -> Vec<Vec<f32>> {
+/// cells hardly tell from the earlier ones are left out. They fade beyond the `spans` of those
+/// cells, where waves that only cancelled each other would part.
+pub(super) fn polynomials(
+    offsets: &[Vec<f64>],
+    spans: &[[f64; 2]],
+    live: &[usize],
+) -> Vec<Vec<f32>> {
     let grid = Vec::from_iter(offsets.iter().map(Vec::len));
     let terms = (0..offsets.len()).flat_map(|axis| [(axis, 1), (axis, 2)]);
     let dot = |a: &[f32], b: &[f32]| live.iter().map(|&cell| a[cell] * b[cell]).sum::<f32>();
     let mut shapes: Vec<Vec<f32>> = Vec::new();
     for (own, order) in std::iter::once((0, 0)).chain(terms) {
         let term = |value: f32, axis: usize, i: usize| {
-            if axis == own { offsets[axis][i].powi(order) as f32 } else { value }
+            let offset = offsets[axis][i].clamp(spans[axis][0], spans[axis][1]);
+            if axis == own { offset.powi(order) as f32 } else { value }
         };
         let mut shape = grid::table(&grid, 1.0, term);
         let whole = dot(&shape, &shape);
@@ -69,5 +75,10 @@ pub(super) fn polynomials(offsets: &[Vec<f64>], live: &[usize]) -> Vec<Vec<f32>>
             shapes.push(shape);
         }
     }
-    shapes
+    let fades = grid::table(&grid, 1.0, |fade, axis, i| {
+        let ([first, last], offset) = (spans[axis], offsets[axis][i]);
+        let beyond = (offset - offset.clamp(first, last)) / (0.5 * (last - first) + 1.0);
+        fade * (-beyond * beyond).exp() as f32
+    });
+    shapes.iter().map(|shape| shape.iter().zip(&fades).map(|(a, b)| a * b).collect()).collect()
 }

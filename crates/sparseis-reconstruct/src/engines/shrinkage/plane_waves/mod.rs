@@ -14,11 +14,11 @@ use sparseis_core::vector;
 use self::levels::Levels;
 use self::pursuit::Pursuit;
 use super::slicewise::tiles;
-use super::tuning::WAVE_PERIODS;
+use super::tuning::{OVERFIT, WAVE_PERIODS};
 use crate::Error;
 use crate::engines::windows::Windows;
-use crate::volume::Volume;
 use crate::volume::period::dominant_period;
+use crate::volume::{Volume, unknown_samples};
 
 /// The plane waves that stand out of the noise.
 pub(crate) struct Waves {
@@ -52,10 +52,15 @@ impl Waves {
     }
 
     /// Moves another estimate of the `signal` towards these waves, as far as what they miss does not
-    /// account for their difference.
-    pub(crate) fn improve(&self, mut signal: Volume) -> Volume {
+    /// account for their difference. They also miss what they leave of the `recorded` samples beyond
+    /// what that estimate leaves: gains and statics are signal, though not coherent.
+    pub(crate) fn improve(&self, mut signal: Volume, recorded: &Volume) -> Volume {
+        let rest = |model| recorded.zip(model, |own, model| own - model).zero_filled().values;
+        let [ours, other] = [&self.model, &signal].map(|own| vector::norm(&rest(own)).powi(2));
+        let known = 1.0 - unknown_samples(&recorded.values) as f64 / recorded.values.len() as f64;
+        let left = (ours - OVERFIT * other) / known;
         let apart = self.model.zip(&signal, |wave, own| wave - own).values;
-        let missed = self.missed.max(0.0) * vector::dot(&signal.values, &signal.values);
+        let missed = left.max(self.missed.max(0.0) * vector::dot(&signal.values, &signal.values));
         let share = (1.0 - missed / (vector::dot(&apart, &apart) + f64::MIN_POSITIVE)).max(0.0);
         vector::add_scaled(&mut signal.values, share as f32, &apart);
         signal

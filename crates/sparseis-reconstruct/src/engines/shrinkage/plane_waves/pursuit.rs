@@ -24,6 +24,8 @@ struct Wave {
 pub(super) struct Pursuit<'a> {
     offsets: &'a [Vec<f64>],
     live: Vec<usize>,
+    /// Per axis, the least and the greatest offset of a live cell.
+    spans: Vec<[f64; 2]>,
     /// The transform of the traces in time, and the frequencies up to the end of the signal.
     fourier: Fourier<f32>,
     padded: usize,
@@ -69,10 +71,16 @@ impl<'a> Pursuit<'a> {
             .into_owned();
         rest.iter_mut().zip(noise.iter().cycle()).for_each(|(value, noise)| *value /= noise);
         let signal = signal.iter().map(|power| power.sqrt()).collect();
-        let shapes = polynomials(offsets, &live);
+        let spans = Vec::from_iter((0..offsets.len()).map(|axis| {
+            let own =
+                live.iter().map(|&cell| offsets[axis][grid::coordinate(&part.grid, axis, cell)]);
+            own.fold([f64::MAX, f64::MIN], |[least, most], own| [least.min(own), most.max(own)])
+        }));
+        let shapes = polynomials(offsets, &spans, &live);
         Ok(Some(Self {
             offsets,
             live,
+            spans,
             fourier,
             padded,
             frequencies,
@@ -122,9 +130,10 @@ impl<'a> Pursuit<'a> {
         Ok(self.fourier.adjoint(&model)?.into_raw_vec_and_offset().0)
     }
 
-    /// The step between dips along an axis.
+    /// The step between dips along an axis. One plane of traces shows no dip across it.
     fn step(&self, axis: usize) -> f64 {
-        DIP_STEP * self.period / self.offsets[axis].len() as f64
+        let [first, last] = self.spans[axis];
+        if first < last { DIP_STEP * self.period / (last - first + 1.0) } else { 0.0 }
     }
 
     /// The operator to `traces` of this shape from these `dips` along one axis.
@@ -148,7 +157,8 @@ impl<'a> Pursuit<'a> {
     fn candidates(&self) -> Result<Vec<Vec<f64>>, Error> {
         let matched = self.matched();
         let along = |axis: usize| {
-            let reach = (self.period / self.step(axis)) as isize;
+            let reach = (self.offsets[axis].len() as f64 / DIP_STEP) as isize;
+            let reach = reach.min((self.period / self.step(axis)) as isize);
             let dips = Vec::from_iter((-reach..=reach).map(|at| at as f64 * self.step(axis)));
             let energy = |&dip: &f64| {
                 let stack = self.radon(matched.shape(), axis, &[dip])?.adjoint(&matched)?;
