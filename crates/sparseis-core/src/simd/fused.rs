@@ -1,9 +1,23 @@
 //! Multiplying and adding in one step, where the processor can.
 
+use std::cell::Cell;
+
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::V3;
 
 use super::{Complexes, Reals};
+
+thread_local! {
+    static WITHOUT_FMA: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` with [`fused`] rounding each product on this thread, as on other processors.
+pub fn without_fma<T>(work: impl FnOnce() -> T) -> T {
+    let before = WITHOUT_FMA.replace(true);
+    let result = work();
+    WITHOUT_FMA.set(before);
+    result
+}
 
 /// Sums of products within [`fused`]. The default one rounds each product, and runs anywhere.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,12 +27,11 @@ pub struct Fma {
 }
 
 /// As [`vectorised`](super::vectorised), for a kernel that is mostly sums of products.
-/// Under [`without_vectors`](super::without_vectors) it rounds each product, as other processors do.
 /// It is many times slower if the [`Fma`] reaches a closure or function that is not inlined.
 #[inline(always)]
 pub fn fused<T>(kernel: impl FnOnce(Fma) -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if let Some(instructions) = V3::try_new().filter(|_| !super::WITHOUT_VECTORS.get()) {
+    if let Some(instructions) = V3::try_new().filter(|_| !WITHOUT_FMA.get()) {
         return instructions.vectorize(
             #[inline(always)]
             move || kernel(Fma { instructions: Some(instructions) }),

@@ -22,7 +22,7 @@ use pulp::{Arch, WithSimd};
 
 pub use self::aligned::{Aligned, carve, room};
 #[doc(hidden)]
-pub use self::fused::{Fma, fused};
+pub use self::fused::{Fma, fused, without_fma};
 #[doc(hidden)]
 pub use self::inverse::Inverse;
 pub use self::lanes::{Complexes, LANES, Reals, energy};

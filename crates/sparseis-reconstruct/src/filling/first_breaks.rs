@@ -20,7 +20,8 @@ const FURTHEST: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Onsets {
-    peak: f32,
+    /// What a fill is held to before each time.
+    ceilings: [f32; LEVELS.len()],
     /// When the trace first exceeds each level.
     times: [f32; LEVELS.len()],
 }
@@ -28,7 +29,7 @@ struct Onsets {
 /// Limits the early samples of the traces of `filled` that are wholly unknown in `observed`.
 pub(crate) fn quieten(observed: &Volume, filled: &mut Volume, period: f64) {
     let traces = observed.values.par_chunks(observed.samples).with_min_len(16);
-    let found: Vec<_> = traces.map(onsets).collect();
+    let found: Vec<_> = traces.map(|trace| onsets(trace, period)).collect();
     let expected: Vec<_> =
         (0..found.len()).map(|cell| expected(&observed.grid, &found, cell)).collect();
     let doubts: [f32; LEVELS.len()] = std::array::from_fn(|level| {
@@ -43,26 +44,31 @@ pub(crate) fn quieten(observed: &Volume, filled: &mut Volume, period: f64) {
     let traces = filled.values.par_chunks_mut(observed.samples).with_min_len(16).enumerate();
     traces.for_each(|(cell, trace)| {
         let (None, Some((onsets, distance))) = (found[cell], expected[cell]) else { return };
-        for ((level, time), doubt) in LEVELS.into_iter().zip(onsets.times).zip(doubts) {
+        for ((ceiling, time), doubt) in onsets.ceilings.into_iter().zip(onsets.times).zip(doubts) {
             let end = trace.len().min((time - doubt * distance) as usize);
-            limit(&mut trace[..end], level * onsets.peak, (period / 2.0) as usize);
+            limit(&mut trace[..end], ceiling, (period / 2.0) as usize);
         }
     });
 }
 
-fn onsets(trace: &[f32]) -> Option<Onsets> {
-    let peak = trace.iter().map(|value| value.abs()).fold(f32::NAN, f32::max);
+fn onsets(trace: &[f32], period: f64) -> Option<Onsets> {
+    let peak_of = |piece: &[f32]| piece.iter().map(|value| value.abs()).fold(f32::NAN, f32::max);
+    let peak = peak_of(trace);
     let first = |level: f32| trace.iter().position(|v| v.is_nan() || v.abs() > level * peak);
-    (!peak.is_nan())
-        .then(|| Onsets { peak, times: LEVELS.map(|level| first(level).unwrap_or(0) as f32) })
+    let (times, mut ceilings) =
+        (LEVELS.map(|own| first(own).unwrap_or(0)), LEVELS.map(|own| own * peak));
+    // The noise before the break can lie far under the first level.
+    ceilings[1] =
+        ceilings[1].min(peak_of(&trace[..times[1].saturating_sub((period / 2.0) as usize)]));
+    (!peak.is_nan()).then(|| Onsets { ceilings, times: times.map(|time| time as f32) })
 }
 
 /// The earliest times that the other live traces suggest for a cell, and the distance to those.
 fn expected(grid: &[usize], found: &[Option<Onsets>], cell: usize) -> Option<(Onsets, f32)> {
     let along = (0..grid.len()).filter_map(|axis| expected_along(grid, found, cell, axis));
     along.reduce(|(a, near), (b, far)| {
-        let times = std::array::from_fn(|level| a.times[level].min(b.times[level]));
-        (Onsets { peak: a.peak.min(b.peak), times }, near.max(far))
+        let (ceilings, times) = (least(a.ceilings, b.ceilings), least(a.times, b.times));
+        (Onsets { ceilings, times }, near.max(far))
     })
 }
 
@@ -90,9 +96,13 @@ fn expected_along(
         let between = nearest().map(|(steps, own)| own.times[level] / steps).sum::<f32>() / weights;
         continued.fold(between, f32::min)
     };
-    let peak = nearest().map(|(_, own)| own.peak).reduce(f32::min)?;
+    let ceilings = nearest().map(|(_, own)| own.ceilings).reduce(least)?;
     let distance = nearest().map(|(steps, _)| steps).fold(f32::MAX, f32::min);
-    Some((Onsets { peak, times: std::array::from_fn(time) }, distance))
+    Some((Onsets { ceilings, times: std::array::from_fn(time) }, distance))
+}
+
+fn least<const N: usize>(a: [f32; N], b: [f32; N]) -> [f32; N] {
+    std::array::from_fn(|level| a[level].min(b[level]))
 }
 
 /// Scales each sample so that nothing within `reach` of it would exceed `most`.

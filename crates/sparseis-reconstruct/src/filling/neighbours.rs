@@ -109,10 +109,8 @@ pub(super) fn guide(
     let completed =
         |gather: &&Neighbour| complete(&gather.volume, Some(&context), progress.part(0.4, 1.0));
     let completed: Vec<_> = nearest.par_iter().map(completed).collect::<Result<_, _>>()?;
-    Ok(Some(merge(
-        own,
-        nearest.iter().map(|gather| gather.distance.unsigned_abs()).zip(&completed),
-    )))
+    let distances = nearest.iter().map(|gather| gather.distance.unsigned_abs());
+    Ok(Some(merge(own, distances.zip(&completed))))
 }
 
 /// The mean of the known samples of some gathers, each with its distance. The nearer count more.

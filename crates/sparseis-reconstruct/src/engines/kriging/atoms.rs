@@ -69,16 +69,8 @@ impl Atoms {
         let tables = (0..sizes.window / (2 * LANES)).map(|_| OnceLock::new()).collect();
         let dips = dips(sizes.profile.dips, sizes.profile.finest / width, sizes.profile.steepest);
         let period = sizes.period as f32 / sizes.window as f32;
-        Self {
-            dips,
-            ticks,
-            lags,
-            rows,
-            period,
-            standing: sizes.profile.standing,
-            is_blurred: true,
-            tables,
-        }
+        let standing = sizes.profile.standing;
+        Self { dips, ticks, lags, rows, period, standing, is_blurred: true, tables }
     }
 
     #[cfg(test)]

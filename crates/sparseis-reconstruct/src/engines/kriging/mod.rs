@@ -62,14 +62,8 @@ impl Kriging {
 
     /// Fewer tiles and rounds, which cost a few tenths of a decibel.
     pub(crate) fn draft(self) -> Self {
-        Self {
-            profile: Profile {
-                hop: self.profile.hop.max(DRAFT.0),
-                rounds: DRAFT.1,
-                ..self.profile
-            },
-            ..self
-        }
+        let hop = self.profile.hop.max(DRAFT.0);
+        Self { profile: Profile { hop, rounds: DRAFT.1, ..self.profile }, ..self }
     }
 
     pub(crate) fn run(

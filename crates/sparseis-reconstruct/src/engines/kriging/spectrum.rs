@@ -153,33 +153,22 @@ impl<'a> Spectrum<'a> {
     pub(super) fn solve(&mut self, observed: &Observed, slice: usize) {
         let (traces, slots) = (observed.doubts.len(), &self.lags.slots[..]);
         let (covariances, noise) = (&mut *self.by_lag[0], self.noise.values[slice]);
+        let doubts = &observed.doubts[..];
         fused(
             #[inline(always)]
             |fma| {
                 let (weights, noisiness) = (self.dips.of(slice), self.noisiness.of(slice));
-                self.lags.covariances(
-                    fma,
-                    (self.atoms, slice),
-                    weights,
-                    &mut self.room,
-                    covariances,
-                );
+                let atoms = (self.atoms, slice);
+                self.lags.covariances(fma, atoms, weights, &mut self.room, covariances);
                 let signal = covariances[slots[slots.len() - 1] as usize].re;
                 self.inverse.set(
                     fma,
                     #[inline(always)]
-                    |i| {
-                        signal
-                            + noise * noisiness[i]
-                            + Reals::splat(LEAST_NOISE + observed.doubts[i])
-                    },
+                    |i| signal + noise * noisiness[i] + Reals::splat(LEAST_NOISE + doubts[i]),
                     (covariances, slots),
                 );
-                self.inverse.apply(
-                    fma,
-                    &observed.values[slice * traces..][..traces],
-                    &mut self.alpha,
-                );
+                let values = &observed.values[slice * traces..][..traces];
+                self.inverse.apply(fma, values, &mut self.alpha);
                 self.signal = signal;
             },
         );
@@ -272,11 +261,8 @@ impl<'a> Spectrum<'a> {
     #[inline(always)]
     fn update(&mut self, fma: Fma, round: usize) {
         let slices = self.power.len();
-        let pool = if round == 0 {
-            FIRST_POOL
-        } else {
-            [LATER_POOL[0], LATER_POOL[1], self.profile.shared]
-        };
+        let later = [LATER_POOL[0], LATER_POOL[1], self.profile.shared];
+        let pool = if round == 0 { FIRST_POOL } else { later };
         // The powers 1.5 and 2.5 save rounds. The noise has orders of magnitude to go in a few.
         self.dips.update(
             fma,

@@ -2,7 +2,7 @@
 
 use sparseis_core::ndarray::{Array2, Array3, ArrayD};
 use sparseis_core::num_complex::Complex32;
-use sparseis_core::simd::{Complexes, LANES, Reals, fused, without_vectors};
+use sparseis_core::simd::{Complexes, LANES, Reals, fused, without_fma};
 use sparseis_core::{LinearOperator, Matrix, OperatorExt};
 use sparseis_operators::fft::{Cut, ShortTime};
 use sparseis_operators::{AlongAxis, Flattening, PlaneWaves, Restriction, Slopes};
@@ -150,7 +150,7 @@ fn hold_against_sparse_bayes(places: &[Vec<f64>], dead: &[usize], slices: usize)
     let total =
         |bin: usize| learned.variances.iter().skip(bin).step_by(bins).sum::<f64>() + noise(bin);
 
-    for second in [fitted(1), without_vectors(|| fitted(1))] {
+    for second in [fitted(1), without_fma(|| fitted(1))] {
         let ((options, found_noise), squares) =
             (variances(&second), |a: f64, b: f64| [(a - b).powi(2), b * b]);
         let expected = learned.variances.iter().enumerate().map(|(at, own)| own / total(at % bins));

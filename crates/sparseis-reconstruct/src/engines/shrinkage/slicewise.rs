@@ -67,12 +67,8 @@ impl Slicewise {
             let new = guide.zip(&predicted, |guide, model| guide - model);
             model = model.zip(&new, |model, new| model + factor as f32 * new);
         }
-        Ok(Estimate {
-            model,
-            window,
-            misfit: (misfit * (1.0 - guided)) as f32,
-            guided: guided as f32,
-        })
+        let [misfit, guided] = [misfit * (1.0 - guided), guided].map(|share| share as f32);
+        Ok(Estimate { model, window, misfit, guided })
     }
 
     /// The model, and the sides of its windows.
@@ -140,12 +136,8 @@ impl Slicewise {
                 (reading(&trusted)?, PooledGarrote::new(0, NEXT_WAVENUMBER)?);
             let mut frame = SliceFourier::new(padded, NOISE_FLOOR)?;
             let solver = |problem| cooled(problem, &mut frame, &garrote, &options);
-            let found = everywhere.forward(&solve(
-                Problem::new(&measurement, &known)?,
-                self.steps,
-                progress,
-                solver,
-            )?)?;
+            let problem = Problem::new(&measurement, &known)?;
+            let found = everywhere.forward(&solve(problem, self.steps, progress, solver)?)?;
             cast_slice_mut(&mut model[..tile.cells()])
                 .copy_from_slice(found.as_slice().expect("row-major"));
             model.iter_mut().for_each(|value| *value = *value * size);

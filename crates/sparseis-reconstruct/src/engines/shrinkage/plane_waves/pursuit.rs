@@ -53,13 +53,8 @@ impl<'a> Pursuit<'a> {
         signal.truncate((last as f32 * BAND.0) as usize + 2);
 
         let frequencies = Vec::from_iter((0..signal.len()).map(|bin| bin as f64 / padded as f64));
-        let moment = |order| {
-            signal
-                .iter()
-                .zip(&frequencies)
-                .map(|(&power, f)| f64::from(power) * f.powi(order))
-                .sum::<f64>()
-        };
+        let powers = || signal.iter().map(|&power| f64::from(power)).zip(&frequencies);
+        let moment = |order| powers().map(|(power, f)| power * f.powi(order)).sum::<f64>();
         let period = (moment(0) / moment(1)).min(padded as f64);
         let noise = Vec::from_iter(
             noise[..signal.len()].iter().map(|noise| (noise * part.cells() as f32 / count).sqrt()),
@@ -198,19 +193,14 @@ impl<'a> Pursuit<'a> {
             dips = self.strongest(&Vec::from_iter((0..dips.len()).map(around)))?;
         }
         let (phases, bins) = (self.phases(&dips)?, self.signal.len());
-        let (mut beams, rest) = (
-            Array2::zeros((self.shapes.len(), self.padded / 2 + 1)),
-            self.rest.as_slice().expect("row-major"),
-        );
+        let mut beams = Array2::zeros((self.shapes.len(), self.padded / 2 + 1));
+        let rest = self.rest.as_slice().expect("row-major");
         for &cell in &self.live {
             let own = rest[cell * bins..][..bins].iter().zip(&phases[cell * bins..]);
             let flat = Vec::from_iter(own.map(|(value, phase)| value * phase.conj()));
             for (mut beam, shape) in beams.rows_mut().into_iter().zip(&self.shapes) {
-                vector::add_scaled(
-                    &mut beam.as_slice_mut().expect("row-major")[..bins],
-                    shape[cell],
-                    &flat,
-                );
+                let beam = &mut beam.as_slice_mut().expect("row-major")[..bins];
+                vector::add_scaled(beam, shape[cell], &flat);
             }
         }
         let fourier = Fourier::<f32>::padded(&[self.shapes.len(), self.padded], &[self.padded])?;
@@ -238,11 +228,8 @@ impl<'a> Pursuit<'a> {
         for (cell, trace) in traces.chunks_exact_mut(bins).enumerate() {
             flat.fill(Complex32::ZERO);
             for (beam, shape) in wave.beams.rows().into_iter().zip(&self.shapes) {
-                vector::add_scaled(
-                    &mut flat,
-                    shape[cell],
-                    &beam.as_slice().expect("row-major")[..bins],
-                );
+                let beam = &beam.as_slice().expect("row-major")[..bins];
+                vector::add_scaled(&mut flat, shape[cell], beam);
             }
             trace.iter_mut().zip(&flat).for_each(|(phase, flat)| *phase *= flat);
         }
