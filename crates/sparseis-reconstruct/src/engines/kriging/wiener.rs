@@ -150,7 +150,8 @@ impl<'a> Wiener<'a> {
         let power: f32 = self.spectrum.power.iter().map(|power| power.total()).sum();
         let missed = self.missed.iter().map(|[missed, explained]| missed - explained);
         let share = 1.0 - missed.fold(power, f32::min) / power;
-        let gain = (1.0 - (CHANCE_SHARE / (share + 1e-6)).powi(4)).max(0.0);
+        // Exact zeros would pass for a mute.
+        let gain = (1.0 - (CHANCE_SHARE / (share + 1e-6)).powi(4)).max(1e-3);
         self.predicted.iter_mut().for_each(|value| *value = *value * gain);
     }
 }
