@@ -115,6 +115,11 @@ impl Volume {
         self.zip(model, |known, model| if known.is_nan() { model } else { known })
     }
 
+    /// A copy whose samples are unknown where those of `other` are.
+    pub(crate) fn with_gaps_of(&self, other: &Self) -> Self {
+        self.zip(other, |own, other| if other.is_nan() { other } else { own })
+    }
+
     /// The volume of `shape` whose index `i` along an axis is `place(axis, i)` of this one.
     pub(crate) fn select(
         &self,

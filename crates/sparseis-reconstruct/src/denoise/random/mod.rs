@@ -55,7 +55,6 @@ pub(crate) fn remove(
             _ if strength == 0.0 => filled,
             Method::Wiener => {
                 let signal = wiener([observed, &filled, &recorded], &mut level, strength, second)?;
-
                 waves.iter().fold(signal, |signal, waves| waves.improve(signal, &recorded))
             }
             Method::Curvelet => {
@@ -117,9 +116,7 @@ fn wiener(
     // The fills passed the noise of the live traces on as if it were signal, so the estimate now takes
     // their place, as in expectation maximisation. Half of each stays, since their errors differ.
     let refilled = data.zip(&first, f32::midpoint);
-    let data = data
-        .zip(observed, |own, known| if known.is_nan() { known } else { own })
-        .filled_from(&refilled);
+    let data = data.with_gaps_of(observed).filled_from(&refilled);
     let signal = Ensemble::new(&data, level, strength).wiener(&first, progress.part(0.7, 1.0))?;
     let Some((statics, aligned, _)) = alignment else { return Ok(signal) };
     let noise = statics.restored(&aligned.zip(&signal, |own, signal| own - signal))?;

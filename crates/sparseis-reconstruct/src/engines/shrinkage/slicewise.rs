@@ -59,7 +59,7 @@ impl Slicewise {
         let (misfit, mut guided) = (energy(&missed) / energy(&known), 0.0);
         if let Some(guide) = task.guide {
             // What the same cells miss of the guide, they likely miss of our gather too.
-            let alike = guide.zip(observed, |guide, own| if own.is_nan() { own } else { guide });
+            let alike = guide.with_gaps_of(observed);
             let predicted = self.model(&alike, task.places, progress.step(1, runs))?.0;
             let theirs = alike.zip(&predicted, |guide, model| guide - model).zero_filled().values;
             let factor = vector::dot(&missed, &theirs) / energy(&theirs);
