@@ -18,7 +18,7 @@ pub use demultiple::{
 };
 pub use denoise::change::{ChangeReason, TraceChange};
 pub use denoise::ground_roll::GroundRoll;
-pub use denoise::random::RandomNoise;
+pub use denoise::random::{NoiseSource, RandomNoise};
 pub use denoise::{
     DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, Noise, denoise, denoise_with_progress,
 };

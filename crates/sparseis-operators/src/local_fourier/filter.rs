@@ -9,6 +9,9 @@ use super::LocalFourier;
 use super::shrinking::Rule;
 use crate::workers;
 
+/// The squared cut-offs by slice, and any factors on them by patch, wavenumbers and slice.
+type Cutoffs<'a> = (&'a [Reals], Option<&'a [Reals]>);
+
 /// The result of [`LocalFourier::filter`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -55,12 +58,70 @@ impl LocalFourier {
         noise: &dyn Fn(f64) -> f32,
         shrinkage: &dyn Shrinkage<f32>,
     ) -> Result<Filtered, Error> {
+        self.filtered(x, guide, (&self.cutoffs(noise)?, None), shrinkage)
+    }
+
+    /// [`filter`](Self::filter) against noise that neighbouring traces share, or that varies from place
+    /// to place. `noise` has the axes of the range but the first: its power by patch, wavenumbers and
+    /// frequency, which for white noise is its variance. [Bends](Self::with_bends) would change that
+    /// power, and are not allowed for.
+    ///
+    /// ```
+    /// use sparseis_operators::ndarray::{Array2, Array3};
+    /// use sparseis_operators::{LocalFourier, sparseis_core::Shrinkage};
+    /// # struct Hard;
+    /// # impl Shrinkage<f32> for Hard {
+    /// #     fn gains(&self, powers: &[f32], _shape: &[usize], gains: &mut [f32]) {
+    /// #         gains.iter_mut().zip(powers).for_each(|(gain, &p)| *gain = f32::from(p > 1.0));
+    /// #     }
+    /// # }
+    ///
+    /// // Two waves of one frequency. The flat one is noise, at the wavenumbers around zero.
+    /// let wave = |dip: f32| Array2::from_shape_fn((32, 256), |(x, t)| (t as f32 - dip * x as f32).sin());
+    /// let frame = LocalFourier::new(&[32, 256], &[16, 64])?;
+    /// let noise = Array3::from_shape_fn((4, 16, 32), |(_, k, _)| if (4..13).contains(&k) { 1e-3 } else { 1e4 });
+    /// let found = frame.filter_shared(&(wave(0.0) + wave(3.1)), None, &noise, &Hard)?.signal;
+    /// assert!((found[[16, 128]] - wave(3.1)[[16, 128]]).abs() < 0.05);
+    /// # Ok::<(), sparseis_operators::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`filter`](Self::filter), and if `noise` has another shape.
+    pub fn filter_shared<D: Dimension, E: Dimension>(
+        &self,
+        x: &ArrayRef<f32, D>,
+        guide: Option<&ArrayRef<f32, D>>,
+        noise: &ArrayRef<f32, E>,
+        shrinkage: &dyn Shrinkage<f32>,
+    ) -> Result<Filtered, Error> {
+        require::same_shape("the noise", &self.range[1..], noise.shape())?;
+        let bins = self.time.slices() * LANES;
+        let mut means = vec![0.0; bins];
+        for (at, &power) in noise.iter().enumerate() {
+            means[at % bins] += require::non_negative("noise", power.into())? / (noise.len() / bins) as f64;
+        }
+        let mut colour = vec![Reals::default(); noise.len() / LANES];
+        let factors = colour.iter_mut().flat_map(|slice| &mut slice.0);
+        for ((factor, &power), mean) in factors.zip(noise).zip(means.iter().cycle()) {
+            *factor = ((f64::from(power) / mean) as f32).max(f32::EPSILON);
+        }
+        let cutoffs = self.cutoffs(&|frequency| means[(2.0 * frequency * bins as f64) as usize] as f32)?;
+        self.filtered(x, guide, (&cutoffs, Some(&colour)), shrinkage)
+    }
+
+    fn filtered<D: Dimension>(
+        &self,
+        x: &ArrayRef<f32, D>,
+        guide: Option<&ArrayRef<f32, D>>,
+        noise: Cutoffs,
+        shrinkage: &dyn Shrinkage<f32>,
+    ) -> Result<Filtered, Error> {
         let own = |what, array: &ArrayRef<f32, D>| {
             require::same_shape(what, &self.domain, array.shape())?;
             Ok::<_, Error>(array.as_standard_layout().into_owned().into_raw_vec_and_offset().0)
         };
         let guide = guide.map(|guide| own("the guide", guide)).transpose()?;
-        Ok(self.filtered(own("the input", x)?, guide, &self.cutoffs(noise)?, shrinkage))
+        Ok(self.shrunk(own("the input", x)?, guide, noise, shrinkage))
     }
 
     /// The mean power of the noise's coefficients, by slice.
@@ -75,11 +136,11 @@ impl LocalFourier {
         Ok(cutoffs)
     }
 
-    fn filtered(
+    fn shrunk(
         &self,
         mut x: Vec<f32>,
         guide: Option<Vec<f32>>,
-        cutoffs: &[Reals],
+        (cutoffs, colour): Cutoffs,
         shrinkage: &dyn Shrinkage<f32>,
     ) -> Filtered {
         let guide = guide.map(|guide| self.time.spectra(&guide));
@@ -94,7 +155,7 @@ impl LocalFourier {
             scratch,
             |(window, ((slices, bends), own)), scratch| {
                 let guide = guide.as_ref().map(|guide| &guide[window * len..][..len]);
-                let rule = Rule { shrinkage, cutoff: &|slice| cutoffs[slice], guide };
+                let rule = Rule { shrinkage, cutoff: &|slice| cutoffs[slice], guide, colour };
                 self.patches.shrink(slices, bends, rule, Some(own), scratch);
             },
         );

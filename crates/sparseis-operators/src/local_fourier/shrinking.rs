@@ -6,6 +6,8 @@ use sparseis_core::simd::{Complexes, LANES, Reals, carve, energy, room, vectoris
 
 use super::patches::Patches;
 
+/// Noise that has a colour may be this far under its mean at some wavenumbers.
+const PALEST: f32 = 1e-3;
 /// No patch counts as letting through less than this share of the noise, however empty it is.
 const LEAST_PASSED: f32 = 0.002;
 
@@ -16,6 +18,8 @@ pub(super) struct Rule<'a> {
     pub(super) cutoff: &'a dyn Fn(usize) -> Reals,
     /// The slices whose powers set the gains, if not those that are shrunk.
     pub(super) guide: Option<&'a [Complexes]>,
+    /// By patch, wavenumbers and slice, a factor on the squared cut-off.
+    pub(super) colour: Option<&'a [Reals]>,
 }
 
 /// One patch at all frequencies.
@@ -64,6 +68,9 @@ impl Patches {
                 let sums = &mut sums[..judged.len()];
                 sums.fill(Complexes::default());
                 for (number, cells) in self.needed() {
+                    let count = self.slices * len;
+                    let colour = rule.colour.map(|all| &all[number * count..][..count]);
+                    let rule = Rule { colour, ..rule };
                     self.find_gains(&mut window, judged, (cells, bends[number]), rule);
                     let mut weight = 1.0;
                     if let Some(weights) = &mut weights {
@@ -141,6 +148,9 @@ impl Patches {
             for (value, k) in patch.iter().zip(&self.wavenumbers) {
                 powers[k * width + index] = value.power() * scale;
             }
+            for (k, colour) in rule.colour.unwrap_or_default().chunks_exact(self.slices).enumerate() {
+                powers[k * width + index] = powers[k * width + index] / colour[index];
+            }
         }
         if width > 0 {
             let (sides, mut shape) = (self.tiling.sides(), [width * LANES; 5]);
@@ -160,8 +170,10 @@ impl Patches {
             all += cutoff;
             if index < window.width {
                 let mut squares = Reals::default();
-                for row in window.gains[..len * window.width].chunks_exact(window.width) {
-                    squares += row[index] * row[index];
+                let rows = window.gains[..len * window.width].chunks_exact(window.width);
+                for (k, row) in rows.enumerate() {
+                    let square = row[index] * row[index];
+                    squares += rule.colour.map_or(square, |own| square * own[k * self.slices + index]);
                 }
                 passed += squares * window.kept[index] * cutoff;
             }
@@ -173,6 +185,7 @@ impl Patches {
 /// One in the lanes of a slice whose `energy` is not negligible.
 #[inline(always)]
 fn kept(energy: Reals, slice: usize, rule: Rule) -> Reals {
-    let limit = (rule.cutoff)(slice) * rule.shrinkage.negligible() as f32;
+    let least = if rule.colour.is_some() { PALEST } else { 1.0 };
+    let limit = (rule.cutoff)(slice) * (least * rule.shrinkage.negligible() as f32);
     energy.zip(limit, |own, limit| if own > limit { 1.0 } else { 0.0 })
 }

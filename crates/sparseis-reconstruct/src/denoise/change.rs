@@ -22,6 +22,8 @@ pub enum ChangeReason {
     Weak,
     /// The trace had the wrong polarity, and was negated.
     Reversed,
+    /// Noise in a part of the band, as swell is, was subtracted. The other frequencies stay.
+    Swell,
 }
 
 /// A live trace that [`denoise`](crate::denoise) changed.
@@ -36,10 +38,14 @@ pub struct TraceChange {
     pub samples: usize,
 }
 
-pub(crate) fn kind_of_noise(changed: &[bool], count: usize) -> ChangeReason {
-    if 2 * count > changed.len() {
+/// For a trace with so many `changed` samples, of which these were `replaced`.
+pub(crate) fn kind_of_noise(replaced: &[bool], changed: usize) -> ChangeReason {
+    let count = replaced.iter().filter(|&&replaced| replaced).count();
+    if 2 * count > replaced.len() {
         ChangeReason::Noisy
-    } else if changed.split(|changed| !changed).all(|run| run.len() <= LONGEST_SPIKE) {
+    } else if 4 * count < changed {
+        ChangeReason::Swell
+    } else if replaced.split(|replaced| !replaced).all(|run| run.len() <= LONGEST_SPIKE) {
         ChangeReason::Spike
     } else {
         ChangeReason::Burst

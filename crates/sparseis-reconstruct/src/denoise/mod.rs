@@ -1,9 +1,8 @@
 //! The job of removing noise.
 
-pub(crate) mod bursts;
 pub(crate) mod change;
 pub(crate) mod channels;
-mod erratic;
+pub(crate) mod erratic;
 pub(crate) mod ground_roll;
 mod options;
 pub(crate) mod random;
@@ -141,7 +140,7 @@ fn run<D: Dimension>(
             DenoiseMethod::Curvelet => random::Method::Curvelet,
             DenoiseMethod::Auto | DenoiseMethod::GroupRadon => random::Method::Wiener,
         };
-        random::remove(&data, &input.positions, (method, strength), [stage(2), stage(3)])?
+        random::remove(&data, &input.positions, None, (method, strength), [stage(2), stage(3)])?
     } else {
         let (filled, choices) = Filling::by_default(&input.positions).fill(&data, stage(2))?;
         (filled, choices, None)

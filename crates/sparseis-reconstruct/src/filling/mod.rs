@@ -1,6 +1,6 @@
 //! What surrounds every method of filling: scaling, balancing and neighbouring gathers, and their undoing.
 
-mod balance;
+pub(crate) mod balance;
 mod first_breaks;
 pub(crate) mod neighbours;
 mod stretches;

@@ -41,11 +41,25 @@ pub(crate) fn ranked<T: Copy + Into<f64>>(
     Some(*values.select_nth_unstable_by(rank, |&a, &b| a.into().total_cmp(&b.into())).1)
 }
 
-/// The volume in units of the median RMS amplitude of its traces.
-pub(crate) fn scaled(volume: &Volume) -> Volume {
+/// Of pairs of a value and its weight, the value that has this `share` of the weight below it.
+pub(crate) fn weighted_quantile(
+    pairs: impl IntoIterator<Item = (f32, f32)>,
+    share: f32,
+) -> Option<f32> {
+    let mut pairs = Vec::from_iter(pairs);
+    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut left = f64::from(share) * pairs.iter().map(|pair| f64::from(pair.1)).sum::<f64>();
+    pairs.into_iter().find_map(|(value, weight)| {
+        left -= f64::from(weight);
+        (left < 0.0).then_some(value)
+    })
+}
+
+/// The volume in units of the median RMS amplitude of its traces, and that unit.
+pub(crate) fn scaled(volume: &Volume) -> (Volume, f64) {
     let rms = |trace: &[f32]| norm(trace) / (trace.len() as f64).sqrt();
     let typical = lower_median(volume.traces().map(rms).filter(|rms| !rms.is_nan())).unwrap_or(1.0);
-    volume.map(|value| (f64::from(value) / typical).clamp(-ABSURD, ABSURD) as f32)
+    (volume.map(|value| (f64::from(value) / typical).clamp(-ABSURD, ABSURD) as f32), typical)
 }
 
 /// The dominant period, in samples, of a [`scaled`] volume.

@@ -72,6 +72,23 @@ pub(crate) fn spectra(traces: &Volume, len: usize) -> Vec<Vec<Complex32>> {
     (0..traces.cells()).into_par_iter().map(of_trace).collect()
 }
 
+/// Per trace, its power by window of `len` samples and by frequency. A window's powers sum to the mean
+/// square around its middle, which for window `w` is at sample `w·len/2`. Unknown samples count as zero,
+/// and unknown traces stay so.
+pub(crate) fn powers(traces: &Volume, len: usize) -> Volume {
+    let transform = Span::Tapered(len).transform(traces);
+    let (spectra, live) = (transform.spectra(&traces.zero_filled().values), traces.live());
+    let samples = spectra.len() / transform.slice_len() * LANES;
+    Volume::zeros(&traces.grid, samples).in_pieces(samples, &|first, powers| {
+        let cell = first / samples;
+        let scale = if live[cell] { 2.0 / len as f32 } else { f32::NAN };
+        let slices = spectra[cell..].iter().step_by(transform.slice_len());
+        for (powers, slice) in powers.as_chunks_mut().0.iter_mut().zip(slices) {
+            *powers = (slice.power() * scale).0;
+        }
+    })
+}
+
 /// The traces with their [`spectra`] multiplied by the `gain` for each trace and place in them.
 pub(crate) fn scaled(traces: &Volume, len: usize, gain: &impl Fn(usize, usize) -> f32) -> Volume {
     let transform = Span::Tapered(len).transform(traces);

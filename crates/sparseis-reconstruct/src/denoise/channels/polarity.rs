@@ -34,7 +34,7 @@ const REACH: f64 = 0.75;
 
 /// The reversed cells, once for each axis that shows them.
 pub(super) fn find(volume: &Volume, lines: &[Line]) -> Vec<usize> {
-    let layout = Layout::new(robust::period(&robust::scaled(volume)), volume.samples);
+    let layout = Layout::new(robust::period(&robust::scaled(volume).0), volume.samples);
     lines.par_iter().flat_map_iter(|line| reversed(volume, line, &layout)).collect()
 }
 

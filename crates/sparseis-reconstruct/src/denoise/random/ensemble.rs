@@ -123,7 +123,7 @@ impl<'a> Ensemble<'a> {
             (mirror.mirrored(data), filter.guide.as_ref().map(|own| mirror.mirrored(own)));
 
         let mut frame = LocalFourier::new(data.shape(), &window)?.only_for(&mirror.inside())?;
-        if self.data.grid.len() == 1 {
+        if self.data.grid.len() == 1 && self.level.quiet.is_none() {
             frame = frame.with_bends(BENDS * period)?;
         }
         let mut work = vec![0.0; frame.work_len()];
@@ -133,8 +133,15 @@ impl<'a> Ensemble<'a> {
             &mut work,
         );
         drop(work);
-        let noise = |frequency| filter.cutoff * self.strength.powi(2) * self.level.power(frequency);
-        let filtered = frame.filter(&data, guide.as_deref(), &noise, filter.shrinkage)?;
+        let (factor, guide) = (filter.cutoff * self.strength.powi(2), guide.as_deref());
+        let filtered = match &self.level.quiet {
+            Some(quiet) => {
+                let factor = factor * if guide.is_some() { 1.0_f32 } else { 1.0_f32 };
+                let noise = quiet.spectrum(&window, step)? * factor;
+                frame.filter_shared(&data, guide, &noise, filter.shrinkage)
+            }
+            None => frame.filter(&data, guide, &|at| factor * self.level.power(at), filter.shrinkage),
+        }?;
         Ok((mirror.crop(&filtered.signal), filtered.passed))
     }
 }

@@ -21,10 +21,27 @@ pub struct RandomNoise {
     /// The mean local correlation of what was removed with what was kept, from −1 to 1. It grows as
     /// signal leaks into what was removed.
     pub leakage: f64,
+    /// Where the noise was measured.
+    pub source: NoiseSource,
+    /// Whether neighbouring traces seem to share noise that was not measured, and so stays.
+    pub looks_shared: bool,
+}
+
+/// Where random noise was measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NoiseSource {
+    /// At the wavenumbers that the signal leaves free. That shows only what differs from trace to trace.
+    Floors,
+    /// In the given window or record of noise.
+    Quiet,
+    /// Before the first arrivals.
+    BeforeArrivals,
 }
 
 impl RandomNoise {
-    pub(super) fn of(recorded: &Volume, signal: &Volume, level: &Level, strength: f32) -> Self {
+    pub(super) fn of(recorded: &Volume, signal: &Volume, (level, source): (&Level, NoiseSource), strength: f32) -> Self {
         let len = (AROUND.1 * level.period).ceil() as usize;
         let blocks = recorded.samples.div_ceil(len);
         let mut sums = vec![[0.0; 3]; recorded.cells().div_ceil(AROUND.0) * blocks];
@@ -61,6 +78,8 @@ impl RandomNoise {
             removed: total(|sums| sums[1]) / energy,
             leakage: total(|sums| sums[0])
                 / (total(|sums| (sums[1] * sums[2]).sqrt()) + f64::MIN_POSITIVE),
+            source,
+            looks_shared: false,
         }
     }
 }

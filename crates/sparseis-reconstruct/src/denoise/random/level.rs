@@ -4,15 +4,16 @@
 //! Those far above the fit are left out, since dense or aliased signal raised them.
 
 use rayon::prelude::*;
-use sparseis_core::vector::dot;
+use sparseis_core::vector::{add_scaled, dot};
 use sparseis_operators::LocalFourier;
 use sparseis_operators::fft::side_from;
 
 use super::floors::{self, Floor};
+use super::quiet::Quiet;
 use crate::Error;
 use crate::volume::period::dominant_period;
 use crate::volume::robust::quantile;
-use crate::volume::short_time::window_len;
+use crate::volume::short_time::{powers, window_len};
 use crate::volume::smoothing::{across, per_sample};
 use crate::volume::{Volume, grid};
 
@@ -39,6 +40,8 @@ pub(super) struct Level {
     pub(super) spectrum: Vec<f32>,
     /// The signal's dominant period, in samples.
     pub(super) period: f64,
+    /// Noise alone, which also shows its wavenumbers. Without it they are all alike.
+    pub(super) quiet: Option<Quiet>,
 }
 
 impl Level {
@@ -85,7 +88,25 @@ impl Level {
             ),
             spectrum: by_frequency.iter().map(|log| log.exp()).collect(),
             period: period_of(&signal),
+            quiet: None,
         }))
+    }
+
+    /// The level of `filled`, whose noise is like that of `quiet`.
+    pub(super) fn like(quiet: Quiet, filled: &Volume) -> Result<Self, Error> {
+        let len = window_len((LENGTH.0 * dominant_period(filled)).max(LENGTH.1), filled.samples);
+        let spectrum = |traces: &Volume, samples: f32| {
+            let mut sums = vec![0.0; len / 2];
+            let scale = (len * len / 4) as f32 / samples;
+            powers(traces, len).values.chunks_exact(len / 2).for_each(|own| add_scaled(&mut sums, scale, own));
+            sums
+        };
+        let (noise, amplitude) = (spectrum(&quiet.noise, quiet.samples()), quiet.amplitude(filled)?);
+        let even = filled.zip(&amplitude, |value, amplitude| value / amplitude);
+        let signal = spectrum(&even, even.values.len() as f32).into_iter().zip(&noise);
+        let signal = Vec::from_iter(signal.map(|(all, noise)| f64::from(all - noise)));
+        let spectrum = noise.iter().map(|power| power + 1e-30).collect();
+        Ok(Self { amplitude, spectrum, period: period_of(&signal), quiet: Some(quiet) })
     }
 
     /// The volume with noise of the same power everywhere.

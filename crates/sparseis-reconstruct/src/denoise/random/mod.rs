@@ -6,20 +6,23 @@ mod findings;
 mod floors;
 mod level;
 mod noisy_traces;
+mod quiet;
 mod statics;
 
 use sparseis_core::progress::Progress;
+use sparseis_core::vector::dot;
 
 use self::ensemble::Ensemble;
-pub use self::findings::RandomNoise;
+pub use self::findings::{NoiseSource, RandomNoise};
+use self::quiet::Quiet;
 use self::level::Level;
 use self::statics::{Evidence, Statics};
 use crate::Error;
 use crate::engines::choices::Choices;
 use crate::engines::shrinkage::Waves;
 use crate::filling::Filling;
-use crate::volume::input::at_unit_scale;
-use crate::volume::{Volume, mutes, positions};
+use crate::volume::input::{at_unit_scale, unit_scaled};
+use crate::volume::{Volume, grid, mutes, positions};
 
 /// Statics of a quarter period take this many rounds.
 const ALIGNMENTS: usize = 3;
@@ -38,21 +41,23 @@ pub(crate) enum Method {
 
 /// The signal at every sample, and what was found of the noise. If that cannot be measured, the gaps are
 /// only filled. `strength` is a factor on the noise's amplitude. The progress is that of a first
-/// estimate, and of the filters.
+/// estimate, and of the filters. `quiet` holds only noise: on the same grid, or on any line.
 pub(crate) fn remove(
     observed: &Volume,
     positions: &[Vec<f64>],
+    quiet: Option<&Volume>,
     (method, strength): (Method, f32),
     [first, second]: [Progress; 2],
 ) -> Result<(Volume, Choices, Option<RandomNoise>), Error> {
+    let quiet = quiet.map(|quiet| unit_scaled(quiet, observed.peak()));
     let (signal, (choices, findings)) = at_unit_scale(observed, |observed| {
         let (filled, choices, waves) = start(observed, positions, first)?;
         let recorded = mutes::unknown(observed);
-        let Some(mut level) = Level::of(&filled, &recorded)? else {
+        let Some((mut level, source)) = measure(&filled, &recorded, quiet.as_ref())? else {
             return Ok((filled, (choices, None)));
         };
         let signal = match method {
-            _ if strength == 0.0 => filled,
+            _ if strength == 0.0 => filled.clone(),
             Method::Wiener => {
                 let signal = wiener([observed, &filled, &recorded], &mut level, strength, second)?;
                 waves.iter().fold(signal, |signal, waves| waves.improve(signal, &recorded))
@@ -62,11 +67,43 @@ pub(crate) fn remove(
             }
         };
         let signal = mutes::kept(observed, &signal);
-        let findings = RandomNoise::of(&recorded, &signal, &level, strength);
+        let mut findings = RandomNoise::of(&recorded, &signal, (&level, source), strength);
+        findings.looks_shared = source == NoiseSource::Floors && looks_shared(&filled, &recorded, &level)?;
         Ok((signal, (choices, Some(findings))))
     })?;
     let is_changed = findings.is_some() && strength > 0.0;
     Ok((if is_changed { signal } else { observed.filled_from(&signal) }, choices, findings))
+}
+
+/// The level of the noise, and where it was found.
+fn measure(
+    filled: &Volume,
+    recorded: &Volume,
+    quiet: Option<&Volume>,
+) -> Result<Option<(Level, NoiseSource)>, Error> {
+    if let Some(quiet) = quiet.map(|own| Quiet::given(own, &filled.grid)).transpose()?.flatten() {
+        return Ok(Some((Level::like(quiet, filled)?, NoiseSource::Quiet)));
+    }
+    let Some(floors) = Level::of(filled, recorded)? else { return Ok(None) };
+    let early = Quiet::before_arrivals(filled, recorded, floors.period);
+    let early = early.map(|quiet| Level::like(quiet, filled)).transpose()?;
+    Ok(Some(match early.filter(|early| early.energy() > f64::from(2.0_f32) * floors.energy()) {
+        Some(early) => (early, NoiseSource::BeforeArrivals),
+        None => (floors, NoiseSource::Floors),
+    }))
+}
+
+/// Noise that a few traces share is white on every fourth, and shows in their floors.
+fn looks_shared(filled: &Volume, recorded: &Volume, level: &Level) -> Result<bool, Error> {
+    let (axis, mut shape) = (grid::longest(&filled.grid), filled.grid.clone());
+    let apart = 4.0_f32 as usize;
+    shape[axis] = shape[axis].div_ceil(apart);
+    let place = |own: usize, i: usize| if own == axis { i * apart } else { i };
+    let [filled, recorded] = [filled, recorded].map(|own| own.select(&shape, place, 0..own.samples));
+    Ok(Level::of(&filled, &recorded)?.is_some_and(|coarse| {
+        coarse.energy() * apart as f64 > 3.0 * level.energy()
+            && coarse.energy() > 0.25 * dot(&filled.values, &filled.values)
+    }))
 }
 
 /// The data with a first estimate in its gaps. With three or four axes that begins with plane waves,
@@ -108,7 +145,7 @@ fn wiener(
     for round in 0..REPAIRS {
         let Some(damped) = noisy_traces::damped(&data, &first, recorded, level) else { break };
         data = damped;
-        if let Some(found) = Level::of(&data, recorded)? {
+        if level.quiet.is_none() && let Some(found) = Level::of(&data, recorded)? {
             *level = found;
         }
         first = garrote(&data, level, progress.part(0.6, 0.7).step(round, REPAIRS))?;
@@ -128,8 +165,10 @@ fn align(
     evidence: Evidence,
     progress: Progress,
 ) -> Result<Option<(Statics, Volume, Level)>, Error> {
-    let Some(mut statics) = Statics::if_evident(evidence) else { return Ok(None) };
     let (data, _, recorded, before) = evidence;
+    // Only the floors take statics for noise.
+    let statics = before.quiet.is_none().then(|| Statics::if_evident(evidence));
+    let Some(mut statics) = statics.flatten() else { return Ok(None) };
     let (mut aligned, mut level) = (data.clone(), before.clone());
     for round in 0..ALIGNMENTS {
         let smooth =

@@ -14,7 +14,7 @@ use sparseis_solvers::{GroupOmpOptions, Misfit, Problem, Weight, group_omp_restr
 
 use super::windows::Windows;
 use crate::Error;
-use crate::denoise::bursts;
+use crate::denoise::erratic;
 use crate::engines::choices::Choices;
 use crate::volume::input::at_unit_scale;
 use crate::volume::period::dominant_period;
@@ -53,7 +53,7 @@ pub(crate) fn without_bursts(
     let everywhere = |volume: &Volume, _, progress: Progress| {
         Ok(model(volume, positions, Misfit::L1, |_| true, progress)?.0)
     };
-    bursts::remove_with(observed, 1, &everywhere, progress)
+    erratic::remove(observed, 1, &everywhere, progress)
 }
 
 /// Fills the missing traces of data without erratic noise.

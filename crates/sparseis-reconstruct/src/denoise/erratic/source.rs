@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::running::peak;
 use crate::volume::robust::{largest, lower_median};
 use crate::volume::{Volume, grid};
 
@@ -20,14 +19,14 @@ const STEPS: [f32; 2] = [3.0, 1.5];
 /// The source's arrivals lie between these multiples of the second loudest.
 const ARRIVALS: Range<f32> = 0.03..1e4;
 
-/// The squared peaks that the source explains on a live trace, if it is beside it.
-pub(super) fn arrivals(data: &Volume, cell: usize) -> Option<Range<f32>> {
-    let trace = data.trace(cell);
+/// Of `powers` by trace and time, those that the source explains on a live trace, if it is beside it.
+pub(super) fn arrivals(powers: &Volume, cell: usize) -> Option<Range<f32>> {
+    let (trace, peak) = (powers.trace(cell), |own: &[f32]| own.iter().copied().fold(0.0, f32::max));
     if peak(trace) < DECAY * peak(&trace[2 * trace.len() / 3..]) {
         return None;
     }
-    (0..data.grid.len()).find_map(|axis| {
-        let peaks: Vec<f32> = outwards(data, cell, axis).take(TOP + FOOT).map(peak).collect();
+    (0..powers.grid.len()).find_map(|axis| {
+        let peaks: Vec<f32> = outwards(powers, cell, axis).take(TOP + FOOT).map(peak).collect();
         let (top, foot) = peaks.split_at_checked(TOP)?;
         let foot = lower_median(foot.iter().copied())?;
         let (second, third) = (largest(top.iter().copied(), 1)?, largest(top.iter().copied(), 2)?);

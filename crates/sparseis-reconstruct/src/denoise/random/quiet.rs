@@ -1,0 +1,162 @@
+//! Noise that neighbouring traces share, from traces or times that hold nothing else.
+//!
+//! Such noise is as sparse in wavenumber as signal is, so the [`floors`](super::floors) miss it. Its
+//! power by place, wavenumber and frequency is measured in each frame that is to filter the data.
+
+use std::f32::consts::LN_2;
+
+use sparseis_core::ndarray::{ArrayD, Axis};
+use sparseis_core::progress::Progress;
+use sparseis_core::{Frame, LinearOperator, OperatorExt};
+use sparseis_operators::LocalFourier;
+use sparseis_operators::fft::sine_taper;
+
+use crate::Error;
+use crate::filling::Filling;
+use crate::volume::embedding::Embedding;
+use crate::volume::robust::{lower_median, weighted_quantile};
+use crate::volume::short_time::window_len;
+use crate::volume::smoothing::{across, gaussian, local_power, per_sample, smoothed};
+use crate::volume::{Volume, cells_with};
+
+/// The noise fades in and out over this many samples, or its ends would whiten it.
+const FADE: usize = 8;
+
+#[derive(Clone)]
+pub(super) struct Quiet {
+    /// On the data's grid, and zero where nothing is known of it.
+    pub(super) noise: Volume,
+    /// Per trace, the root of how many samples are known.
+    known: Volume,
+    /// Whether its traces are the data's own channels, so that it tells how the noise varies.
+    is_local: bool,
+}
+
+impl Quiet {
+    /// From traces on this `grid`, or from any line of them. `None` if they are all dead.
+    pub(super) fn given(traces: &Volume, grid: &[usize]) -> Result<Option<Self>, Error> {
+        if !traces.live().contains(&true) {
+            return Ok(None);
+        }
+        // Dead traces would whiten it too.
+        let filling = Filling { full_amplitude: true, ..Filling::by_default(&[]) };
+        let (traces, _) = filling.fill(traces, Progress::new(&|_| std::ops::ControlFlow::Continue(())))?;
+        let (count, is_local) = (traces.cells(), traces.grid == grid);
+        let to_and_fro = |cell: usize| (cell % (2 * count)).min(2 * count - 1 - cell % (2 * count));
+        let cells = Vec::from_iter((0..grid.iter().product()).map(to_and_fro));
+        let noise = Volume { grid: grid.to_vec(), ..traces.pick(&cells) };
+        Ok(Some(Self::new(&crate::volume::mutes::unknown(&noise), is_local)))
+    }
+
+    /// From what lies before the first arrivals, if at least half of the traces have enough of that.
+    pub(super) fn before_arrivals(filled: &Volume, recorded: &Volume, period: f64) -> Option<Self> {
+        let block = (2.0 * period) as usize;
+        let powers = across(&local_power(recorded, block, 0.3), 2.0);
+        let own = local_power(recorded, block, 0.3);
+        let len = |cell: usize| if own.trace(cell)[0].is_nan() { 0 } else { block * quiet_blocks(powers.trace(cell)) };
+        let live = cells_with(&recorded.live());
+        if lower_median(live.iter().map(|&cell| len(cell) as f32))? < 4.0_f32 * block as f32 {
+            return None;
+        }
+        let lens = Vec::from_iter((0..filled.cells()).map(|cell| block * quiet_blocks(powers.trace(cell))));
+        let mut noise = filled.select(&filled.grid, |_, i| i, 0..lens.iter().copied().max()?);
+        lens.iter().enumerate().for_each(|(cell, &len)| noise.trace_mut(cell)[len..].fill(f32::NAN));
+        Some(Self::new(&noise, true))
+    }
+
+    fn new(traces: &Volume, is_local: bool) -> Self {
+        let (mut noise, mut known) = (traces.clone(), Volume::zeros(&traces.grid, 1));
+        for (trace, known) in noise.values.chunks_exact_mut(traces.samples).zip(&mut known.values) {
+            for run in trace.chunk_by_mut(|a, b| a.is_nan() == b.is_nan()) {
+                let last = run.len() - 1;
+                for (t, value) in run.iter_mut().enumerate() {
+                    let fade = if value.is_nan() { 0.0 } else { sine_taper(t.min(last - t).min(FADE), 2 * FADE + 1) };
+                    *value = if value.is_nan() { 0.0 } else { fade * *value };
+                    *known += fade * fade;
+                }
+            }
+        }
+        Self { noise, known: known.map(f32::sqrt), is_local }
+    }
+
+    /// How many samples are known.
+    pub(super) fn samples(&self) -> f32 {
+        self.known.values.iter().map(|root| root * root).sum::<f32>() + f32::MIN_POSITIVE
+    }
+
+    /// Its power by patch, wavenumber and frequency, for a frame of this `window` at this `step`, on
+    /// data whose edges are mirrored by half a window.
+    pub(super) fn spectrum(&self, window: &[usize], step: usize) -> Result<ArrayD<f32>, Error> {
+        let (&len, sides) = window.split_last().expect("a time axis");
+        // A frame takes no window that is far longer than its traces.
+        let mut padded = Volume::zeros(&self.noise.grid, self.noise.samples.max(len));
+        for (cell, own) in self.noise.traces().enumerate() {
+            padded.trace_mut(cell)[..own.len()].copy_from_slice(own);
+        }
+        let mut powers = powers(&padded, window, step)?.sum_axis(Axis(0));
+        let known = self::powers(&self.known, &[sides, &[1]].concat(), step)?.sum_axis(Axis(0));
+        let (patches, bins) = (powers.len_of(Axis(0)), len / 2);
+        let usual = self.samples() / self.known.cells() as f32;
+        let kernel = gaussian((1.5_f32 * len as f32 / usual).max(0.5_f32));
+        let total = smoothed(&vec![1.0; bins], &kernel, 1);
+        let mut pooled = Volume::unknown(&[patches], powers.len() / patches);
+        let most = known.outer_iter().map(|own| own.sum()).fold(0.0, f32::max);
+        for (patch, (own, known)) in powers.outer_iter().zip(known.outer_iter()).enumerate() {
+            let scale = own.len() as f32 / known.sum();
+            if known.sum() > 0.1 * most {
+                let rows = own.as_slice().expect("row-major").chunks_exact(bins);
+                let values = rows.flat_map(|row| smoothed(row, &kernel, 1).into_iter().zip(&total));
+                let slots = pooled.trace_mut(patch).iter_mut();
+                slots.zip(values).for_each(|(slot, (sum, total))| *slot = scale * sum / total);
+            }
+        }
+        let reach = if self.is_local { 1.5_f32 } else { 4.0 * patches as f32 };
+        powers.as_slice_mut().expect("row-major").copy_from_slice(&across(&pooled, reach).values);
+        Ok(powers)
+    }
+
+    /// For each sample of `data`, the factor on the noise's amplitude. It is one, but no more than the
+    /// data has room for at that time: a gain may have made the quiet part the louder.
+    pub(super) fn amplitude(&self, data: &Volume) -> Result<Volume, Error> {
+        let len = window_len(64.0, data.samples);
+        let side = if data.grid.len() == 1 { 16 } else { 4 };
+        let window = Vec::from_iter(data.grid.iter().map(|_| side).chain([len]));
+        let (noise, own) = (self.spectrum(&window, 0)?, powers(data, &window, 0)?);
+        let mirrored = if data.grid.len() <= 2 { 1.0 } else { 1.0 };
+        let unit = (1 << data.grid.len()) as f32 / LN_2 * mirrored;
+        let windows = data.samples.div_ceil(len / 2) + 1;
+        let room = |window: usize| {
+            // The first and the last windows reach beyond the trace.
+            let own = own.index_axis(Axis(0), window.min(windows.saturating_sub(3)).max(1));
+            let ratios = own.iter().zip(&noise).map(|(own, &noise)| (unit * own / (noise + 1e-30), noise));
+            (1.5_f32 * weighted_quantile(ratios, 0.5).unwrap_or(1.0)).clamp(1e-6, 1.0).sqrt()
+        };
+        let rooms = Vec::from_iter((0..windows).map(room));
+        let blocks = Vec::from_iter(rooms.array_windows().map(|[a, b]| a.midpoint(*b)));
+        let blocks = Volume { grid: data.grid.clone(), samples: blocks.len(), values: blocks.repeat(data.cells()) };
+        Ok(per_sample(&blocks, len / 2, data))
+    }
+}
+
+/// The powers of the coefficients, by time window, patch, wavenumber and frequency.
+fn powers(traces: &Volume, window: &[usize], step: usize) -> Result<ArrayD<f32>, Error> {
+    let array = Embedding::with_margins(traces, &window[..window.len() - 1]).mirrored(traces);
+    let mut frame = LocalFourier::new(array.shape(), window)?;
+    frame.advance(step, array.as_slice().expect("row-major"), &mut vec![0.0; frame.scratch_len()]);
+    Ok(frame.forward(&array)?.mapv(|value| value.norm_sqr()))
+}
+
+/// How many of a trace's blocks of these `powers` lie well before a first arrival, if it has one.
+fn quiet_blocks(powers: &[f32]) -> usize {
+    let mut sum = 0.0;
+    for (count, pair) in (1..).zip(powers.windows(2)) {
+        sum += pair[0];
+        let (ambient, later) = (sum / count as f32, &powers[count..]);
+        if pair[1] > 3.0_f32 * ambient {
+            let arrives = later.iter().take(3).any(|&power| power > 8.0_f32 * ambient);
+            let lasts = lower_median(later.iter().copied()) > Some(2.0_f32 * ambient);
+            return if arrives && lasts { count - 1 } else { 0 };
+        }
+    }
+    0
+}
