@@ -20,6 +20,9 @@ pub enum Error {
     /// An option does not fit the data or another option.
     #[error("{0}")]
     Invalid(String),
+    /// An option asks for what the file does not have, such as a time or a frequency.
+    #[error("{0}")]
+    Unsuited(String),
     /// The failure was in one gather, tile or side input.
     #[error("{part}: {cause}")]
     Within {

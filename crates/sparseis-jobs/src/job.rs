@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::json;
 use sparseis_io::{Block, FilledTrace, Outputs, Place, Survey, SurveyOptions, Task};
 
+use crate::account::Entry;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::observer::Observer;
@@ -80,7 +81,7 @@ pub(crate) fn warn_of(warnings: &mut Vec<String>, path: &Path, assumed: &[String
 
 /// The half of a job that computes blocks, in any order and in any process.
 pub(crate) trait Work: Debug + Send + Sync {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult>;
+    fn run(&self, survey: &Survey, block: &mut Block, progress: Progress) -> Result<BlockResult>;
 
     /// What it has settled for all blocks, if its [`Tally`] needs that.
     fn settled(&self) -> Message {
@@ -98,7 +99,7 @@ pub(crate) trait Tally: Debug + Send {
         Ok(())
     }
 
-    /// Adds its findings to the report, before any output takes its name.
+    /// Adds its findings to the report, which has any account by then, before any output takes its name.
     fn conclude(&mut self, survey: &Survey, settled: &Message, report: &mut Report) -> Result<()>;
 
     /// Gives its own files their names, once the traces have theirs.
@@ -138,6 +139,8 @@ pub(crate) struct Notes {
     /// The cells whose live traces were replaced whole.
     pub(crate) replaced: Vec<usize>,
     pub(crate) details: Message,
+    /// Its part of the account, if the job removes something.
+    pub(crate) account: Option<Entry>,
 }
 
 impl BlockResult {
@@ -154,7 +157,14 @@ impl BlockResult {
             report: R,
         }
         let part = json!(Part { name, report }).to_string().into();
-        Self { arrays, notes: Notes { part, replaced: Vec::new(), details: Message::new(details) } }
+        let details = Message::new(details);
+        Self { arrays, notes: Notes { part, replaced: Vec::new(), details, account: None } }
+    }
+
+    /// The same, with an account of what its result lacks of the block.
+    pub(crate) fn accounted(mut self, survey: &Survey, block: &Block) -> Result<Self> {
+        self.notes.account = Some(Entry::of(survey, block, &self.arrays[0])?);
+        Ok(self)
     }
 }
 

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod account;
 mod array;
 mod basis;
 mod changes;
@@ -26,7 +27,7 @@ pub use array::{ArrayOptions, run_array};
 pub use deblend::{Deblend, Times};
 pub use deconvolve::Deconvolve;
 pub use demultiple::Demultiple;
-pub use denoise::Denoise;
+pub use denoise::{Denoise, NoiseRecord};
 pub use error::Error;
 pub use impedance::{Background, Impedance};
 pub use interpolate::Interpolate;
@@ -35,7 +36,8 @@ pub use ndarray;
 pub use observer::{Observer, Silent};
 pub use regularize::{Binning, Regularize, RegularizeRun, Regularized, Scattered};
 pub use report::{
-    ChangedTrace, Fills, Fit, Inverted, Multiples, Part, Removal, Report, Scaling, Separation, Tie,
+    Account, ChangedTrace, Fills, Fit, Inverted, Multiples, Part, Removal, Report, Scaling,
+    Separation, Tie, TimeWindow,
 };
 pub use residual::Residual;
 pub use run::Run;

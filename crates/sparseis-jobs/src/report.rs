@@ -1,5 +1,7 @@
 //! What a job found and did.
 
+use std::collections::BTreeMap;
+
 use ndarray::Array2;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
@@ -29,6 +31,9 @@ pub struct Report {
     /// What regularizing made, and how far to trust it.
     #[serde(flatten)]
     pub regularized: Option<Regularized>,
+    /// What denoising, deblending or the removal of multiples took, after gain.
+    #[serde(flatten)]
+    pub account: Option<Account>,
     /// What denoising removed.
     #[serde(flatten)]
     pub removal: Option<Removal>,
@@ -95,6 +100,32 @@ pub struct Fills {
     pub hidden_traces: usize,
 }
 
+/// What a job took from the live traces, after a gain that makes all traces and times alike. A plain share
+/// of the energy tells only of the loudest arrivals.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Account {
+    /// The share of the energy after gain that was removed.
+    pub removed_after_gain: f64,
+    /// Each fifth of the traces' length.
+    pub by_time: Vec<TimeWindow>,
+}
+
+/// One window of an [`Account`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TimeWindow {
+    /// Its start and its end in the first gather, if the interval is known.
+    pub seconds: Option<[f64; 2]>,
+    /// The share of its energy after gain that was removed, unless it is all muted.
+    pub removed_after_gain: Option<f64>,
+    /// After deblending, the mean of
+    /// [`amplitude_kept`](sparseis_reconstruct::DeblendReport::amplitude_kept) over the gathers that
+    /// have it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub amplitude_kept: Option<f64>,
+}
+
 /// What denoising removed. Each figure is the mean over the gathers or tiles that had such noise; those
 /// are a [`RandomNoise`](sparseis_reconstruct::RandomNoise) or a
 /// [`GroundRoll`](sparseis_reconstruct::GroundRoll) in each part.
@@ -115,6 +146,11 @@ pub struct Removal {
     pub frequency_max: Option<f64>,
     /// The share of the energy that was removed as ground roll.
     pub ground_roll_removed: Option<f64>,
+    /// The mains frequency of the hum, in hertz.
+    pub hum_hz: Option<f64>,
+    /// The mean of [`removed_by_kind`](sparseis_reconstruct::DenoiseReport::removed_by_kind) over all
+    /// gathers or tiles.
+    pub removed_by_kind: BTreeMap<String, f64>,
 }
 
 /// What deblending found. Each figure is the mean over the gathers of that in their

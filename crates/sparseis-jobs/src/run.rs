@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicU64;
 use ndarray::ArrayD;
 use sparseis_io::{Block, Outcome, Output, Outputs, Reader, Survey, SurveyOptions, Task};
 
+use crate::account::Entry;
 use crate::basis::{Basis, Files};
 use crate::error::{Error, Result};
 use crate::job::{BlockResult, Job, Message, Notes, Opening, Tally, Work};
@@ -153,7 +154,7 @@ pub(crate) fn compute(
             1 => error,
             _ => error.within(name),
         };
-        let result = work.run(&mut block, &|done| share.tell(done));
+        let result = work.run(survey, &mut block, &|done| share.tell(done));
         let result = result.map_err(|error| named(error, &block.name))?;
         observer.block(&block, &result.arrays[0]);
         Ok(Some(result))
@@ -167,6 +168,7 @@ pub(crate) struct Ledger {
     survey: Arc<Survey>,
     pub(crate) tally: Box<dyn Tally>,
     next_block: usize,
+    account: Option<Entry>,
     report: Report,
 }
 
@@ -184,13 +186,14 @@ impl Ledger {
         let tally = job.0.open(&mut opening)?;
         let Opening { basis, warnings, .. } = opening;
         let report = Report { warnings, ..Report::default() };
-        Ok((Self { survey, tally, next_block: 0, report }, basis))
+        Ok((Self { survey, tally, next_block: 0, account: None, report }, basis))
     }
 
     /// Takes the notes of the next block, if anything in it was live.
     pub(crate) fn take(&mut self, notes: Option<Notes>) -> Result<()> {
-        if let Some(Notes { part, details, .. }) = notes {
+        if let Some(Notes { part, details, account, .. }) = notes {
             self.tally.take(&details, &self.survey.places(self.next_block)?)?;
+            self.account = self.account.take().into_iter().chain(account).reduce(Entry::plus);
             self.report.parts.push(Part(part));
         }
         self.next_block += 1;
@@ -204,7 +207,8 @@ impl Ledger {
         observer: &dyn Observer,
         publish: impl FnOnce() -> Result<(T, Outcome)>,
     ) -> Result<(T, Report)> {
-        let Self { survey, mut tally, mut report, .. } = self;
+        let Self { survey, mut tally, mut report, account, .. } = self;
+        report.account = account.map(Entry::close);
         let told = report.warnings.len();
         tally.conclude(&survey, settled, &mut report)?;
         let killed = survey.killed().iter().map(|&trace| (trace, "killed".into()));

@@ -7,7 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sparseis_io::KillRule;
 use sparseis_jobs::{
-    ArrayOptions, Deblend, Deconvolve, Demultiple, Denoise, Interpolate, Residual, Times, run_array,
+    ArrayOptions, Deblend, Deconvolve, Demultiple, Denoise, Interpolate, NoiseRecord, Residual,
+    Times, run_array,
 };
 
 use crate::failure::{Failure, Result};
@@ -98,6 +99,12 @@ fn denoise(keywords: &Keywords) -> Result<Denoise> {
     job.dx = keywords.take("dx")?;
     job.velocity_max = keywords.take("velocity_max")?;
     job.frequency_max = keywords.take("frequency_max")?;
+    job.hum = keywords.take("hum")?;
+    job.band = keywords.take("band")?;
+    job.noise_window = keywords.take("noise_window")?;
+    let array = keywords.take::<PyReadonlyArrayDyn<f32>>("noise_record")?;
+    let array = array.map(|values| NoiseRecord::Array(values.as_array().to_owned().into()));
+    job.noise_record = keywords.take("noise_record_file")?.map(NoiseRecord::File).or(array);
     job.kill = kill(keywords)?;
     Ok(job)
 }

@@ -25,6 +25,12 @@ import sparseis
             {"noise": ["ground_roll"], "dx": 10, "velocity_max": 3000, "frequency_max": 30},
             ["--noise", "ground-roll", "--dx", 10, "--velocity-max", 3000, "--frequency-max", 30],
         ),
+        ("denoise", {"band": (8, 40)}, ["--band", "8,40"]),
+        (
+            "denoise",
+            {"noise": "random", "noise_window": np.array([0.5, 0.636])},
+            ["--noise", "random", "--noise-window", "0.5,0.636"],
+        ),
         ("deconvolve", {}, []),
         (
             "deconvolve",
@@ -77,6 +83,20 @@ def test_ground_roll_stays_outside_the_cone_of_the_given_offsets(gather):
     np.testing.assert_array_equal(result[30], noisy[30])
     with pytest.raises(ValueError, match="3 offsets"):
         sparseis.denoise(noisy, offsets=[1, 2, 3], **options)
+
+
+def test_hum_at_a_given_frequency_and_common_mode_go(gather):
+    rng, live = np.random.default_rng(0), gather.any(axis=1)
+    phases = 2 * np.pi * 80 * 0.004 * np.arange(160) + rng.uniform(0, 7, (48, 1))
+    noisy = (gather + np.sin(phases) + 0.3 * rng.normal(size=160)) * live[:, None]
+    options = {"noise": ["hum", "common_mode"], "hum": 80.5, "dt": 0.004}
+    result, report = sparseis.denoise(noisy, full_output=True, **options)
+    assert report["hum_hz"] == pytest.approx(80, abs=0.05)
+    assert np.std((result - gather)[live]) < 0.1 * np.std(noisy - gather)
+    assert min(report["removed_by_kind"].values()) > 0.3
+    assert report["by_time"][-1]["seconds"] == pytest.approx([0.512, 0.64])
+    with pytest.raises(ValueError, match="Nyquist"):
+        sparseis.denoise(gather, dt=0.004, band=(5, 200))
 
 
 def test_confidence_lists_the_filled_traces(tmp_path, gather):

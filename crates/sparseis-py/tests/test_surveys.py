@@ -62,6 +62,19 @@ def test_neighbours_kills_and_confidence_are_the_commands(tmp_path, command, sur
     ]
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_noise_record_reaches_the_workers(tmp_path, monkeypatch, command, survey, client):
+    noise = np.random.default_rng(0).normal(0, 0.1, (48, 64)).astype("f4")
+    monkeypatch.chdir(tmp_path)
+    np.save("noise.npy", noise)
+    command("denoise", survey, "a.sgy", "--noise", "random", "--noise-record", "noise.npy", *FLAGS)
+    for record in (noise, "noise.npy"):
+        options = {"noise": "random", "noise_record": record, "force": True, **KEYS}
+        report = sparseis.dask.process(client, "denoise", survey, "b.sgy", **options)
+        assert (tmp_path / "a.sgy").read_bytes() == (tmp_path / "b.sgy").read_bytes()
+        assert report["parts"][0]["random"]["source"] == "quiet"
+
+
 def test_the_residual_is_the_commands(tmp_path, command, survey, client):
     command("denoise", survey, tmp_path / "a.sgy", "--residual", tmp_path / "a.su", *FLAGS)
     sparseis.dask.process(

@@ -157,3 +157,16 @@ def test_the_package_imports_neither_xarray_nor_scipy():
         "assert not {'xarray', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_noise_window_counts_from_time_zero_and_a_record_may_have_time_first():
+    noise = np.random.default_rng(0).normal(0, 0.1, SHOT.shape)
+    late = labelled(SHOT + noise, time=T + 1)
+    _, report = sparseis.denoise(late, noise="random", noise_window=(1, 1.2), full_output=True)
+    assert report["parts"][0]["random"]["source"] == "quiet"
+
+    expected = sparseis.denoise(SHOT + noise, dt=0.004, noise="random", noise_record=noise)
+    result = sparseis.denoise(late, noise="random", noise_record=labelled(noise).T)
+    assert_array_equal(result.values, expected)
+    with pytest.raises(ValueError, match="sample interval"):
+        sparseis.denoise(late, noise="random", noise_record=labelled(noise, time=2 * T))

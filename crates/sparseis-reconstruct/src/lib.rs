@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod account;
 mod deblend;
 mod demultiple;
 mod denoise;
@@ -11,6 +12,8 @@ mod interpolate;
 mod regularize;
 mod volume;
 
+#[doc(hidden)]
+pub use account::{TIME_WINDOWS, gained_energies, time_windows};
 pub use deblend::{DeblendOptions, DeblendReport, Deblending, deblend, deblend_with_progress};
 pub use demultiple::{
     DemultipleMethod, DemultipleOptions, DemultipleOutcome, DemultipleReport, Demultipled,
@@ -18,6 +21,7 @@ pub use demultiple::{
 };
 pub use denoise::change::{ChangeReason, TraceChange};
 pub use denoise::ground_roll::GroundRoll;
+pub use denoise::hum::Hum;
 pub use denoise::random::{NoiseSource, RandomNoise};
 pub use denoise::{
     DenoiseMethod, DenoiseOptions, DenoiseReport, Denoising, Noise, denoise, denoise_with_progress,

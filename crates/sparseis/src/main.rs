@@ -41,7 +41,8 @@ fn file_error<'a>(error: &'a (dyn std::error::Error + 'static)) -> Option<&'a sp
 
 fn is_wrong_call(error: &anyhow::Error) -> bool {
     let is_rule = |error| matches!(file_error(error), Some(sparseis_io::Error::Rule { .. }));
-    error.is::<values::WrongCall>() || error.chain().any(is_rule)
+    let is_unsuited = matches!(error.downcast_ref(), Some(sparseis_jobs::Error::Unsuited(_)));
+    error.is::<values::WrongCall>() || is_unsuited || error.chain().any(is_rule)
 }
 
 fn is_broken_pipe(error: &(dyn std::error::Error + 'static)) -> bool {

@@ -31,6 +31,19 @@ pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
     seconds.ok_or("give a positive number of seconds, such as 0.004")
 }
 
+fn rising(text: &str) -> Option<[f64; 2]> {
+    let ends = text.split_once(',').and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]));
+    ends.filter(|&[from, to]: &[f64; 2]| from < to && (to - from).is_finite())
+}
+
+pub(crate) fn times(text: &str) -> Result<[f64; 2], &'static str> {
+    rising(text).ok_or("give two rising times in seconds, such as 0.8,2.4")
+}
+
+pub(crate) fn band(text: &str) -> Result<[f64; 2], &'static str> {
+    rising(text).filter(|[low, _]| *low >= 0.0).ok_or("give two rising frequencies, such as 15,120")
+}
+
 pub(crate) fn share(text: &str) -> Result<f64, &'static str> {
     let share = text.parse().ok().filter(|&share| share > 0.0 && share <= 1.0);
     share.ok_or("give a share above 0 and at most 1, such as 0.5")

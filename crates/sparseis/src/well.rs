@@ -8,6 +8,8 @@ use sparseis_io::Key;
 use sparseis_jobs::{Tie, TiePicture, Well, WellPlace};
 use sparseis_plot::{Curves, Figure, Image};
 
+use crate::values::{band, times};
+
 /// The synthetic is drawn this many traces wide.
 const REPEATS: usize = 5;
 
@@ -55,17 +57,9 @@ fn depth_and_time(text: &str) -> Result<(f64, f64), &'static str> {
         .ok_or("give a depth and its two-way time in seconds, such as 1150=0.41")
 }
 
-fn rising(text: &str) -> Option<[f64; 2]> {
-    let ends = text.split_once(',').and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]));
-    ends.filter(|&[low, high]| 0.0 <= low && low < high)
-}
-
-fn band(text: &str) -> Result<[f64; 2], &'static str> {
-    rising(text).ok_or("give two rising frequencies, such as 15,120")
-}
-
 fn window(text: &str) -> Result<[f64; 2], &'static str> {
-    rising(text).ok_or("give two rising times in seconds, such as 0.6,1.4")
+    let window = times(text).ok().filter(|[from, _]| *from >= 0.0);
+    window.ok_or("give two rising times in seconds, such as 0.6,1.4")
 }
 
 impl WellArgs {

@@ -125,10 +125,7 @@ impl BlockPlan {
             values: self.values.iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
             header: header.transpose()?.unwrap_or_default(),
             first_sample: self.time.start,
-            delay: self
-                .conditioning
-                .frame
-                .map_or(reader.info().delay, |frame| frame.earliest / 1e3),
+            delay: self.conditioning.delay(reader.info()),
             neighbours,
         })
     }

@@ -180,6 +180,11 @@ impl Conditioning {
             .saturating_add(self.frame.map_or(0, |frame| frame.growth.min(MOST_GROWTH * samples)))
     }
 
+    /// The time of the first of them, in seconds.
+    pub(super) fn delay(&self, info: &FileInfo) -> f64 {
+        self.frame.map_or(info.delay, |frame| frame.earliest / 1e3)
+    }
+
     /// Decodes a trace with zeros for the null values at its ends, and says whether it is live.
     pub(super) fn decode_live(
         &self,

@@ -1,5 +1,7 @@
 //! A survey's blocks, and a sample of its traces.
 
+use std::ops::Range;
+
 use ndarray::{Array2, ArrayD};
 
 use super::{Block, BlockPlan, Place, Survey, gather_name, grid::ABSENT};
@@ -77,6 +79,41 @@ impl Survey {
         let (gather, tile) = self.locate(index)?;
         let (ranges, time) = self.tilings[gather].0.ranges(tile);
         Ok(ranges.iter().chain([&time]).map(|range| range.len()).collect())
+    }
+
+    /// The time of the first sample of a block's whole traces, in seconds, and their length.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn time_axis(&self, index: usize) -> Result<(f64, usize)> {
+        let (own, info) =
+            (self.conditioning_of(&self.grids[self.locate(index)?.0]), self.reader.info());
+        Ok((own.delay(info), own.len(info.samples)))
+    }
+
+    /// A block's traces at other times than its own.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn samples_of(&self, index: usize, time: Range<usize>) -> Result<ArrayD<f32>> {
+        Ok(BlockPlan { time, ..self.plan(index)? }.read(&self.reader)?.data)
+    }
+
+    /// For each cell of a block, its trace in another file that has as many `traces` as this one or as
+    /// the block's gather, in the same order. It is empty for any other number.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn channels(&self, index: usize, traces: usize) -> Result<Vec<Option<usize>>> {
+        let own = self.places(index)?.into_iter().map(|place| place.trace);
+        if traces == self.reader.info().traces {
+            return Ok(own.collect());
+        }
+        let mut gather =
+            Vec::from_iter(self.grids[self.locate(index)?.0].traces().take(traces + 1));
+        gather.sort_unstable();
+        let ranks = own.map(|trace| gather.binary_search(&trace?).ok());
+        Ok(ranks.filter(|_| gather.len() == traces).collect())
     }
 
     /// Refuses a block's results unless they are `count` finite arrays of its shape, and gives them

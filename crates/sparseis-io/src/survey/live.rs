@@ -84,6 +84,14 @@ impl LiveTraces {
         self.traces[member] as usize
     }
 
+    /// Which of them a trace of the file is, if it is live.
+    ///
+    /// Internal: only the crates of sparseis use it.
+    #[doc(hidden)]
+    pub fn member(&self, trace: usize) -> Option<usize> {
+        self.traces.binary_search(&u32::try_from(trace).ok()?).ok()
+    }
+
     /// The length of the time axis, which is more than a trace's if delays differ.
     pub fn samples(&self) -> usize {
         self.samples

@@ -11,7 +11,7 @@ use super::request::{AnyJob, Request};
 use crate::error::{Error, Result};
 
 /// The version, and that of the files in a folder of parts.
-pub(super) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+parts.1");
+pub(super) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+parts.2");
 /// A file of up to this many bytes is known by its content, so that a script may write it anew.
 const MOST_READ: u64 = 4 << 20;
 

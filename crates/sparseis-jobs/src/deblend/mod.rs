@@ -103,11 +103,12 @@ impl Definition for Deblend {
 }
 
 impl Work for Deblend {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
+    fn run(&self, survey: &Survey, block: &mut Block, progress: Progress) -> Result<BlockResult> {
         let dt = block.dt.unwrap_or(f64::NAN);
         let found =
             deblend_with_progress(&block.data, &block.values, dt, &self.options(), progress)?;
         let arrays = residual::arrays(self.residual.as_ref(), block, found.data)?;
-        Ok(BlockResult::new(arrays, &block.name, &found.report, Details::of(&found.report)))
+        BlockResult::new(arrays, &block.name, &found.report, Details::of(&found.report))
+            .accounted(survey, block)
     }
 }

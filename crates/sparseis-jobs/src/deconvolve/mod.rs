@@ -177,7 +177,7 @@ struct Part<'a> {
 type Details = (DeconvolveReport, Option<Vec<f32>>);
 
 impl Work for Spikes {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
+    fn run(&self, _: &Survey, block: &mut Block, progress: Progress) -> Result<BlockResult> {
         let result = self.deconvolver.apply_with_progress(&block.data, progress)?;
         let local = result.estimate.block_wavelets().iter().filter(|_| self.varies);
         let part = Part { fit: &result.report, wavelets: local.map(Wavelet::samples).collect() };

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sparseis_io::{Place, Survey};
 use sparseis_reconstruct::{DemultipleOutcome, DemultipleReport};
 
+use crate::account::NEXT_TO_NOTHING;
 use crate::error::Result;
 use crate::job::{Message, Tally, in_gathers};
 use crate::report::{Multiples, Report};
@@ -68,6 +69,13 @@ impl Tally for Findings {
         ];
         let told = |(count, what): &(usize, String)| in_gathers(*count, self.gathers, what);
         report.warnings.extend(warnings.iter().filter_map(told));
+        let is_explained = self.uncorrected[0] + self.narrow >= self.gathers;
+        let removed = report.account.as_ref().map_or(0.0, |account| account.removed_after_gain);
+        if removed < NEXT_TO_NOTHING && !is_explained {
+            let advice =
+                "if there are any, try a smaller --cut, and look at the τ-q panel of --plot";
+            report.warnings.push(format!("next to nothing was removed as multiples: {advice}"));
+        }
         let (count, sum) = self.cuts;
         report.multiples = Some(Multiples {
             gathers_with_multiples: count,

@@ -166,9 +166,10 @@ impl Ready {
 }
 
 impl Work for Ready {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
+    fn run(&self, survey: &Survey, block: &mut Block, progress: Progress) -> Result<BlockResult> {
         let Demultipled { data, report, .. } = self.fit(block, progress)?;
         let arrays = residual::arrays(self.residual.as_ref(), block, data.into_dyn())?;
-        Ok(BlockResult::new(arrays, &block.name, &report, Details::of(&report)))
+        BlockResult::new(arrays, &block.name, &report, Details::of(&report))
+            .accounted(survey, block)
     }
 }

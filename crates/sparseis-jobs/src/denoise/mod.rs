@@ -1,25 +1,33 @@
 //! The job of removing noise.
 
 mod findings;
+mod record;
+mod work;
 
+use std::hash::Hasher;
+use std::path::Path;
 use std::sync::Arc;
 
-use sparseis_io::{Block, Key, KillRule, Reader, SurveyOptions, Task};
-use sparseis_reconstruct::{
-    ChangeReason, DenoiseMethod, DenoiseOptions, Noise, TraceChange, denoise_with_progress,
-};
+use ndarray::ArrayD;
+use sparseis_io::{Key, KillRule, Reader, Survey, SurveyOptions, Task};
+use sparseis_reconstruct::{DenoiseMethod, DenoiseOptions, Noise};
 
-use self::findings::{Details, Findings};
+use self::findings::Findings;
+pub use self::record::NoiseRecord;
+use self::record::Opened;
+use self::work::Ready;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::job::{BlockResult, Definition, Job, Opening, Progress, Tally, Work};
+use crate::job::{Definition, Job, Opening, Tally, Work};
 use crate::observer::Observer;
-use crate::residual::{self, Residual};
+use crate::residual::Residual;
 
 /// A file has no offsets if so many of its first traces have none.
 const TRACES_FOR_OFFSETS: usize = 10_000;
+/// A noise record that is not yet open counts as having this many samples, which are enough.
+const NOTIONAL_SAMPLES: usize = 1000;
 
-/// Removes erratic noise, ground roll or random noise, and fills missing traces.
+/// Removes the kinds of [`Noise`], and fills missing traces.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Denoise {
@@ -41,6 +49,14 @@ pub struct Denoise {
     pub velocity_max: Option<f64>,
     /// As [`DenoiseOptions::frequency_max`].
     pub frequency_max: Option<f64>,
+    /// As [`DenoiseOptions::hum`].
+    pub hum: Option<f64>,
+    /// As [`DenoiseOptions::band`].
+    pub band: Option<[f64; 2]>,
+    /// As [`DenoiseOptions::noise_window`], in the record's own time, which includes its delay.
+    pub noise_window: Option<[f64; 2]>,
+    /// In place of that window, other traces that hold only noise.
+    pub noise_record: Option<NoiseRecord>,
 }
 
 sparseis_core::setters!(Denoise {
@@ -53,6 +69,10 @@ sparseis_core::setters!(Denoise {
     with_dx(dx: f64),
     with_velocity_max(velocity_max: f64),
     with_frequency_max(frequency_max: f64),
+    with_hum(hum: f64),
+    with_band(band: [f64; 2]),
+    with_noise_window(noise_window: [f64; 2]),
+    with_noise_record(noise_record: NoiseRecord),
 });
 
 impl Default for Denoise {
@@ -77,6 +97,10 @@ impl Default for Denoise {
             dx,
             velocity_max,
             frequency_max,
+            hum: None,
+            band: None,
+            noise_window: None,
+            noise_record: None,
         }
     }
 }
@@ -87,7 +111,7 @@ impl Denoise {
     /// # Errors
     /// As [`DenoiseOptions::check`].
     pub fn check(&self) -> Result<()> {
-        Ok(self.options().check()?)
+        Ok(self.options_with_record(NOTIONAL_SAMPLES).check()?)
     }
 
     fn options(&self) -> DenoiseOptions {
@@ -95,18 +119,53 @@ impl Denoise {
             DenoiseOptions::default().with_method(self.method).with_noise(self.noise.clone());
         (options.strength, options.dx) = (self.strength, self.dx);
         (options.velocity_max, options.frequency_max) = (self.velocity_max, self.frequency_max);
+        (options.hum, options.band, options.noise_window) =
+            (self.hum, self.band, self.noise_window);
         options
+    }
+
+    /// For checks, with no traces of so many samples in place of any noise record.
+    fn options_with_record(&self, samples: usize) -> DenoiseOptions {
+        let mut options = self.options();
+        options.noise_record = self.noise_record.as_ref().map(|_| ArrayD::zeros(vec![0, samples]));
+        options
+    }
+
+    /// Refuses times and frequencies that some gather does not have, and a noise record that does not
+    /// suit the data.
+    fn check_sampling(&self, survey: &Survey, record: Option<&Opened>) -> Result<()> {
+        let dt = survey.reader().info().dt;
+        let in_seconds = [
+            (self.noise.contains(&Noise::GroundRoll), "ground roll"),
+            (self.noise.contains(&Noise::Hum), "hum"),
+            (self.band.is_some(), "a band"),
+            (self.noise_window.is_some(), "a noise window"),
+        ];
+        if let Some((_, what)) = in_seconds.iter().find(|(is_asked, _)| *is_asked && dt.is_none()) {
+            return Err(Error::Invalid(format!(
+                "{what} needs the sample interval, and the input states none: give --dt"
+            )));
+        }
+        record.iter().try_for_each(|record| record.check_interval(dt))?;
+        let unsuited = |error: sparseis_reconstruct::Error| Error::Unsuited(error.to_string());
+        let mut options = self.options_with_record(record.map_or(0, Opened::samples));
+        options.dt = dt;
+        options.check().map_err(unsuited)?;
+        for block in 0..survey.blocks() {
+            let (delay, samples) = survey.time_axis(block)?;
+            options.delay = delay;
+            options.noise_samples(samples).map_err(unsuited)?;
+        }
+        Ok(())
+    }
+
+    fn record(&self, basis: &Basis, warnings: &mut Vec<String>) -> Result<Option<Opened>> {
+        self.noise_record.as_ref().map(|own| Opened::new(own, &basis.files, warnings)).transpose()
     }
 
     fn check_geometry(&self, reader: &Reader) -> Result<()> {
         let refuse = |reason: String| Err(Error::Invalid(reason));
         let (traces, given) = (reader.info().traces, self.offsets.len());
-        if reader.info().dt.is_none() {
-            return refuse(
-                "ground roll needs the sample interval, and the input states none: give --dt"
-                    .into(),
-            );
-        }
         if given > 0 && given != traces {
             return refuse(format!("there are {given} offsets for {traces} traces"));
         }
@@ -134,7 +193,22 @@ impl Definition for Denoise {
 
     fn arrange(&self, options: &mut SurveyOptions) -> Task {
         options.kill.extend_from_slice(&self.kill);
+        // A bias that is taken out for the job is put back afterwards, and a low cut must remove it.
+        options.remove_bias = self.band.is_none_or(|[low, _]| low == 0.0);
         Task::Denoise
+    }
+
+    fn side_inputs(&self) -> Vec<&Path> {
+        match &self.noise_record {
+            Some(NoiseRecord::File(path)) => vec![path],
+            _ => Vec::new(),
+        }
+    }
+
+    fn hash_arrays(&self, hasher: &mut dyn Hasher) {
+        if let Some(NoiseRecord::Array(values)) = &self.noise_record {
+            values.iter().for_each(|value| hasher.write_u32(value.to_bits()));
+        }
     }
 
     fn residual(&self) -> Option<&Residual> {
@@ -143,40 +217,15 @@ impl Definition for Denoise {
 
     fn open(&self, opening: &mut Opening) -> Result<Box<dyn Tally>> {
         self.check()?;
+        let record = self.record(&opening.basis, &mut opening.warnings)?;
+        self.check_sampling(opening.survey, record.as_ref())?;
         if self.noise.contains(&Noise::GroundRoll) {
             self.check_geometry(opening.survey.reader())?;
         }
-        Ok(Box::new(Findings::new(&self.noise)))
+        Ok(Box::new(Findings::new(self)))
     }
 
-    fn prepare(&self, _: &Basis, _: &dyn Observer) -> Result<Box<dyn Work>> {
-        Ok(Box::new(self.clone()))
-    }
-}
-
-impl Work for Denoise {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
-        let given =
-            |trace: &Option<usize>| trace.and_then(|trace| self.offsets.get(trace).copied());
-        let offsets = block
-            .traces
-            .iter()
-            .map(given)
-            .zip(&block.offsets)
-            .map(|(given, &own)| given.unwrap_or(own));
-        let mut options =
-            self.options().with_positions(block.positions.clone()).with_offsets(offsets.collect());
-        (options.dt, options.delay) =
-            (block.dt, block.delay + block.first_sample as f64 * block.dt.unwrap_or(0.0));
-        let cleaned = denoise_with_progress(&block.data, &options, progress)?;
-        let arrays = residual::arrays(self.residual.as_ref(), block, cleaned.data)?;
-
-        let (report, is_whole) = (&cleaned.report, |change: &&TraceChange| {
-            matches!(change.reason, ChangeReason::Noisy | ChangeReason::Weak)
-        });
-        let mut result = BlockResult::new(arrays, &block.name, report, Details::of(report));
-        result.notes.replaced =
-            report.changes.iter().filter(is_whole).map(|change| change.cell).collect();
-        Ok(result)
+    fn prepare(&self, basis: &Basis, _: &dyn Observer) -> Result<Box<dyn Work>> {
+        Ok(Box::new(Ready { job: self.clone(), record: self.record(basis, &mut Vec::new())? }))
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use ndarray::{Array1, ArrayD};
 use serde::Serialize;
 use sparseis_deconv::{ImpedanceOptions, Inversion};
-use sparseis_io::{Block, SurveyOptions, Task, WellLog};
+use sparseis_io::{Block, Survey, SurveyOptions, Task, WellLog};
 
 pub use self::background::Background;
 use self::background::Volume;
@@ -169,7 +169,7 @@ struct Part {
 }
 
 impl Work for Blocks {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
+    fn run(&self, _: &Survey, block: &mut Block, progress: Progress) -> Result<BlockResult> {
         let Self { inversion, volume, trend, well, .. } = self;
         let misfit = || Error::Invalid("the block is not of the sample's survey".into());
         let background: Option<ArrayD<f32>> = match (volume, trend) {

@@ -5,7 +5,7 @@ mod table;
 
 use std::{path::PathBuf, sync::Arc};
 
-use sparseis_io::{Block, KillRule, SurveyOptions, Task};
+use sparseis_io::{Block, KillRule, Survey, SurveyOptions, Task};
 use sparseis_reconstruct::{
     InterpolateMethod, InterpolateOptions, Transform, interpolate_with_progress,
 };
@@ -99,7 +99,7 @@ impl Definition for Interpolate {
 }
 
 impl Work for Interpolate {
-    fn run(&self, block: &mut Block, progress: Progress) -> Result<BlockResult> {
+    fn run(&self, _: &Survey, block: &mut Block, progress: Progress) -> Result<BlockResult> {
         let mut options = InterpolateOptions::default();
         (options.method, options.transform) = (self.method, self.transform);
         (options.validate, options.full_amplitude) = (self.validates(), self.full_amplitude);

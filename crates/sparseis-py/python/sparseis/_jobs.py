@@ -111,6 +111,10 @@ class _Denoise(TypedDict, total=False):
     dx: float | None
     velocity_max: float | None
     frequency_max: float | None
+    hum: float | None
+    band: tuple[float, float] | None
+    noise_window: tuple[float, float] | None
+    noise_record: ArrayLike | Path | None
     kill: Kill | None
     positions: Positions | None
     threads: int | None
@@ -144,6 +148,10 @@ def denoise(
     dx: float | None = None,
     velocity_max: float | None = None,
     frequency_max: float | None = None,
+    hum: float | None = None,
+    band: tuple[float, float] | None = None,
+    noise_window: tuple[float, float] | None = None,
+    noise_record: ArrayLike | Path | None = None,
     kill: Kill | None = None,
     positions: Positions | None = None,
     threads: int | None = None,
@@ -153,18 +161,26 @@ def denoise(
     """Removes noise and fills all-zero traces, as the command does.
 
     Args:
-        data, dt, kill, positions, threads, progress: as for `interpolate`. Ground roll needs
-            ``dt``.
+        data, dt, kill, positions, threads, progress: as for `interpolate`. Ground roll, hum,
+            ``band`` and ``noise_window`` need ``dt``.
         method: ``"auto"``, ``"group-radon"`` for erratic noise, or ``"curvelet"`` for random noise.
-        noise: any of ``"erratic"`` (spikes, bursts and bad traces), ``"ground-roll"`` and
-            ``"random"``, as a list or with commas between them.
+        noise: any of ``"erratic"`` (spikes, bursts and bad traces), ``"hum"``,
+            ``"common-mode"`` (one waveform on all channels, flat events included),
+            ``"ground-roll"`` and ``"random"``, as a list or with commas between them.
         strength: scales how much random noise and ground roll goes; 0 is none.
         offsets: for ground roll, the offset of each trace.
         dx: in their place, the distance between the traces of a line.
         velocity_max, frequency_max: the ground roll's cone and band; by default from the data.
+        hum: the mains frequency in hertz, to within 1.5%; by default 50 or 60, from the data.
+        band: the lowest and the highest frequency of the signal; whatever lies outside goes.
+        noise_window: two times in seconds between which there is only noise. Random noise is taken
+            to have its spectrum, so noise that neighbours share goes too.
+        noise_record: in its place, an array or a file that holds only noise, at the data's
+            interval. With as many traces as the data it has the same channels.
         full_output: also return the report. It has ``changes``, with each trace that had erratic
-            noise, ``input_snr_db`` and ``leakage`` for random noise, and ``residual``: what was
-            removed from the live traces.
+            noise, ``input_snr_db`` and ``leakage`` for random noise, the shares after gain in
+            ``removed_by_kind`` and ``by_time``, and ``residual``: what was removed from the live
+            traces.
     """
     options = {
         "method": method,
@@ -174,6 +190,10 @@ def denoise(
         "dx": dx,
         "velocity_max": velocity_max,
         "frequency_max": frequency_max,
+        "hum": hum,
+        "band": band,
+        "noise_window": noise_window,
+        "noise_record": noise_record,
         "threads": threads,
         "kill": kill,
         "residual_array": full_output,
@@ -300,11 +320,12 @@ def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
     for name in "bin", "offset_bin", "origin":
         if options.get(name) is not None:
             options[name] = np.asarray(options[name], float).ravel().tolist()
-    for name in ("wavelet", "background"):
+    for name in ("wavelet", "background", "noise_record"):
         if isinstance(options.get(name), str | os.PathLike):
             options[f"{name}_file"] = os.path.abspath(options.pop(name))
-    if options.get("background") is not None:
-        options["background"] = _arguments.samples(options["background"])
+    for name in ("background", "noise_record"):
+        if options.get(name) is not None:
+            options[name] = _arguments.samples(options[name])
     if options.get("well") is not None:
         options["well"] = plain_well(options["well"])
     if options.get("wavelet") is not None:
@@ -312,8 +333,9 @@ def plain_options(keywords: dict[str, Any]) -> dict[str, Any]:
     for name in ("q", "phase"):
         if options.get(name) is not None:
             options[name] = str(options[name])
-    if options.get("window") is not None:
-        options["window"] = np.asarray(options["window"], float).ravel().tolist()
+    for name in ("window", "noise_window", "band"):
+        if options.get(name) is not None:
+            options[name] = np.asarray(options[name], float).ravel().tolist()
     if options.get("kill") is not None:
         options["kill"] = _arguments.rules(options["kill"])
     if isinstance(options.get("noise"), str):

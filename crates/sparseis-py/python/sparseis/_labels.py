@@ -57,9 +57,12 @@ class Labels:
             options |= {"times": values, "time_unit": agreed("time_unit", stated, unit)}
         if is_labelled(options.get("background")):
             options["background"] = self._arranged(options["background"], self._array).values
+        if is_labelled(options.get("noise_record")):
+            options["noise_record"] = self._record(options["noise_record"])
         if isinstance(well := options.get("well"), Well):
             options["well"] = self._located(well)
-        timed = any(options.get(name) is not None for name in ("window", "well", "velocity"))
+        in_seconds = "window", "noise_window", "well", "velocity"
+        timed = any(options.get(name) is not None for name in in_seconds)
         if self.dt and (timed or ground_roll or job == "demultiple"):
             self._lead = _time_axis.samples_before(self._start, self.dt)
         for name in "velocity", "background":
@@ -125,6 +128,17 @@ class Labels:
             raise ValueError(f"an argument has the dimensions {values.dims}, not {like.dims}")
         values, _ = sys.modules["xarray"].align(values, like, join="exact", copy=False)
         return values.broadcast_like(like).transpose(*like.dims).assign_attrs(values.attrs)
+
+    def _record(self, noise: Any) -> NDArray[Any]:
+        """A DataArray of noise with time last, after the data's dimensions in their order."""
+        own = Labels(noise, None)
+        if own.dt and self.dt and abs(own.dt / self.dt - 1) > 1e-3:
+            raise ValueError(
+                f"the noise record has a sample interval of {own.dt} s, "
+                f"and the data one of {self.dt} s"
+            )
+        shared = [dim for dim in self._traces.dims if dim in own._traces.dims]
+        return np.asarray(own._array.transpose(*shared, ..., own._time).values)
 
     def _take_offsets(self, options: dict[str, Any]) -> None:
         given, found, traces = options["offsets"], None, self._traces

@@ -5,13 +5,14 @@ mod one_level;
 mod record;
 mod schedule;
 mod sharing;
+mod trial;
 
 use std::ops::ControlFlow;
 
 use serde::Serialize;
 use sparseis_core::ndarray::{Array, ArrayD, ArrayRef, Dimension};
 use sparseis_core::progress::Progress;
-use sparseis_core::{LinearOperator, require};
+use sparseis_core::{LinearOperator, OperatorExt, require};
 use sparseis_operators::{Blending, LocalFourier};
 use sparseis_solvers::sparseis_prox::PooledWiener;
 use sparseis_solvers::{CooledOptions, Problem, cooled};
@@ -20,6 +21,7 @@ use self::one_level::OneLevel;
 use self::record::Record;
 use self::schedule::Schedule;
 use crate::Error;
+use crate::account::TIME_WINDOWS;
 use crate::difference::removed_share;
 use crate::engines::solving::solve;
 use crate::volume::embedding::Embedding;
@@ -36,6 +38,8 @@ const CUTOFFS: [f64; 2] = [0.1, 0.03];
 const MOMENTUM: f64 = 0.7;
 /// The iterations for no overlap, those for each shot that overlaps, and the most.
 const ITERATIONS: (f64, f64, f64) = (24.0, 6.0, 200.0);
+/// The trial of what stays takes one iteration for this many. More change its figures little.
+const TRIAL: usize = 4;
 /// Traces that agree less than this were not cut from one record at the given times.
 const LEAST_AGREEMENT: f64 = 0.5;
 
@@ -90,6 +94,10 @@ pub struct DeblendReport {
     pub explained: f64,
     /// The share of the input's energy that was removed.
     pub removed: f64,
+    /// For shots that fade with time, the share of the amplitude that stays in each fifth of the traces
+    /// that is not silent. It is measured by blending the result's shots in reverse order, and separating
+    /// them again.
+    pub amplitude_kept: [Option<f64>; TIME_WINDOWS],
 }
 
 /// Separates the shots of one receiver, which lie along one or two axes.
@@ -199,6 +207,7 @@ fn separate(
     let fold = (fired * observed.samples) as f64 / blending.range_len() as f64;
     let (dithered, agreement) = (schedule.is_dithered(period), record.agreement()?);
     let (mut shots, mut iterations) = (combed.clone(), 0);
+    let mut amplitude_kept = [None; TIME_WINDOWS];
     if schedule.overlaps.contains(&true) && agreement >= LEAST_AGREEMENT {
         let usual = (ITERATIONS.0 + ITERATIONS.1 * fold).min(ITERATIONS.2).round() as usize;
         iterations = options.iterations.unwrap_or(usual);
@@ -208,17 +217,28 @@ fn separate(
         let energy = record.samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
         let level = (energy / coefficients as f64).sqrt();
         let mut frame = OneLevel { frame: LocalFourier::new(&shape, &window)?, level };
-        let cooling = CooledOptions::default()
-            .with_iterations(iterations)
-            .with_momentum(MOMENTUM)
-            .with_first(CUTOFFS[0])
-            .with_last(CUTOFFS[1]);
-        let solver = |problem| cooled(problem, &mut frame, &PooledWiener::new(0), &cooling);
-        shots = solve(Problem::new(&blending, &record.samples)?, iterations, progress, solver)?;
-        sharing::by_loudness(&mut shots, (&blending, &record.samples), &mut frame, period)?;
+        let mut split = |record: &ArrayD<f32>, iterations, progress| {
+            let cooling = CooledOptions::default()
+                .with_iterations(iterations)
+                .with_momentum(MOMENTUM)
+                .with_first(CUTOFFS[0])
+                .with_last(CUTOFFS[1]);
+            let solver = |problem| cooled(problem, &mut frame, &PooledWiener::new(0), &cooling);
+            let mut shots = solve(Problem::new(&blending, record)?, iterations, progress, solver)?;
+            sharing::by_loudness(&mut shots, (&blending, record), &mut frame, period)?;
+            Ok::<_, Error>(shots)
+        };
+        shots = split(&record.samples, iterations, progress.part(0.0, 0.8))?;
+        amplitude_kept = trial::amplitude_kept(&embedding.crop(&shots), observed, |known| {
+            let record = blending.forward(&embedding.place(known, |value| value))?;
+            let iterations = iterations.div_ceil(TRIAL);
+            Ok(embedding.crop(&split(&record, iterations, progress.part(0.8, 1.0))?))
+        })?;
     }
 
     let (explained, shots) = (record.explained_by(&shots)?, embedding.crop(&shots));
     let removed = removed_share(observed, &shots);
-    Ok((shots, DeblendReport { fold, dithered, agreement, iterations, explained, removed }))
+    let report =
+        DeblendReport { fold, dithered, agreement, iterations, explained, removed, amplitude_kept };
+    Ok((shots, report))
 }

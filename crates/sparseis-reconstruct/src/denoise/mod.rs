@@ -1,32 +1,41 @@
 //! The job of removing noise.
 
+mod band;
 pub(crate) mod change;
 pub(crate) mod channels;
+mod common_mode;
+mod conditioning;
 pub(crate) mod erratic;
 pub(crate) mod ground_roll;
+pub(crate) mod hum;
 mod options;
+mod quiet;
 pub(crate) mod random;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use serde::Serialize;
 use sparseis_core::ndarray::{Array, ArrayRef, Dimension};
 use sparseis_core::progress::{Progress, rising};
 
-use self::erratic::Erratic;
+use self::conditioning::Conditioned;
 pub use self::options::{DenoiseMethod, DenoiseOptions, Noise};
 use crate::Error;
+use crate::account::gained_share;
 use crate::denoise::change::TraceChange;
 use crate::denoise::ground_roll::{GroundRoll, Shot};
+use crate::denoise::hum::Hum;
 use crate::denoise::random::RandomNoise;
 use crate::engines::plan::Engine;
 use crate::filling::Filling;
 use crate::volume::input::{Input, at_unit_scale, in_pool};
 use crate::volume::{Volume, cells_with};
 
-/// The time that the search for erratic noise, ground roll, filling and random noise usually take.
-const TIMES: [f64; 4] = [2.0, 1.0, 3.0, 2.0];
+/// The time that each stage usually takes: hum, common mode, the search for erratic noise, the band,
+/// ground roll, filling and random noise.
+const TIMES: [f64; 7] = [0.5, 0.5, 2.0, 0.5, 1.0, 3.0, 2.0];
 
 /// What [`denoise`] found and chose.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -52,6 +61,11 @@ pub struct DenoiseReport {
     pub ground_roll: Option<GroundRoll>,
     /// The random noise, if it was sought and could be measured. That takes eight traces in a line.
     pub random: Option<RandomNoise>,
+    /// The hum, if it was sought and found.
+    pub hum: Option<Hum>,
+    /// For each kind that was sought, and for the `band`, the share of the energy that went in its
+    /// stage, after a gain that makes all traces and times alike.
+    pub removed_by_kind: BTreeMap<String, f64>,
 }
 
 /// The result of [`denoise`].
@@ -105,17 +119,24 @@ pub fn denoise_with_progress<D: Dimension>(
 ) -> Result<Denoising<D>, Error> {
     options.check()?;
     let input = Input::new(data, &options.positions)?;
-    in_pool(|| run(&input, options, Progress::new(&rising(progress))))
+    in_pool(|| run(input, options, Progress::new(&rising(progress))))
 }
 
 fn run<D: Dimension>(
-    input: &Input,
+    input: Input,
     options: &DenoiseOptions,
     progress: Progress,
 ) -> Result<Denoising<D>, Error> {
-    let removes = |kind| options.noise.contains(&kind);
-    let is_run =
-        [removes(Noise::Erratic), removes(Noise::GroundRoll), true, removes(Noise::Random)];
+    let removes = |kind| options.removes(kind);
+    let is_run = [
+        removes(Noise::Hum),
+        removes(Noise::CommonMode),
+        removes(Noise::Erratic),
+        options.band.is_some(),
+        removes(Noise::GroundRoll),
+        true,
+        removes(Noise::Random),
+    ];
     let before = |stage: usize| (0..stage).filter(|&i| is_run[i]).map(|i| TIMES[i]).sum::<f64>();
     let stage = |i: usize| {
         progress.part(before(i) / before(TIMES.len()), before(i + 1) / before(TIMES.len()))
@@ -123,28 +144,39 @@ fn run<D: Dimension>(
     let strength = options.strength as f32;
     let geometry =
         removes(Noise::GroundRoll).then(|| geometry(&input.volume, options)).transpose()?;
+    options.noise_samples(input.volume.samples)?;
 
-    let erratic = removes(Noise::Erratic)
-        .then(|| Erratic::find(input, options.method, stage(0)))
-        .transpose()?;
-    let mut data = Cow::Borrowed(erratic.as_ref().map_or(&input.volume, |found| &found.rest));
+    let mut conditioned = Conditioned::new(input, options, [0, 1, 2, 3].map(stage))?;
+    let quiet = quiet::of(&conditioned, options, stage(4).part(0.0, 0.0))?;
+    let mut removed_by_kind = std::mem::take(&mut conditioned.removed);
+    let mut note = |kind: Noise, share| removed_by_kind.insert(kind.to_string(), share);
+    let Conditioned { input, erratic, hum, .. } = &conditioned;
+    let mut data = Cow::Borrowed(conditioned.data());
     let mut ground_roll = None;
     if let Some((offsets, dt)) = &geometry {
         let DenoiseOptions { delay, velocity_max, frequency_max, .. } = *options;
         let shot = Shot { offsets, dt: *dt, delay, velocity_max, frequency_max };
         ground_roll =
-            subtract(data.to_mut(), |own| ground_roll::remove(own, &shot, strength, stage(1)))?;
+            subtract(data.to_mut(), |own| ground_roll::remove(own, &shot, strength, stage(4)))?;
+        note(Noise::GroundRoll, gained_share(conditioned.data(), &data));
     }
     let (cleaned, choices, random) = if removes(Noise::Random) {
         let method = match options.method {
             DenoiseMethod::Curvelet => random::Method::Curvelet,
             DenoiseMethod::Auto | DenoiseMethod::GroupRadon => random::Method::Wiener,
         };
-        random::remove(&data, &input.positions, None, (method, strength), [stage(2), stage(3)])?
+        let (quiet, stages) = (quiet.as_ref(), [stage(5), stage(6)]);
+        random::remove(&data, &input.positions, quiet, (method, strength), stages)?
     } else {
-        let (filled, choices) = Filling::by_default(&input.positions).fill(&data, stage(2))?;
+        let (filled, choices) = Filling::by_default(&input.positions).fill(&data, stage(5))?;
         (filled, choices, None)
     };
+    if removes(Noise::Random) {
+        note(Noise::Random, gained_share(&data, &cleaned));
+    }
+    if let Some(found) = erratic {
+        note(Noise::Erratic, gained_share(&input.volume, &found.rest.filled_from(&cleaned)));
+    }
     progress.finish()?;
 
     let changes =
@@ -157,9 +189,11 @@ fn run<D: Dimension>(
         changed_samples: changes.iter().map(|change| change.samples).sum(),
         changes,
         engine: choices.engine,
-        window: erratic.and_then(|found| found.window).or(choices.window),
+        window: erratic.as_ref().and_then(|found| found.window.clone()).or(choices.window),
         ground_roll,
         random,
+        hum: hum.clone(),
+        removed_by_kind,
     };
     Ok(Denoising { data: input.to_array(cleaned), report })
 }
@@ -183,8 +217,7 @@ fn subtract<T>(
 
 /// The offset of each cell, and the sample interval.
 fn geometry(volume: &Volume, options: &DenoiseOptions) -> Result<(Vec<f64>, f64), Error> {
-    let dt =
-        options.dt.ok_or_else(|| Error::invalid("dt", "ground roll needs the sample interval"))?;
+    let dt = options.interval("ground roll")?;
     let (offsets, live) = (&options.offsets, cells_with(&volume.live()));
     let refuse = |name, reason: &str| Err(Error::invalid(name, reason));
     match options.dx {

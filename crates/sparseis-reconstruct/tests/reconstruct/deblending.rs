@@ -36,6 +36,28 @@ fn shots_on_one_or_two_axes_come_apart_and_explain_the_record() {
 }
 
 #[test]
+fn the_trial_tells_how_much_of_a_faint_tail_stays() {
+    let wavelet = Wavelet::ricker(25.0, DT).unwrap();
+    let layers = wavelet.convolve(&sparseis_synth::folded_reflectivity(48, 200, 60, 1).unwrap());
+    let times = firing_times(48, 0.4, 0.3, 2).unwrap();
+    let separated = |decibels: f32| {
+        let mut truth = layers.clone();
+        for (t, mut column) in truth.columns_mut().into_iter().enumerate() {
+            column *= 10f32.powf(-decibels / 20.0 * t as f32 / 200.0);
+        }
+        let combed = blend(&truth, &times, DT).unwrap();
+        let found = deblend(&combed, &times, DT, &Default::default()).unwrap();
+        let [truth, result] = [&truth, &found.data].map(|a| a.slice_axis(Axis(1), (160..).into()));
+        (f64::from((&truth * &result).sum() / truth.pow2().sum()), found.report)
+    };
+    assert_eq!(separated(0.0).1.amplitude_kept, [None; 5]);
+    let (tail, report) = separated(60.0);
+    let kept = report.amplitude_kept.map(Option::unwrap);
+    assert!(report.explained > 0.999 && kept[0] > 0.9, "{report:?}");
+    assert!(tail < 0.6 && (kept[4] - tail).abs() < 0.25, "{tail} against {kept:?}");
+}
+
+#[test]
 fn the_scale_the_epoch_and_long_pauses_do_not_matter() {
     let (truth, mut times) = (shots(&[32]), dithered(32, 2.0));
     times[20..].iter_mut().for_each(|time| *time += 3e7);

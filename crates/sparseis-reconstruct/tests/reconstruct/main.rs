@@ -1,5 +1,7 @@
 //! Tests of the public interface, on synthetics whose truth is known.
 
+mod band;
+mod common_mode;
 mod contract;
 mod deblending;
 mod default_denoising;
@@ -7,6 +9,7 @@ mod default_interpolation;
 mod fixtures;
 mod ground_roll;
 mod group_radon;
+mod hum;
 mod multiples;
 mod neighbours;
 mod plan;

@@ -46,7 +46,7 @@ pub(crate) enum Command {
     /// Make regular bins of midpoint and offset from traces at their true coordinates
     #[command(after_help = example("regularize out/gaps.sgy regular.sgy --like out/truth.sgy"))]
     Regularize(regularize::Args),
-    /// Remove erratic noise, ground roll or random noise, and fill missing traces
+    /// Remove erratic noise, hum, common mode, ground roll or random noise, and fill missing traces
     #[command(after_help = example("denoise out/line.sgy clean.sgy --noise erratic,ground-roll,random"))]
     Denoise(denoise::Args),
     /// Separate simultaneous shots by their dithered firing times

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use sparseis_jobs::{
-    Fills, Fit, Inverted, Multiples, Regularized, Removal, Report, Scaling, Separation, Tie,
+    Account, Fills, Fit, Inverted, Multiples, Regularized, Removal, Report, Scaling, Separation,
+    Tie, TimeWindow,
 };
 use sparseis_reconstruct::Noise;
 
@@ -16,7 +17,10 @@ pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
     let any_well = well.or(inversion.and_then(|found| found.well.as_ref()));
     let removal = report.removal.as_ref();
     [
+        removal.and_then(hum),
+        removal.and_then(|removal| stage(removal, "common-mode", "common mode")),
         changes(report),
+        removal.and_then(|removal| stage(removal, "band", "outside the band")),
         removal.and_then(ground_roll),
         report.regularized.as_ref().map_or_else(|| filled(report), predictability),
         report.regularized.as_ref().and_then(hidden),
@@ -24,6 +28,8 @@ pub(super) fn lines(report: &Report) -> impl Iterator<Item = String> {
         fills.and_then(trust),
         report.separation.as_ref().and_then(separation),
         report.multiples.as_ref().map(|found| multiples(found, report.parts.len())),
+        report.account.as_ref().and_then(account),
+        report.account.as_ref().and_then(amplitudes),
         fit.and_then(wavelet),
         fit.and_then(attenuation),
         fit.map(spikes),
@@ -49,20 +55,61 @@ fn changes(report: &Report) -> Option<String> {
     }
 }
 
+/// Next to nothing does not print as nothing.
+fn percent(share: f64) -> String {
+    if share > 0.0 && share < 5e-4 { "under 0.1%".into() } else { format!("{:.1}%", 100.0 * share) }
+}
+
+fn after_gain(removal: &Removal, kind: &str) -> Option<String> {
+    let share = percent(*removal.removed_by_kind.get(kind)?);
+    Some(format!("removed {share} of the energy after gain"))
+}
+
+fn stage(removal: &Removal, kind: &str, title: &str) -> Option<String> {
+    Some(format!("{title}: {}", after_gain(removal, kind)?))
+}
+
+fn hum(removal: &Removal) -> Option<String> {
+    stage(removal, "hum", &format!("hum at {:.2} Hz", removal.hum_hz?))
+}
+
+/// One figure for each window, and the times that those span.
+fn by_time(account: &Account, figure: fn(&TimeWindow) -> Option<f64>) -> Option<String> {
+    let (windows, text) = (&account.by_time, |share: f64| format!("{:.0}%", 100.0 * share));
+    let figures = Vec::from_iter(windows.iter().map(|own| figure(own).map_or("-".into(), text)));
+    let span = match windows.first()?.seconds.zip(windows.last()?.seconds) {
+        Some(([from, _], [_, to])) => format!("{} to {} s", from as f32, to as f32),
+        None => "the traces".into(),
+    };
+    Some(format!("by fifths of {span}: {}", figures.join(" ")))
+}
+
+fn account(account: &Account) -> Option<String> {
+    let share = percent(Some(account.removed_after_gain).filter(|&share| share > 0.0)?);
+    let windows = by_time(account, |window| window.removed_after_gain)?;
+    Some(format!("in all, removed {share} of the energy after gain; {windows}"))
+}
+
+fn amplitudes(account: &Account) -> Option<String> {
+    account.by_time.iter().find_map(|window| window.amplitude_kept)?;
+    let windows = by_time(account, |window| window.amplitude_kept)?;
+    Some(format!("amplitude that a trial on known shots kept, {windows}"))
+}
+
 fn ground_roll(removal: &Removal) -> Option<String> {
     Some(format!(
-        "ground roll, with --velocity-max {:.0} --frequency-max {:.0}: removed {:.1}% of the energy",
+        "ground roll, with --velocity-max {:.0} --frequency-max {:.0}: {}",
         removal.velocity_max?,
         removal.frequency_max?,
-        100.0 * removal.ground_roll_removed?
+        after_gain(removal, "ground-roll")?
     ))
 }
 
 fn random(removal: &Removal) -> Option<String> {
     Some(format!(
-        "random noise, at an SNR of about {:.1} dB: removed {:.1}% of the energy, with a leakage of {:.2}",
+        "random noise, at an SNR of about {:.1} dB: {}, with a leakage of {:.2}",
         removal.input_snr_db?,
-        100.0 * removal.random_removed?,
+        after_gain(removal, "random")?,
         removal.leakage?
     ))
 }
@@ -120,10 +167,9 @@ fn separation(found: &Separation) -> Option<String> {
 fn multiples(found: &Multiples, gathers: usize) -> String {
     found.cut.map_or("removed no multiples".into(), |cut| {
         format!(
-            "multiples in {} of {}, beyond a cut of at least {cut:.3} s: removed {:.1}% of the energy",
+            "multiples in {} of {}, beyond a cut of at least {cut:.3} s",
             found.gathers_with_multiples,
-            counted(gathers, "gather"),
-            100.0 * found.removed
+            counted(gathers, "gather")
         )
     })
 }

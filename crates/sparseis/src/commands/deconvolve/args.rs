@@ -7,7 +7,7 @@ use sparseis_deconv::{DeconvolveMethod, Polarity, Quality, Wavelet, WaveletPhase
 use sparseis_jobs::Deconvolve;
 
 use crate::job::JobArgs;
-use crate::values::named;
+use crate::values::{named, times};
 use crate::well::WellArgs;
 
 #[derive(clap::Args)]
@@ -86,12 +86,6 @@ fn positive(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|&value: &f64| value.is_finite() && value > 0.0)
         .ok_or("give a positive number")
-}
-
-fn times(text: &str) -> Result<[f64; 2], &'static str> {
-    let ends = text.split_once(',').and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]));
-    ends.filter(|&[from, to]: &[f64; 2]| from < to && (to - from).is_finite())
-        .ok_or("give two rising times in seconds, such as 0.8,2.4")
 }
 
 fn below_one(text: &str) -> Result<f64, &'static str> {
