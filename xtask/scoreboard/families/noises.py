@@ -72,6 +72,36 @@ def real_swell(data: Data, index: int, rng: Generator) -> Case:
     return mixed(truth, noise, rng.uniform(-6, 3), "--noise", "erratic,random")
 
 
+def correlated(data: Data, index: int, rng: Generator) -> Case:
+    """Noise that neighbours share: a fibre's own, or blurred. The first second holds no signal."""
+    truth = np.pad(line(data, index, rng), ((0, 0), (260, 0)))
+    fibre = part(np.load(data.path("noise/das_idas.npy")).astype("f8"), truth.shape, rng)
+    white = rng.standard_normal(truth.shape)
+    blurred = gaussian_filter(white, (rng.uniform(1, 4), rng.uniform(0.4, 1.5)))
+    noise = fibre - fibre.mean(1, keepdims=True) if rng.random() < 0.5 else blurred
+    case = mixed(truth, noise, rng.uniform(-4, 4), *RANDOM, "--noise-window", "0,1")
+    return replace(case, lead=260)
+
+
+def common_mode(data: Data, index: int, rng: Generator) -> Case:
+    """Stripes with a slowly varying gain, over dipping events and some random noise."""
+    truth = line(data, (0, 1, 10)[index % 3], rng)
+    gains = 1 + 0.3 * np.sin(rng.uniform(0, 7) + np.linspace(0, 4, len(truth)))[:, None]
+    stripes = gains * gaussian_filter1d(rng.standard_normal(truth.shape[1]), rng.uniform(0.4, 2))
+    noise = stripes / stripes.std() + 0.2 * rng.standard_normal(truth.shape)
+    return mixed(truth, noise, rng.uniform(-10, 0), "--noise", "common-mode,random")
+
+
+def hum(data: Data, index: int, rng: Generator) -> Case:
+    """A line near 50 or 60 Hz and its second harmonic, of any amplitude and phase on a trace."""
+    truth = line(data, index, rng)
+    hertz, each = rng.choice([50, 60]) + rng.uniform(-0.3, 0.3), (len(truth), 1)
+    phase, noise = 2 * np.pi * hertz * DT * np.arange(truth.shape[1]), np.zeros(truth.shape)
+    for n in 1, 2:
+        noise += rng.lognormal(0, 1, each) / n**2 * np.sin(n * phase + rng.uniform(0, 7, each))
+    return mixed(truth, noise, rng.uniform(-10, 3), "--noise", "hum")
+
+
 def ground_roll(_: Data, index: int, rng: Generator) -> Case:
     """One to six dispersive modes. Every second shot has `--dx` in place of offsets."""
     step, count = ((10, 160), (25, 96), (50, 48))[index % 3]

@@ -41,9 +41,9 @@ def microseconds(runs: list[Run], cases: list[Case]) -> float:
 
 
 def max_loss(family: Family, scores: np.ndarray) -> float:
-    """The most dB by which a case is under the release's score."""
-    released = json.loads(Path(__file__).with_name("released.json").read_text())[family.name]
-    return float(np.max(released - scores))
+    """The most dB by which a case is under the release's score, if the release could run it."""
+    released = json.loads(Path(__file__).with_name("released.json").read_text())
+    return float(np.max(released.get(family.name, scores) - scores))
 
 
 def measure(products: list[Product], data: Data, seed: int, turns: int, family: Family) -> Row:

@@ -105,16 +105,20 @@ def kept_bad_channels(product: Product, record: Record) -> float:
     return float((((before - after) ** 2).sum(1) < 0.5 * (before**2).sum(1)).sum())
 
 
-def signal_left(product: Product, record: Record) -> float:
-    """Percent of the gained energy that `denoise` leaves in a model-labelled zone of signal."""
+def energy_left(product: Product, record: Record, *, of_noise: bool) -> float:
+    """Percent of the gained energy that `denoise` leaves in a model-labelled zone and band."""
     traces, samples = np.indices(record.data.shape)
     time, offsets = 0.004 * samples, 10 * (traces + 3)
     if "swell" in record.name:
-        zone, lowest, flags = (time > 1.2) & (time < 3), 15, []
+        flags = []
+        noise, signal = (time > 3.2, 0, 10), ((time > 1.2) & (time < 3), 15, 125)
     else:
-        zone, lowest = (time > offsets / 4000) & (time < offsets / 1900), 20
         flags = ["--noise", "ground-roll", "--dx", "10"]
-    weights, band = gain(record.data), np.fft.rfftfreq(record.data.shape[1], 0.004) >= lowest
+        noise = (time > offsets / 1400) & (time < offsets / 450), 0, 125
+        signal = (time > offsets / 4000) & (time < offsets / 1900), 20, 125
+    zone, lowest, highest = noise if of_noise else signal
+    weights, hertz = gain(record.data), np.fft.rfftfreq(record.data.shape[1], 0.004)
+    band = (hertz >= lowest) & (hertz <= highest)
     before, after = (
         energy(np.fft.irfft(np.fft.rfft(a * weights) * band)[zone])
         for a in (record.data, denoised(product, record, *flags))

@@ -13,6 +13,7 @@ from .measures import (
     BAD,
     CLEAN,
     at_random,
+    energy_left,
     every_second,
     fill,
     harm,
@@ -20,7 +21,6 @@ from .measures import (
     kept_bad_channels,
     lead_over_linear,
     loudness_before_arrivals,
-    signal_left,
     validation_error,
 )
 from .records import GROUND_ROLL, SHOTS, SWELL, Record, raw, shots, stacks, su_record, viking_line
@@ -53,6 +53,10 @@ class Suite:
 
 def shots_and_stacks(data: Data) -> list[Record]:
     return shots(data, SHOTS[::2]) + stacks(data)
+
+
+def noisy_shots(data: Data) -> list[Record]:
+    return [su_record(data, SWELL), su_record(data, GROUND_ROLL)]
 
 
 at_most = partial(Target, at_most=True)
@@ -170,9 +174,17 @@ GROUPS = {
             "signal_left",
             "model-labelled signal in 2 shots, with swell and with ground roll",
             "% of its energy that `denoise` leaves",
-            lambda data: [su_record(data, SWELL), su_record(data, GROUND_ROLL)],
-            signal_left,
+            noisy_shots,
+            partial(energy_left, of_noise=False),
             {"worst": Target(92)},
+        ),
+        Suite(
+            "noise_left",
+            "model-labelled noise in those 2 shots",
+            "% of its energy that `denoise` leaves",
+            noisy_shots,
+            partial(energy_left, of_noise=True),
+            {"mean": at_most(40), "worst": at_most(50)},
         ),
         Suite(
             "bad_channels",

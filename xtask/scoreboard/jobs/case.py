@@ -26,11 +26,13 @@ class Case:
     files: dict[str, np.ndarray] = field(default_factory=dict)  # .npy or .txt, named by the flags
     offsets: np.ndarray = field(default_factory=lambda: np.empty(0))  # with any, the input is SU
     scored: np.ndarray | slice = field(default_factory=lambda: slice(None))  # the traces that count
+    lead: int = 0  # the first samples, which do not count
     decay: np.ndarray | float = 1.0  # in time; it is divided out before scoring
 
     def score(self, result: np.ndarray) -> float:
         """SNR in dB; for deconvolution, the correlation with the true reflectivity."""
         truth, result = (a.astype("f8")[self.scored] / self.decay for a in (self.truth, result))
+        truth, result = truth[..., self.lead :], result[..., self.lead :]
         if self.job == "impedance":  # only what the background does not already hold
             background = self.files["background.npy"]
             truth, result = (np.log(a.clip(1e-9) / background) for a in (truth, result))
