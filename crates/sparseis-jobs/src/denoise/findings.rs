@@ -179,7 +179,8 @@ impl Findings {
 
 impl Tally for Findings {
     fn take(&mut self, details: &Message, places: &[Place]) -> Result<()> {
-        let Details { changes, random, random_doubts, ground_roll, hum, removed_by_kind } = details.read()?;
+        let Details { changes, random, random_doubts, ground_roll, hum, removed_by_kind } =
+            details.read()?;
         for (cell, samples, reason) in changes {
             if let Some(trace) = place_of(cell, places)?.trace
                 && self.changes.get(&trace).is_none_or(|(most, _)| samples > *most)

@@ -14,8 +14,8 @@ use crate::volume::{Volume, cells_with};
 
 /// Shots fade if some window has less than this share of the energy of an earlier one.
 const FADED: f64 = 0.2;
-/// A window is silent if this share of the input's pieces in it has under the second share of the
-/// result's usual amplitude. The input shows silence between other shots' arrivals; the result holds
+/// A window is silent if this quantile of the amplitude of its pieces is, in the input, under the second
+/// share of the result's. The input shows silence between other shots' arrivals, where the result holds
 /// a little of those.
 const SILENT: (f32, f64) = (0.1, 0.1);
 /// The samples of such a piece.
@@ -39,15 +39,15 @@ pub(super) fn amplitude_kept(
             pairs.map(|(&a, &b)| f64::from(a) * f64::from(b)).sum()
         })
     };
-    let amplitude = |volume: &Volume, times: Range<usize>, share| {
+    let amplitude = |volume: &Volume, times: Range<usize>| {
         let pieces = live.iter().flat_map(|&cell| volume.trace(cell)[times.clone()].chunks(PIECE));
-        quantile(pieces.map(norm), share).unwrap_or(0.0)
+        quantile(pieces.map(norm), SILENT.0).unwrap_or(0.0)
     };
     let energies = products(&known);
     let is_heard: [bool; TIME_WINDOWS] = std::array::from_fn(|window| {
         let times = edges[window]..edges[window + 1];
-        let least = SILENT.1 * amplitude(result, times.clone(), 0.5);
-        energies[window] > 0.0 && amplitude(observed, times, SILENT.0) > least
+        let least = SILENT.1 * amplitude(result, times.clone());
+        energies[window] > 0.0 && amplitude(observed, times) > least
     });
     let is_faded = |late: usize| {
         is_heard[late] && energies[..late].iter().any(|early| energies[late] < FADED * early)
