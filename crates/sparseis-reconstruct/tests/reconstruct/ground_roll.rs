@@ -4,7 +4,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use sparseis_core::OperatorExt;
 use sparseis_operators::{Fourier, sparseis_core::LinearOperator};
-use sparseis_reconstruct::ndarray::{ArrayD, Axis};
+use sparseis_reconstruct::ndarray::{Array2, ArrayD, Axis, s};
 use sparseis_reconstruct::*;
 use sparseis_synth::{Event, Wavelet, gather, gaussian_noise, ground_roll, regular_axis};
 
@@ -56,6 +56,30 @@ impl Shot {
         )
     }
 
+    /// Reflections without ground roll, behind first arrivals at 2,000 m/s.
+    fn with_first_arrivals(offsets: Vec<f64>) -> Self {
+        let mut shot = Self::new(offsets, (500, 0.004), (30.0, 25), &[(10.0, [300.0, 500.0])]);
+        let wavelet = Wavelet::ricker(30.0, shot.dt).unwrap();
+        let direct = [Event::hyperbolic(0.02, 2000.0)];
+        shot.truth += &gather(std::slice::from_ref(&shot.offsets), 500, &wavelet, &direct).unwrap();
+        shot.data = shot.truth.clone();
+        shot
+    }
+
+    /// The sum of modes with these slowest velocities, after paths of these lengths.
+    fn modes(&self, paths: &[f64], velocities: &[f64]) -> Array2<f32> {
+        let mode = |&slowest: &f64| {
+            ground_roll(paths, self.data.shape()[1], self.dt, 11.0, [slowest, 1.3 * slowest])
+                .unwrap()
+        };
+        velocities.iter().map(mode).reduce(|sum, own| sum + own).unwrap()
+    }
+
+    /// Adds noise with this multiple of the energy of the truth.
+    fn add(&mut self, noise: &Array2<f32>, energy: f32) {
+        self.data += &(noise * (energy * self.truth.pow2().sum() / noise.pow2().sum()).sqrt());
+    }
+
     fn options(&self) -> DenoiseOptions {
         let options = DenoiseOptions::default().with_noise(vec![Noise::GroundRoll]);
         options.with_dt(self.dt).with_offsets(self.offsets.clone())
@@ -97,6 +121,92 @@ fn it_beats_tuned_fan_and_high_pass_filters_by_three_decibels() {
         assert_snr(&shot.truth, &result, filter + 3.0);
         let clean = denoise(&shot.truth, &shot.options()).unwrap();
         assert_eq!((clean.report.ground_roll, clean.data), (None, shot.truth));
+    }
+}
+
+#[test]
+fn a_broad_cone_goes_better_than_by_a_tuned_filter() {
+    let mut shot = Shot::with_first_arrivals(regular_axis(100, 20.0, 8.0));
+    shot.add(&shot.modes(&shot.offsets, &[260.0, 320.0, 400.0, 500.0, 620.0, 780.0]), 10.0);
+    let (result, filter) = (denoise(&shot.data, &shot.options()).unwrap().data, shot.best_filter());
+    println!(
+        "broad: {:.1} dB, and the best filter {filter:.1}",
+        snr(&shot.truth, &result).unwrap()
+    );
+    assert_snr(&shot.truth, &result, filter + 3.0);
+}
+
+#[test]
+fn back_scatter_goes_though_it_is_no_louder_than_the_reflections() {
+    let mut shot = Shot::with_first_arrivals(regular_axis(80, 10.0, 8.0));
+    shot.add(&shot.modes(&shot.offsets, &[450.0]), 10.0);
+    let without = shot.data.clone();
+    for scatterer in [200.0, 330.0, 480.0] {
+        let paths = Vec::from_iter(shot.offsets.iter().map(|x| scatterer + (x - scatterer).abs()));
+        let mut echo = shot.modes(&paths, &[450.0]);
+        echo.slice_mut(s![(scatterer / 8.0) as usize.., ..]).fill(0.0);
+        shot.add(&echo, 0.05);
+    }
+    let [with, plain] =
+        [&shot.data, &without].map(|data| denoise(data, &shot.options()).unwrap().data);
+    let left = (with - plain).pow2().sum() / (&shot.data - without).pow2().sum();
+    println!("back-scatter: {left} is left");
+    assert!(left < 0.05);
+}
+
+#[test]
+fn the_first_arrivals_place_the_source_whatever_channel_is_loudest() {
+    // The place of the first trace along the line, and the source's distance from the line.
+    for (first, aside) in
+        [(300.0, 0.0), (-1475.0, 0.0), (-412.5, 0.0), (-700.0, 350.0), (0.0, 400.0)]
+    {
+        let offsets = regular_axis(56, first, 25.0).into_iter().map(|x| x.hypot(aside)).collect();
+        let mut shot = Shot::with_first_arrivals(offsets);
+        shot.add(&shot.modes(&shot.offsets, &[400.0]), 10.0);
+        let loud = gaussian_noise(&shot.data, -20.0, 1).unwrap();
+        shot.data.slice_mut(s![40..43, ..]).assign(&loud.slice(s![40..43, ..]));
+        shot.data.slice_mut(s![8, ..]).fill(0.0);
+
+        // The first sample that changes is at the edge of the cone, and so tells the offset.
+        let options = shot.options().with_offsets(Vec::new()).with_dx(25.0);
+        let options = options.with_velocity_max(1000.0).with_frequency_max(30.0);
+        let removed = &shot.data - denoise(&shot.data, &options).unwrap().data;
+        for (cell, trace) in removed.outer_iter().enumerate().filter(|&(cell, _)| cell != 8) {
+            let edge = trace.iter().position(|&sample| sample != 0.0).unwrap();
+            let (found, offset) = (1000.0 * edge as f64 * shot.dt, shot.offsets[cell]);
+            // It errs towards the source, by up to two periods of the first arrivals.
+            assert!(
+                (-140.0..30.0).contains(&(found - offset)),
+                "{first}, {aside}: {found} for {offset}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_strength_of_zero_removes_nothing() {
+    let shot = Shot::split_spread();
+    assert_eq!(denoise(&shot.data, &shot.options().with_strength(0.0)).unwrap().data, shot.data);
+}
+
+#[test]
+fn any_line_takes_a_spacing() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for case in 0..300 {
+        let shape = [random.random_range(1..24), random.random_range(1..[4, 90][case % 2])];
+        let live = [0.02, 0.3, 1.0][case % 3];
+        let mut data = Array2::from_shape_simple_fn(shape, || {
+            f32::from(random.random_bool(live)) * random.random_range(-1.0..1.0f32).powi(9)
+        });
+        data[[0, 0]] = 1.0;
+        let mut options = DenoiseOptions::default().with_noise(vec![Noise::GroundRoll]);
+        options.velocity_max =
+            random.random_bool(0.7).then(|| 10f64.powi(random.random_range(-9..30)));
+        options.frequency_max =
+            random.random_bool(0.5).then(|| 10f64.powi(random.random_range(-9..9)));
+        let options =
+            options.with_dt(0.004).with_dx(10.0).with_delay(random.random_range(-0.2..0.2));
+        assert!(denoise(&data, &options).unwrap().data.iter().all(|sample| sample.abs() < 10.0));
     }
 }
 

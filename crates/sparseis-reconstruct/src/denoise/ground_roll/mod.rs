@@ -1,22 +1,26 @@
-//! Ground roll: muted in time and frequency, where a sparse model of the reflections takes its place.
+//! Ground roll: a variance by trace, time, frequency and wavenumber, against that of the reflections.
 //!
-//! A dispersive wave has only a few frequencies at each time and offset, and there it towers over the
-//! other traces. That holds however aliased it is. Reflections are gentle and span the band, so they
-//! can be restored across such a mute.
+//! An aliased wave has few frequencies at each time and offset, and there it towers over what is usual.
+//! A broad cone and back-scatter have wavenumbers that no reflection has. One Wiener estimate weighs both.
 
+mod arrivals;
 mod cone;
 mod offsets;
 mod powers;
 mod separation;
+mod tile;
 
 use rayon::prelude::*;
 use serde::Serialize;
 use sparseis_core::progress::Progress;
 use sparseis_core::vector::dot;
 
+use self::arrivals::Arrivals;
 use self::cone::Cone;
 pub(crate) use self::cone::Shot;
 pub(crate) use self::offsets::from_spacing;
+use self::powers::Powers;
+use self::separation::Separation;
 use crate::Error;
 use crate::volume::{Volume, grid, mutes};
 
@@ -45,19 +49,14 @@ pub(crate) fn remove(
     let (live, mut lines) =
         (observed.live(), grid::lines(&observed.grid, grid::longest(&observed.grid)));
     lines.retain(|cells| cells.iter().filter(|&&cell| live[cell]).count() >= FEWEST_LIVE);
-    let Some(cone) = Cone::of(observed, shot).filter(|_| !lines.is_empty()) else {
+    let arrivals = Arrivals::of(observed);
+    let powers = Powers::of(observed, &arrivals);
+    let Some(cone) = Cone::of(&powers, &arrivals, shot).filter(|_| !lines.is_empty()) else {
         return Ok(None);
     };
+    let separation = Separation::new(shot, &cone, powers, arrivals.period, strength);
     let of_line = |(index, cells): (usize, &Vec<usize>)| {
-        let offsets: Vec<_> = cells.iter().map(|&cell| shot.offsets[cell]).collect();
-        let (line, progress) = (observed.pick(cells), progress.step(index, lines.len()));
-        separation::ground_roll(
-            &line,
-            &Shot { offsets: &offsets, ..*shot },
-            &cone,
-            strength,
-            progress,
-        )
+        separation.ground_roll(observed, cells, progress.step(index, lines.len()))
     };
     let rolls: Vec<Volume> = lines.par_iter().enumerate().map(of_line).collect::<Result<_, _>>()?;
 
