@@ -98,14 +98,16 @@ impl LocalFourier {
         let bins = self.time.slices() * LANES;
         let mut means = vec![0.0; bins];
         for (at, &power) in noise.iter().enumerate() {
-            means[at % bins] += require::non_negative("noise", power.into())? / (noise.len() / bins) as f64;
+            means[at % bins] +=
+                require::non_negative("noise", power.into())? / (noise.len() / bins) as f64;
         }
         let mut colour = vec![Reals::default(); noise.len() / LANES];
         let factors = colour.iter_mut().flat_map(|slice| &mut slice.0);
         for ((factor, &power), mean) in factors.zip(noise).zip(means.iter().cycle()) {
             *factor = ((f64::from(power) / mean) as f32).max(f32::EPSILON);
         }
-        let cutoffs = self.cutoffs(&|frequency| means[(2.0 * frequency * bins as f64) as usize] as f32)?;
+        let cutoffs =
+            self.cutoffs(&|frequency| means[(2.0 * frequency * bins as f64) as usize] as f32)?;
         self.filtered(x, guide, (&cutoffs, Some(&colour)), shrinkage)
     }
 

@@ -289,7 +289,8 @@ impl Frame for LocalFourier {
             let unit =
                 levels.as_ref().map_or(1.0, |(own, loudest)| own[window].max(QUIETEST * loudest));
             let cutoff = ((size * size) as f32 * unit).clamp(f32::MIN_POSITIVE, f32::MAX);
-            let rule = Rule { shrinkage, cutoff: &|_| Reals::splat(cutoff), guide: None, colour: None };
+            let rule =
+                Rule { shrinkage, cutoff: &|_| Reals::splat(cutoff), guide: None, colour: None };
             self.patches.shrink(slices, bends, rule, None, scratch);
         });
         self.time.synthesise(spectra, x, |trace| self.wanted[trace], scratch);

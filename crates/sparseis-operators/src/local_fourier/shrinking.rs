@@ -148,7 +148,8 @@ impl Patches {
             for (value, k) in patch.iter().zip(&self.wavenumbers) {
                 powers[k * width + index] = value.power() * scale;
             }
-            for (k, colour) in rule.colour.unwrap_or_default().chunks_exact(self.slices).enumerate() {
+            for (k, colour) in rule.colour.unwrap_or_default().chunks_exact(self.slices).enumerate()
+            {
                 powers[k * width + index] = powers[k * width + index] / colour[index];
             }
         }
@@ -173,7 +174,8 @@ impl Patches {
                 let rows = window.gains[..len * window.width].chunks_exact(window.width);
                 for (k, row) in rows.enumerate() {
                     let square = row[index] * row[index];
-                    squares += rule.colour.map_or(square, |own| square * own[k * self.slices + index]);
+                    squares +=
+                        rule.colour.map_or(square, |own| square * own[k * self.slices + index]);
                 }
                 passed += squares * window.kept[index] * cutoff;
             }

@@ -130,14 +130,29 @@ fn filtering_is_the_weighted_mean_of_the_guided_windows() {
     let (x, guide) = (rough(&[21, 70]), curved(21, 70));
     let frame = advanced(LocalFourier::new(x.shape(), &[8, 32]).unwrap(), 3, &x);
     let (noise, rule) = (|f: f64| 0.01 + 0.1 * f as f32, Pooled { negligible: 0.0 });
-    let found = frame.filter(&x, Some(&guide), &noise, &rule).unwrap();
+    let white =
+        ArrayD::from_shape_fn(&frame.range_shape()[1..], |at| noise((at[2] as f64 + 0.5) / 32.0));
+    let shared = &white * (2.0 * rough(white.shape())).exp();
+    for (noise, found) in [
+        (&white, frame.filter(&x, Some(&guide), &noise, &rule)),
+        (&shared, frame.filter_shared(&x, Some(&guide), &shared, &rule)),
+    ] {
+        assert_weighted_mean(&frame, [&x, &guide], &(noise / 2.0), &found.unwrap());
+    }
+}
 
-    let cutoffs = Array1::from_shape_fn(16, |f| noise((f as f64 + 0.5) / 32.0) / 2.0);
-    let powers = frame.forward(&guide).unwrap().mapv(|value| value.norm_sqr()) / &cutoffs;
+fn assert_weighted_mean(
+    frame: &LocalFourier,
+    [x, guide]: [&ArrayD<f32>; 2],
+    cutoffs: &ArrayD<f32>,
+    found: &sparseis_operators::Filtered,
+) {
+    let rule = Pooled { negligible: 0.0 };
+    let powers = frame.forward(guide).unwrap().mapv(|value| value.norm_sqr()) / cutoffs;
     let mut gains = powers.clone();
     rule.gains(powers.as_slice().unwrap(), powers.shape(), gains.as_slice_mut().unwrap());
-    let passed =
-        (gains.pow2() * &cutoffs).sum_axis(Axis(3)).sum_axis(Axis(2)) / (8.0 * cutoffs.sum());
+    let passed = (gains.pow2() * cutoffs).sum_axis(Axis(3)).sum_axis(Axis(2))
+        / (cutoffs.sum() / cutoffs.shape()[0] as f32);
     let weights =
         passed.mapv(|share| 1.0 / (share + 0.002)).insert_axis(Axis(2)).insert_axis(Axis(3));
     let weighted = |x: &ArrayD<f32>, gains: &ArrayD<f32>| {
@@ -149,7 +164,7 @@ fn filtering_is_the_weighted_mean_of_the_guided_windows() {
         certainty.recip().mean().unwrap(),
         max_relative = 1e-4
     );
-    assert!(distance(&found.signal, &(weighted(&x, &gains) / certainty)) < 1e-4);
+    assert!(distance(&found.signal, &(weighted(x, &gains) / certainty)) < 1e-4);
 }
 
 #[test]

@@ -100,11 +100,7 @@ fn subtract(
 ) -> Result<f64, Error> {
     let (scaled, unit) = robust::scaled(volume);
     let Some(noise) = estimate(&mutes::unknown(&scaled))? else { return Ok(0.0) };
-    let less = |own: f32, noise: f32| match noise {
-        0.0 => own,
-        _ => ((f64::from(own) - unit * f64::from(noise)) as f32).clamp(f32::MIN, f32::MAX),
-    };
-    let rest = mutes::kept(volume, &volume.zip(&noise, less));
+    let rest = robust::less(volume, &noise, unit);
     let share = gained_share(volume, &rest);
     *volume = rest;
     Ok(share)

@@ -73,7 +73,7 @@ pub struct DenoiseOptions {
     /// The offset of each cell in row-major order, or none. Those of missing traces are not read.
     pub offsets: Vec<f64>,
     /// In place of the offsets, the distance between the traces of a line. The source is then taken to
-    /// be where the traces are loudest.
+    /// be where the first arrivals are earliest.
     pub dx: Option<f64>,
     /// The edge of the ground roll's cone, in the offsets' unit per second; by default from the data.
     pub velocity_max: Option<f64>,

@@ -105,10 +105,6 @@ impl Embedding {
         })
     }
 
-    pub(crate) fn shape(&self) -> &[usize] {
-        &self.shape
-    }
-
     /// The part of the array that the volume covers.
     pub(crate) fn crop(&self, array: &ArrayD<f32>) -> Volume {
         let (&samples, grid) = self.lengths.split_last().expect("a time axis");

@@ -31,7 +31,11 @@ pub(crate) fn span(trace: &[f32]) -> Range<usize> {
     let faint = FADED * trace.iter().fold(0.0, |peak: f32, value| peak.max(value.abs()));
     let is_cut = |at: usize| trace.get(at).is_some_and(|value| value.abs() > faint);
     let Range { start, end } = unmuted(trace);
-    (if is_cut(start) { start } else { 0 })..if is_cut(end.wrapping_sub(1)) { end } else { trace.len() }
+    (if is_cut(start) { start } else { 0 })..if is_cut(end.wrapping_sub(1)) {
+        end
+    } else {
+        trace.len()
+    }
 }
 
 /// The faint ends, and then the runs of zeros, which may lie within those.

@@ -2,8 +2,8 @@
 
 use sparseis_core::vector::norm;
 
-use crate::volume::Volume;
 use crate::volume::period::dominant_period;
+use crate::volume::{Volume, mutes};
 
 /// Larger amplitudes are clipped, so that sums of squares stay finite.
 const ABSURD: f64 = 1e8;
@@ -60,6 +60,16 @@ pub(crate) fn scaled(volume: &Volume) -> (Volume, f64) {
     let rms = |trace: &[f32]| norm(trace) / (trace.len() as f64).sqrt();
     let typical = lower_median(volume.traces().map(rms).filter(|rms| !rms.is_nan())).unwrap_or(1.0);
     (volume.map(|value| (f64::from(value) / typical).clamp(-ABSURD, ABSURD) as f32), typical)
+}
+
+/// The volume less `noise` in that `unit`, with its mutes. Where that is zero, the samples keep their
+/// exact values.
+pub(crate) fn less(volume: &Volume, noise: &Volume, unit: f64) -> Volume {
+    let less = |own: f32, noise: f32| match noise {
+        0.0 => own,
+        _ => ((f64::from(own) - unit * f64::from(noise)) as f32).clamp(f32::MIN, f32::MAX),
+    };
+    mutes::kept(volume, &volume.zip(noise, less))
 }
 
 /// The dominant period, in samples, of a [`scaled`] volume.

@@ -16,5 +16,6 @@ mod plan;
 mod random_noise;
 mod raw_records;
 mod safe_denoising;
+mod shared_noise;
 mod sparse_methods;
 mod validation;

@@ -162,3 +162,22 @@ fn plane_waves_neither_flatten_the_gains_of_traces_nor_grow_beyond_the_survey() 
     let half = without(&noisy(&truth, 10.0), |cell| cell >= 8 * 64);
     assert_snr(&truth, &cleaned(&half).0, 4.0);
 }
+
+#[test]
+fn a_mute_that_is_not_quite_zero_counts_as_one() {
+    let muted = |left: f32| {
+        let mut data = noisy(&faulted(), 3.0);
+        for (trace, mut samples) in data.outer_iter_mut().enumerate() {
+            samples.iter_mut().take(40 + trace).for_each(|value| *value *= left);
+        }
+        cleaned(&data).0
+    };
+    assert_snr(&muted(0.0), &muted(1e-3), 22.0);
+}
+
+#[test]
+fn noise_in_a_narrow_band_is_measured_there() {
+    let low = Wavelet::ricker(5.0, 0.004).unwrap().convolve(&noise(&[80, 250], 4));
+    let data = faulted() + low * 0.1;
+    assert_snr(&faulted(), &cleaned(&data).0, snr(&faulted(), &data).unwrap() + 12.0);
+}

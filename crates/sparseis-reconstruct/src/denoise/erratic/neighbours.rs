@@ -1,17 +1,30 @@
 //! The live traces around a trace.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
+use rayon::prelude::*;
+use sparseis_core::vector::dot;
+
+use crate::volume::short_time::overlap;
 use crate::volume::{Volume, grid};
+
+/// Echoes are sought up to this dip, in windows per cell, which takes in air blast.
+const ECHO_DIP: usize = 3;
+/// A piece that is more than this many times as strong as its likeness is no echo of it.
+const MOST_GAIN: f64 = 3.0;
+/// An echo explains this share of the energy. Two short pieces of swell often reach less by chance.
+const ECHOED: f64 = 0.85;
 
 /// Per cell, the other live cells that are nearest to it, in that order.
 pub(super) struct Neighbours(Vec<Vec<usize>>);
 
 impl Neighbours {
-    /// Up to `count` for each of the `cells` that is live.
+    /// Up to `count` for each of the `cells`.
     pub(super) fn new(shape: &[usize], live: &[bool], cells: &[usize], count: usize) -> Self {
         let around = |&cell: &usize| {
-            if live[cell] { nearest(shape, live, cell, count + 1).split_off(1) } else { Vec::new() }
+            let others =
+                nearest(shape, live, cell, count + 1).into_iter().filter(|&other| other != cell);
+            others.take(count).collect()
         };
         Self(cells.par_iter().map(around).collect())
     }
@@ -20,7 +33,39 @@ impl Neighbours {
         &self.0[cell]
     }
 
-    /// Per sample of each live trace, the value that has this `share` of its other neighbours below it.
+    /// Whether an adjacent trace shows what `cell` has in some `windows`, which lie `hop` samples apart.
+    pub(super) fn echo(
+        &self,
+        data: &Volume,
+        cell: usize,
+        windows: Range<usize>,
+        hop: usize,
+    ) -> bool {
+        let start = (windows.start * hop).saturating_sub(hop * 3 / 4) as isize;
+        let piece = overlap(data.trace(cell), start, windows.len() * hop + hop / 2).1;
+        let energy = dot(piece, piece);
+        // A spike would match any other at some lag.
+        if energy > 0.0 && !peaks_in_one_sample(piece) {
+            // The echo may lie half a sample off.
+            let kept = 0.5 + 0.5 * dot(&piece[1..], &piece[..piece.len() - 1]) / energy;
+            let (lag, least) = (ECHO_DIP * hop, ECHOED * kept.max(0.5) * energy);
+            let echoes = |moved: &[f32]| {
+                let (shared, own) = (dot(piece, moved), dot(moved, moved) + f64::MIN_POSITIVE);
+                let gain = (shared / own).clamp(0.0, MOST_GAIN);
+                gain * (2.0 * shared - gain * own) > least
+            };
+            self.of(cell).iter().take(2 * data.grid.len()).any(|&other| {
+                let around =
+                    overlap(data.trace(other), start - lag as isize, piece.len() + 2 * lag);
+                around.1.windows(piece.len()).any(echoes)
+            })
+        } else {
+            false
+        }
+    }
+
+    /// A line with, for each of the cells and by sample, the value that has this `share` of its
+    /// neighbours below it.
     pub(super) fn quantile(&self, volume: &Volume, share: f32) -> Volume {
         let (mut result, len) = (Volume::unknown(&[self.0.len()], volume.samples), volume.samples);
         let traces = result.values.par_chunks_mut(len).zip(&self.0);
@@ -44,6 +89,16 @@ impl Neighbours {
         );
         result
     }
+}
+
+fn peaks_in_one_sample(piece: &[f32]) -> bool {
+    /// No sampled wavelet falls by this much within two samples on both sides of its peak.
+    const SHARP: f32 = 4.0;
+    let size = |at: usize| piece[at].abs();
+    (0..piece.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))).is_some_and(|peak| {
+        let around = peak.saturating_sub(2)..piece.len().min(peak + 3);
+        around.filter(|&at| SHARP * size(at) > size(peak)).count() == 1
+    })
 }
 
 /// Up to `count` live cells, from the nearest to `cell`.

@@ -1,191 +1,237 @@
-//! The noise's variance by trace, time and frequency, and the data without it.
+//! The noise's variance by trace, time and frequency, and the noise that follows from it.
 //!
 //! It is what a trace's residual has beyond the usual one, in the runs of windows in which the
-//! [`proof`](super::proof) found noise somewhere. Where it covers the signal's band the samples become
-//! unknown. Elsewhere its Wiener estimate is subtracted, so the signal at other frequencies stays.
-
-use std::ops::Range;
+//! [`proof`](super::proof) found noise somewhere. Where it covers the signal's band the samples are
+//! lost. Elsewhere its Wiener estimate is subtracted, so the signal at other frequencies stays.
 
 use rayon::prelude::*;
 
-use super::bands::Bands;
+use super::FEWEST_LIVE;
+use super::bands::{Bands, OCTAVES, UPPER};
 use super::neighbours::Neighbours;
-use crate::volume::short_time::{powers, scaled};
-use crate::volume::smoothing::smoothed;
-use crate::volume::Volume;
+use super::proof::Proven;
+use crate::volume::short_time::{pooled, powers, scaled};
+use crate::volume::{Volume, cells_with};
+
+/// A trace shows what is usual if bursts are proven in less than one of so many of its windows.
+const SOUND: usize = 5;
+/// How many such traces are asked, and their quantiles for the signal's power and for the residual's.
+const NEIGHBOURS: usize = 16;
+const USUAL: (f32, f32) = (0.4, 0.3);
+/// The deviations, in windows and frequencies, over which powers are pooled.
+const POOLING: [f32; 2] = [0.58, 0.85];
+/// A trace without noise is expected to leave these multiples of its neighbours' residual, of its own
+/// model and of their signal.
+const EXPECTED: [f32; 3] = [1.25, 0.01, 0.02];
+/// No power counts as less.
+const SILENT: f32 = 1e-7;
+/// A run goes on while some octave has this multiple of what is expected there, plus this share of what
+/// is expected in all.
+const STANDS_OUT: (f32, f32) = (2.0, 0.1);
+/// A residual stays whole up to this multiple of what is expected.
+const KEPT: f32 = 3.0;
+/// The noise of a run has at most this multiple of its proven power. More than that is an arrival.
+const STEADY: f32 = 2.5;
+/// Samples may be lost where noise covers this share of the signal's spectrum.
+const COVERED: f32 = 0.75;
+/// The upper octaves must have this share of a trace's noise. Less leaks from swell, and covers only silence.
+const BROAD: f32 = 0.02;
+/// The share of that noise which the windows beside may have: a burst hardly shows in its last one.
+const BESIDE: f32 = 0.3;
+/// The share of the expected residual's power that a clean sample has. Its mean holds a few large ones.
+const CLEAN: f32 = 0.5;
+/// The log odds against a run of lost samples beginning or ending.
+const SWITCH: f32 = 8.0;
 
 pub(super) struct Variance<'a> {
     data: &'a Volume,
     bands: &'a Bands,
-    /// The traces with noise, and by window how far each exceeds any signal, as a logarithm.
+    /// The traces with noise. All below is of those.
     cells: Vec<usize>,
-    excess: &'a Volume,
+    proven: Vec<&'a [Proven]>,
     neighbours: Neighbours,
-    /// On those traces, the signal's power by window and frequency.
+    /// The signal's power by window and frequency.
     signal: Volume,
 }
 
-/// What is known of one noisy trace, by window and frequency.
-struct Evidence<'a> {
-    residual: &'a [f32],
-    usual: &'a [f32],
-    excess: &'a [f32],
-}
-
 impl<'a> Variance<'a> {
-    /// `None` if no `excess` proves noise. `own` are the powers of `data`.
+    /// `None` if no noise is `proven`. `powers` are those of `data`.
     pub(super) fn new(
         data: &'a Volume,
-        own: &Volume,
+        powers: &Volume,
         bands: &'a Bands,
-        excess: &'a Volume,
+        proven: &'a [Proven],
     ) -> Option<Self> {
-        let is_noisy = |&cell: &usize| excess.trace(cell).iter().any(|&excess| excess > 0.0);
-        let cells = Vec::from_iter((0..data.cells()).filter(is_noisy));
+        let traces = Vec::from_iter(proven.chunks_exact(proven.len() / data.cells()));
+        let count = |cell: usize, kind| traces[cell].iter().filter(|&&own| own == kind).count();
+        let (live, windows) = (data.live(), traces[0].len());
+        let cells =
+            Vec::from_iter((0..live.len()).filter(|&at| count(at, Proven::Nothing) < windows));
         cells.first()?;
-        let neighbours = Neighbours::new(&data.grid, &data.live(), &cells, 20.0_f32 as usize);
-        let signal = neighbours.quantile(&pooled(own, bands.len / 2), 0.4_f32).map(|own| own + 1e-7);
-        Some(Self { data, bands, cells, excess, neighbours, signal })
+        let is_sound = |cell: usize| live[cell] && SOUND * count(cell, Proven::Burst) < windows;
+        let sound = Vec::from_iter((0..live.len()).map(is_sound));
+        let asked = if cells_with(&sound).len() < FEWEST_LIVE { &live } else { &sound };
+        let neighbours = Neighbours::new(&data.grid, asked, &cells, NEIGHBOURS);
+        let signal = neighbours.quantile(&smooth(powers, bands), USUAL.0).map(|own| own + SILENT);
+        let proven = cells.iter().map(|&cell| traces[cell]).collect();
+        Some(Self { data, bands, cells, proven, neighbours, signal })
     }
 
-    /// The noise in the data, given a `model` of the signal. It is NaN where nothing is left of that.
+    /// The noise in the data, given a `model` of the signal or none. It is NaN at the lost samples.
     pub(super) fn noise(&self, model: Option<&Volume>) -> Volume {
-        let len = self.bands.len;
-        let whole = model.map_or_else(|| self.data.clone(), |model| self.data.zip(model, |a, b| a - b));
-        let usual = model.map_or_else(|| self.signal.clone(), |model| {
-            let signal = pooled(&powers(&model.pick(&self.cells), len), len / 2);
-            self.neighbours.quantile(&pooled(&powers(&whole, len), len / 2), 0.3_f32)
-                .zip(&signal, |usual, signal| 1.25_f32 * usual + 0.01_f32 * signal)
-                .zip(&self.signal, |usual, signal| usual + 0.02_f32 * signal)
-        });
-        let mut residual = whole.pick(&self.cells);
-        let shares = self.shares(&residual, &usual);
-        let lost: Vec<Vec<bool>> = (0..self.cells.len())
-            .into_par_iter()
-            .map(|i| self.lost([&residual, &shares, &usual, &self.signal].map(|own| own.trace(i))))
-            .collect();
-        let lost = lost.concat();
+        let (mut residual, expected) = match model {
+            Some(model) => self.residual(model),
+            None => (self.data.pick(&self.cells), self.signal.clone()),
+        };
+        let powers = self.powers(&residual);
+        let shares = self.shares(&powers, &expected);
+        let lost = |at| {
+            self.lost(
+                [&residual, &powers, &shares, &expected, &self.signal].map(|all| all.trace(at)),
+            )
+        };
+        let lost: Vec<bool> = (0..self.cells.len()).into_par_iter().flat_map_iter(lost).collect();
         residual.values.iter_mut().zip(&lost).filter(|own| *own.1).for_each(|own| *own.0 = 0.0);
-        let rest = self.shares(&residual, &usual);
-        let per_trace = rest.samples;
-        let subtracted = scaled(&residual, len, &|trace, at| rest.values[trace * per_trace + at]);
+        let shares = self.shares(&self.powers(&residual), &expected);
+        let mut found = scaled(&residual, self.bands.len, &|trace, at| shares.trace(trace)[at]);
+        found.values.iter_mut().zip(&lost).filter(|own| *own.1).for_each(|own| *own.0 = f32::NAN);
 
         let mut noise = Volume::zeros(&self.data.grid, self.data.samples);
-        for (index, (&cell, lost)) in self.cells.iter().zip(lost.chunks(noise.samples)).enumerate() {
-            for ((noise, &own), &lost) in noise.trace_mut(cell).iter_mut().zip(subtracted.trace(index)).zip(lost) {
-                *noise = if lost { f32::NAN } else { own };
-            }
+        for (&cell, own) in self.cells.iter().zip(found.traces()) {
+            noise.trace_mut(cell).copy_from_slice(own);
         }
         noise
     }
 
-    /// By noisy trace, window and frequency, the share of the `residual` that is noise.
-    fn shares(&self, residual: &Volume, usual: &Volume) -> Volume {
-        let residual = pooled(&powers(residual, self.bands.len), self.bands.len / 2);
+    /// What the `model` leaves of the noisy traces, and the power that it would leave of their signal.
+    fn residual(&self, model: &Volume) -> (Volume, Volume) {
+        let residual = self.data.zip(model, |own, model| own - model);
+        let expected = (self.neighbours.quantile(&self.powers(&residual), USUAL.1))
+            .zip(&self.powers(&model.pick(&self.cells)), |a, b| EXPECTED[0] * a + EXPECTED[1] * b)
+            .zip(&self.signal, |sum, signal| sum + EXPECTED[2] * signal);
+        (residual.pick(&self.cells), expected)
+    }
+
+    fn powers(&self, traces: &Volume) -> Volume {
+        smooth(&powers(traces, self.bands.len), self.bands)
+    }
+
+    /// By noisy trace, window and frequency, the share of the `residual`'s power that is noise.
+    fn shares(&self, residual: &Volume, expected: &Volume) -> Volume {
+        let bins = self.bands.len / 2;
         residual.in_pieces(residual.samples, &|first, shares| {
-            let index = first / residual.samples;
-            let evidence = Evidence {
-                residual: residual.trace(index),
-                usual: usual.trace(index),
-                excess: self.excess.trace(self.cells[index]),
+            let trace = first / residual.samples;
+            let of = |window: usize| {
+                [residual, expected].map(|all| &all.trace(trace)[window * bins..][..bins])
             };
-            evidence.write_shares(self.bands, shares);
+            let stands_out = |&window: &usize| {
+                let [own, expected] = of(window).map(|own| self.bands.sums(own));
+                let floor = STANDS_OUT.1 * expected.iter().sum::<f32>();
+                own.iter()
+                    .zip(expected)
+                    .any(|(own, expected)| *own > STANDS_OUT.0 * (expected + floor))
+            };
+            let windows = Vec::from_iter((0..shares.len() / bins).filter(stands_out));
+            for run in windows.chunk_by(|a, b| a + 1 == *b) {
+                let mut most = vec![0.0; bins];
+                for &window in run {
+                    let end = match self.proven[trace][window] {
+                        Proven::Nothing => 0,
+                        Proven::Swell => self.bands.octaves[0].end,
+                        Proven::Burst => self.bands.octaves[OCTAVES - 1].end,
+                    };
+                    let pairs = most[..end].iter_mut().zip(of(window)[0]);
+                    pairs.for_each(|(most, own)| *most = (STEADY * own).max(*most));
+                }
+                for &window in run {
+                    let [own, expected] = of(window);
+                    for (bin, share) in shares[window * bins..][..bins].iter_mut().enumerate() {
+                        let beyond = 1.0 - (KEPT * expected[bin] / own[bin]).powi(2);
+                        *share = beyond.min(most[bin] / own[bin]).max(0.0);
+                    }
+                }
+            }
         })
     }
 
     /// The samples of a trace at which noise covers the signal's band.
-    fn lost(&self, [residual, shares, usual, signal]: [&[f32]; 4]) -> Vec<bool> {
+    fn lost(&self, [residual, powers, shares, expected, signal]: [&[f32]; 5]) -> Vec<bool> {
         let hop = self.bands.len / 2;
+        let energy = |from: usize| -> f32 {
+            let bins = powers.iter().zip(shares).enumerate().filter(|(at, _)| at % hop >= from);
+            bins.map(|(_, (power, share))| power * share).sum()
+        };
+        if energy(self.bands.octaves[UPPER].start) < BROAD * energy(0) {
+            return vec![false; residual.len()];
+        }
         let of_window = |window: usize| {
-            let [shares, usual, signal] = [shares, usual, signal].map(|own| &own[window * hop..][..hop]);
-            let covered: f32 = shares.iter().zip(signal).map(|(share, signal)| share * signal).sum();
-            let is_covered = covered > 0.75_f32 * signal.iter().sum::<f32>();
-            let variance = |(share, usual): (&f32, &f32)| usual * share / (1.0 - share).max(1e-6);
-            let noise: f32 = shares.iter().zip(usual).map(variance).sum();
-            [usual.iter().sum::<f32>() * 0.5_f32, if is_covered { noise } else { 0.0 }]
+            let [shares, expected, signal] =
+                [shares, expected, signal].map(|all| &all[window * hop..][..hop]);
+            let covered: f32 =
+                shares.iter().zip(signal).map(|(share, signal)| share * signal).sum();
+            let variance = |(share, own): (&f32, &f32)| own * share / (1.0 - share).max(1e-6);
+            let noise = shares.iter().zip(expected).map(variance).sum();
+            let is_covered = covered > COVERED * signal.iter().sum::<f32>();
+            (CLEAN * expected.iter().sum::<f32>(), if is_covered { noise } else { 0.0 })
         };
-        let windows: Vec<[f32; 2]> = (0..shares.len() / hop).map(of_window).collect();
-        let odds = residual.iter().enumerate().map(|(t, value)| {
-            let [[before, early], [after, late]] = [0, 1].map(|next| windows[t / hop + next]);
-            let further = [(t / hop).saturating_sub(1), (t / hop + 2).min(windows.len() - 1)].map(|at| windows[at][1]);
-            let (clean, noise) = (before.max(after), early.max(late).max(0.3_f32 * further[0].max(further[1])));
-            let ratio = noise / clean;
-            if noise > 0.0 {
-                0.5 * (value * value / clean * ratio / (1.0 + ratio) - ratio.ln_1p())
-            } else {
-                f32::NEG_INFINITY
-            }
+        let (clean, noise): (Vec<f32>, Vec<f32>) = (0..shares.len() / hop).map(of_window).unzip();
+        // A block of samples lies between the middles of two windows.
+        let odds = residual.chunks(hop).enumerate().flat_map(|(block, samples)| {
+            let beside =
+                noise[block.saturating_sub(1)].max(noise[(block + 2).min(noise.len() - 1)]);
+            let clean = clean[block].max(clean[block + 1]);
+            let ratio = noise[block].max(noise[block + 1]).max(BESIDE * beside) / clean;
+            let cost = if ratio > 0.0 { ratio.ln_1p() } else { f32::INFINITY };
+            samples
+                .iter()
+                .map(move |own| 0.5 * (own * own / clean * (ratio / (1.0 + ratio)) - cost))
         });
-        likeliest_runs(odds, 8.0_f32)
+        likeliest_runs(odds)
     }
 }
 
-impl Evidence<'_> {
-    fn write_shares(&self, bands: &Bands, shares: &mut [f32]) {
-        let bins = bands.len / 2;
-        let of = |window: usize| [self.residual, self.usual].map(|own| &own[window * bins..][..bins]);
-        let stands_out = |window: usize| {
-            let [residual, usual] = of(window).map(|own| bands.sums(own));
-            let floor = 0.1_f32 * usual.iter().sum::<f32>();
-            residual.iter().zip(usual).any(|(own, usual)| *own > 2.0_f32 * (usual + floor))
-        };
-        for run in runs(self.excess.len(), stands_out) {
-            let mut loudest = vec![0.0; bins];
-            for window in run.clone().filter(|&window| self.excess[window] > 0.0) {
-                loudest[..bands.octaves[self.excess[window] as usize - 1].end].iter_mut().zip(of(window)[0]).for_each(|(most, own)| *most = own.max(*most));
-            }
-            let steady = 2.5_f32;
-            for window in run {
-                let [residual, usual] = of(window);
-                for (bin, share) in shares[window * bins..][..bins].iter_mut().enumerate() {
-                    let own = residual[bin].max(f32::MIN_POSITIVE);
-                    let noise = own * (1.0 - (3.0_f32 * usual[bin] / own).powf(2.0_f32));
-                    *share = noise.clamp(0.0, steady * loudest[bin]) / own;
-                }
-            }
-        }
-    }
-}
-
-fn pooled(powers: &Volume, bins: usize) -> Volume {
-    powers.in_pieces(powers.samples, &|first, pooled| {
-        let own = powers.trace(first / powers.samples);
-        pooled.copy_from_slice(&smoothed(own, &[1.0 - 2.0 * 0.16_f32, 0.16_f32], bins));
-        let side = 0.25_f32;
-        for window in pooled.chunks_exact_mut(bins) {
-            let mut before = window[0];
-            for bin in 0..bins {
-                let own = window[bin];
-                window[bin] += side * (before + window[(bin + 1).min(bins - 1)] - 2.0 * own);
-                before = own;
-            }
+fn smooth(powers: &Volume, bands: &Bands) -> Volume {
+    let bins = bands.len / 2;
+    let weights = pooled(&vec![[1.0]; powers.samples], bins, POOLING);
+    powers.in_pieces(powers.samples, &|first, means| {
+        let sums = pooled(powers.trace(first / powers.samples).as_chunks::<1>().0, bins, POOLING);
+        for (mean, ([sum], [weight])) in means.iter_mut().zip(sums.iter().zip(&weights)) {
+            *mean = sum / weight;
         }
     })
 }
 
-/// The longest runs of the first `len` places at which `holds` is true.
-fn runs(len: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
-    let mut end = 0;
-    std::iter::from_fn(move || {
-        let start = (end..len).find(|&at| holds(at))?;
-        end = (start..len).find(|&at| !holds(at)).unwrap_or(len);
-        Some(start..end)
-    })
-}
-
-/// Viterbi's path through two states: the runs with the largest sum of log `odds`, less `cost` for each
-/// start and end within the trace.
-fn likeliest_runs(odds: impl Iterator<Item = f32>, cost: f32) -> Vec<bool> {
+/// Viterbi's path through two states: the runs with the largest sum of log `odds`, less the cost of
+/// each start and end within the trace.
+fn likeliest_runs(odds: impl Iterator<Item = f32>) -> Vec<bool> {
     // How far the best path that ends in a run leads the best that does not.
-    let leads = odds.scan(0.0, |lead: &mut f32, odds| {
-        *lead = lead.clamp(-cost, cost) + odds;
+    let leads = Vec::from_iter(odds.scan(0.0, |lead: &mut f32, odds| {
+        *lead = lead.clamp(-SWITCH, SWITCH) + odds;
         Some(*lead)
-    });
-    let leads: Vec<f32> = leads.collect();
-    let (mut flags, mut inside) = (vec![false; leads.len()], leads.last().is_some_and(|&own| own > 0.0));
+    }));
+    let mut inside = leads.last().is_some_and(|&lead| lead > 0.0);
+    let mut flags = vec![false; leads.len()];
     for (flag, lead) in flags.iter_mut().zip(leads).rev() {
-        inside = if inside { lead > -cost } else { lead > cost };
+        inside = lead > if inside { -SWITCH } else { SWITCH };
         *flag = inside;
     }
     flags
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_likeliest_runs_beat_all_other_paths() {
+        let odds = [9.0, -3.0, -20.0, 17.0, -2.0, 5.0, -30.0, 12.0, -9.0, -1.0, 10.0];
+        let score = |path: &[bool]| {
+            let switches = path.windows(2).filter(|pair| pair[0] != pair[1]).count();
+            let sum: f32 = odds.iter().zip(path).filter(|own| *own.1).map(|own| own.0).sum();
+            sum - SWITCH * switches as f32
+        };
+        let path = |bits: u32| Vec::from_iter((0..odds.len()).map(|at| bits >> at & 1 == 1));
+        let best = (0..1 << odds.len()).map(|bits| score(&path(bits))).fold(f32::MIN, f32::max);
+        assert_eq!(score(&likeliest_runs(odds.into_iter())), best);
+    }
 }

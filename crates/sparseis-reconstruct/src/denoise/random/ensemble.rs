@@ -37,6 +37,11 @@ const GARROTE_CUTOFF: f32 = 1.7;
 const GARROTE_POOLING: f64 = 0.3;
 /// The garrote has shrunk weak signal, so the Wiener filter takes the noise to be this much weaker too.
 const WIENER_CUTOFF: f32 = 0.6;
+/// Against shared noise, a line's windows are this much wider and shorter: it takes more traces to
+/// average out.
+const SHARED_WINDOWS: (f64, f64) = (1.5, 0.5);
+/// The factor on both cut-offs there, since its spectrum is measured less surely.
+const SHARED_CUTOFF: f32 = 1.2;
 /// A frame counts by this inverse power of the noise that it lets through: a tenth more, a third as much.
 const PREFERENCE: i32 = 12;
 /// Frames choose their bends at the multiples of this step, and each such step has other offsets.
@@ -63,7 +68,8 @@ impl<'a> Ensemble<'a> {
     }
 
     pub(super) fn garrote(&self, progress: Progress) -> Result<Volume, Error> {
-        let shrinkage = &PooledGarrote::new(1, GARROTE_POOLING)?;
+        let shrinkage =
+            &PooledGarrote::new(1 + usize::from(self.level.quiet.is_some()), GARROTE_POOLING)?;
         self.mean(
             &Filter { windows: &GARROTE_WINDOWS, guide: None, shrinkage, cutoff: GARROTE_CUTOFF },
             progress,
@@ -115,6 +121,12 @@ impl<'a> Ensemble<'a> {
         step: usize,
     ) -> Result<(Volume, f64), Error> {
         let (data, period) = (&self.data, self.level.period);
+        let (traces, samples) = match (&self.level.quiet, data.grid.len()) {
+            (Some(_), 1) => {
+                ((SHARED_WINDOWS.0 * traces as f64) as usize, SHARED_WINDOWS.1 * samples)
+            }
+            _ => (traces, samples),
+        };
         let side = |&len: &usize| LocalFourier::side(traces.min((LONGEST * len as f64) as usize));
         let time = window_len(samples * (period / PERIOD).max(1.0), data.samples);
         let window: Vec<usize> = data.grid.iter().map(side).chain([time]).collect();
@@ -123,6 +135,7 @@ impl<'a> Ensemble<'a> {
             (mirror.mirrored(data), filter.guide.as_ref().map(|own| mirror.mirrored(own)));
 
         let mut frame = LocalFourier::new(data.shape(), &window)?.only_for(&mirror.inside())?;
+        // A bend would change the wavenumbers of shared noise.
         if self.data.grid.len() == 1 && self.level.quiet.is_none() {
             frame = frame.with_bends(BENDS * period)?;
         }
@@ -136,11 +149,12 @@ impl<'a> Ensemble<'a> {
         let (factor, guide) = (filter.cutoff * self.strength.powi(2), guide.as_deref());
         let filtered = match &self.level.quiet {
             Some(quiet) => {
-                let factor = factor * if guide.is_some() { 1.0_f32 } else { 1.0_f32 };
-                let noise = quiet.spectrum(&window, step)? * factor;
+                let noise = quiet.spectrum(&window, step)? * (SHARED_CUTOFF * factor);
                 frame.filter_shared(&data, guide, &noise, filter.shrinkage)
             }
-            None => frame.filter(&data, guide, &|at| factor * self.level.power(at), filter.shrinkage),
+            None => {
+                frame.filter(&data, guide, &|at| factor * self.level.power(at), filter.shrinkage)
+            }
         }?;
         Ok((mirror.crop(&filtered.signal), filtered.passed))
     }

@@ -41,7 +41,12 @@ pub enum NoiseSource {
 }
 
 impl RandomNoise {
-    pub(super) fn of(recorded: &Volume, signal: &Volume, (level, source): (&Level, NoiseSource), strength: f32) -> Self {
+    pub(super) fn of(
+        recorded: &Volume,
+        signal: &Volume,
+        (level, source): (&Level, NoiseSource),
+        strength: f32,
+    ) -> Self {
         let len = (AROUND.1 * level.period).ceil() as usize;
         let blocks = recorded.samples.div_ceil(len);
         let mut sums = vec![[0.0; 3]; recorded.cells().div_ceil(AROUND.0) * blocks];

@@ -21,7 +21,7 @@ const LOUD: (f32, f32) = (3.0, 0.07);
 const LOG_BIAS: f32 = 1.5;
 /// Noise has at most this multiple of the power of a window's quieter traces, at this quantile. What
 /// is only on some traces, as the arrivals beside the source are, fills every wavenumber too.
-const QUIETER: (f32, f32) = (2.0, 0.25);
+const QUIETER: (f32, f32) = (3.0, 0.25);
 
 /// What one window shows at one frequency.
 pub(super) struct Floor {

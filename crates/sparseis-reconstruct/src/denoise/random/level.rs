@@ -27,6 +27,8 @@ const LENGTH: (f64, f64) = (6.0, 64.0);
 const START: f32 = 0.3;
 /// A floor whose logarithm is this far above the fit counts half.
 const RAISED: f32 = 0.7;
+/// A frequency with this share of the noise's peak power counts in full for the place and the time.
+const FULL_SAY: f32 = 0.01;
 /// The fit hardly moves after this many rounds.
 const ROUNDS: usize = 4;
 /// A factor's logarithm stays within this of its mean, so that the data can be divided by it.
@@ -98,10 +100,14 @@ impl Level {
         let spectrum = |traces: &Volume, samples: f32| {
             let mut sums = vec![0.0; len / 2];
             let scale = (len * len / 4) as f32 / samples;
-            powers(traces, len).values.chunks_exact(len / 2).for_each(|own| add_scaled(&mut sums, scale, own));
+            powers(traces, len)
+                .values
+                .chunks_exact(len / 2)
+                .for_each(|own| add_scaled(&mut sums, scale, own));
             sums
         };
-        let (noise, amplitude) = (spectrum(&quiet.noise, quiet.samples()), quiet.amplitude(filled)?);
+        let (noise, amplitude) =
+            (spectrum(&quiet.noise, quiet.samples()), quiet.amplitude(filled)?);
         let even = filled.zip(&amplitude, |value, amplitude| value / amplitude);
         let signal = spectrum(&even, even.values.len() as f32).into_iter().zip(&noise);
         let signal = Vec::from_iter(signal.map(|(all, noise)| f64::from(all - noise)));
@@ -145,17 +151,27 @@ fn fit(floors: &[Floor], lengths: [usize; 3]) -> [Vec<f32>; 3] {
     let excess = |factors: &[Vec<f32>; 3], floor: &Floor| {
         floor.log - (0..3).map(|which| factors[which][floor.at[which]]).sum::<f32>()
     };
+    // Where the noise has no power, the floors show how the signal varies, and not the noise.
+    let says = |factors: &[Vec<f32>; 3], which: usize| {
+        let most = factors[2].iter().copied().fold(f32::MIN, f32::max);
+        let say =
+            |log: &f32| if which == 2 { 1.0 } else { ((log - most).exp() / FULL_SAY).min(1.0) };
+        Vec::from_iter(factors[2].iter().map(say))
+    };
     for which in [2, 1, 0] {
         let mut groups = vec![Vec::new(); lengths[which]];
-        floors.iter().for_each(|floor| groups[floor.at[which]].push(excess(&factors, floor)));
+        let says = says(&factors, which);
+        for floor in floors.iter().filter(|floor| says[floor.at[2]] > 0.3) {
+            groups[floor.at[which]].push(excess(&factors, floor));
+        }
         factors[which] =
             groups.into_iter().map(|own| quantile(own, START).unwrap_or(f32::NAN)).collect();
     }
     for which in [2, 1, 0].repeat(ROUNDS) {
-        let mut sums = vec![[0.0, 1e-20]; lengths[which]];
+        let (mut sums, says) = (vec![[0.0, 1e-20]; lengths[which]], says(&factors, which));
         for floor in floors {
             let (excess, [sum, total]) = (excess(&factors, floor), &mut sums[floor.at[which]]);
-            let weight = 1.0 / (1.0 + (excess.max(0.0) / RAISED).powi(4));
+            let weight = says[floor.at[2]] / (1.0 + (excess.max(0.0) / RAISED).powi(4));
             (*sum, *total) = (*sum + f64::from(weight * excess), *total + f64::from(weight));
         }
         factors[which]

@@ -7,14 +7,13 @@ mod floors;
 mod level;
 mod noisy_traces;
 mod quiet;
+mod source;
 mod statics;
 
 use sparseis_core::progress::Progress;
-use sparseis_core::vector::dot;
 
 use self::ensemble::Ensemble;
 pub use self::findings::{NoiseSource, RandomNoise};
-use self::quiet::Quiet;
 use self::level::Level;
 use self::statics::{Evidence, Statics};
 use crate::Error;
@@ -22,7 +21,7 @@ use crate::engines::choices::Choices;
 use crate::engines::shrinkage::Waves;
 use crate::filling::Filling;
 use crate::volume::input::{at_unit_scale, unit_scaled};
-use crate::volume::{Volume, grid, mutes, positions};
+use crate::volume::{Volume, mutes, positions};
 
 /// Statics of a quarter period take this many rounds.
 const ALIGNMENTS: usize = 3;
@@ -53,7 +52,9 @@ pub(crate) fn remove(
     let (signal, (choices, findings)) = at_unit_scale(observed, |observed| {
         let (filled, choices, waves) = start(observed, positions, first)?;
         let recorded = mutes::unknown(observed);
-        let Some((mut level, source)) = measure(&filled, &recorded, quiet.as_ref())? else {
+        let Some((mut level, source)) =
+            source::measure(&filled, &recorded, quiet.as_ref(), first.part(1.0, 1.0))?
+        else {
             return Ok((filled, (choices, None)));
         };
         let signal = match method {
@@ -68,42 +69,12 @@ pub(crate) fn remove(
         };
         let signal = mutes::kept(observed, &signal);
         let mut findings = RandomNoise::of(&recorded, &signal, (&level, source), strength);
-        findings.looks_shared = source == NoiseSource::Floors && looks_shared(&filled, &recorded, &level)?;
+        findings.looks_shared =
+            source == NoiseSource::Floors && source::looks_shared(&filled, &recorded, &level)?;
         Ok((signal, (choices, Some(findings))))
     })?;
     let is_changed = findings.is_some() && strength > 0.0;
     Ok((if is_changed { signal } else { observed.filled_from(&signal) }, choices, findings))
-}
-
-/// The level of the noise, and where it was found.
-fn measure(
-    filled: &Volume,
-    recorded: &Volume,
-    quiet: Option<&Volume>,
-) -> Result<Option<(Level, NoiseSource)>, Error> {
-    if let Some(quiet) = quiet.map(|own| Quiet::given(own, &filled.grid)).transpose()?.flatten() {
-        return Ok(Some((Level::like(quiet, filled)?, NoiseSource::Quiet)));
-    }
-    let Some(floors) = Level::of(filled, recorded)? else { return Ok(None) };
-    let early = Quiet::before_arrivals(filled, recorded, floors.period);
-    let early = early.map(|quiet| Level::like(quiet, filled)).transpose()?;
-    Ok(Some(match early.filter(|early| early.energy() > f64::from(2.0_f32) * floors.energy()) {
-        Some(early) => (early, NoiseSource::BeforeArrivals),
-        None => (floors, NoiseSource::Floors),
-    }))
-}
-
-/// Noise that a few traces share is white on every fourth, and shows in their floors.
-fn looks_shared(filled: &Volume, recorded: &Volume, level: &Level) -> Result<bool, Error> {
-    let (axis, mut shape) = (grid::longest(&filled.grid), filled.grid.clone());
-    let apart = 4.0_f32 as usize;
-    shape[axis] = shape[axis].div_ceil(apart);
-    let place = |own: usize, i: usize| if own == axis { i * apart } else { i };
-    let [filled, recorded] = [filled, recorded].map(|own| own.select(&shape, place, 0..own.samples));
-    Ok(Level::of(&filled, &recorded)?.is_some_and(|coarse| {
-        coarse.energy() * apart as f64 > 3.0 * level.energy()
-            && coarse.energy() > 0.25 * dot(&filled.values, &filled.values)
-    }))
 }
 
 /// The data with a first estimate in its gaps. With three or four axes that begins with plane waves,
@@ -145,7 +116,9 @@ fn wiener(
     for round in 0..REPAIRS {
         let Some(damped) = noisy_traces::damped(&data, &first, recorded, level) else { break };
         data = damped;
-        if level.quiet.is_none() && let Some(found) = Level::of(&data, recorded)? {
+        if level.quiet.is_none()
+            && let Some(found) = Level::of(&data, recorded)?
+        {
             *level = found;
         }
         first = garrote(&data, level, progress.part(0.6, 0.7).step(round, REPAIRS))?;
@@ -154,7 +127,12 @@ fn wiener(
     // their place, as in expectation maximisation. Half of each stays, since their errors differ.
     let refilled = data.zip(&first, f32::midpoint);
     let data = data.with_gaps_of(observed).filled_from(&refilled);
-    let signal = Ensemble::new(&data, level, strength).wiener(&first, progress.part(0.7, 1.0))?;
+    let ensemble = Ensemble::new(&data, level, strength);
+    if level.quiet.is_some() {
+        // More of this noise passes the garrote, so its estimate is filtered once before it guides.
+        first = ensemble.wiener(&first, progress.part(0.7, 0.85))?;
+    }
+    let signal = ensemble.wiener(&first, progress.part(0.85, 1.0))?;
     let Some((statics, aligned, _)) = alignment else { return Ok(signal) };
     let noise = statics.restored(&aligned.zip(&signal, |own, signal| own - signal))?;
     Ok(filled.zip(&noise, |own, noise| own - noise))

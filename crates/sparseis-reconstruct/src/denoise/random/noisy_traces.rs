@@ -12,7 +12,9 @@ use crate::volume::robust::lower_median;
 use crate::volume::short_time::spectra;
 
 /// A trace is noisier than the others if its residual has this many times their power.
-const NOISIER: f32 = 2.5;
+const NOISIER: f32 = 2.0;
+/// It is judged at the frequencies where the noise has this share of its peak power.
+const IN_BAND: f32 = 0.03;
 
 /// The data with such traces moved towards their `estimate` until they are not, if there are any.
 pub(super) fn damped(
@@ -26,10 +28,12 @@ pub(super) fn damped(
         .evened(&residual)
         .zip(recorded, |own, recorded| if recorded.is_nan() { 0.0 } else { own });
     // The median over all times and frequencies, since what is left of a fault holds only a few.
+    let most = level.spectrum.iter().copied().fold(0.0, f32::max);
     let power = |spectra: &Vec<Complex32>| {
         let ratios = spectra
             .iter()
             .zip(level.spectrum.iter().cycle())
+            .filter(|(_, noise)| **noise > IN_BAND * most)
             .map(|(own, noise)| own.norm_sqr() / noise);
         lower_median(ratios.filter(|&ratio| ratio > 0.0))
     };

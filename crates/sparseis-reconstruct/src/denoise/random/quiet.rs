@@ -14,13 +14,22 @@ use sparseis_operators::fft::sine_taper;
 use crate::Error;
 use crate::filling::Filling;
 use crate::volume::embedding::Embedding;
-use crate::volume::robust::{lower_median, weighted_quantile};
+use crate::volume::robust::weighted_quantile;
 use crate::volume::short_time::window_len;
-use crate::volume::smoothing::{across, gaussian, local_power, per_sample, smoothed};
-use crate::volume::{Volume, cells_with};
+use crate::volume::smoothing::{across, gaussian, per_sample, smoothed};
+use crate::volume::{Volume, grid, mutes};
 
 /// The noise fades in and out over this many samples, or its ends would whiten it.
 const FADE: usize = 8;
+/// Powers are pooled over this many of the frequencies that the noise's length resolves, and over this
+/// many patches.
+const POOLING: (f32, f32) = (1.5, 1.1);
+/// The traces and samples of the windows in which the data is compared with the noise.
+const ROOM_WINDOW: (usize, f64) = (16, 64.0);
+/// The noise may exceed the data there by this factor, as it does by chance.
+const ROOM: f32 = 1.5;
+/// An irrational step.
+const GOLDEN: f64 = 0.618_034;
 
 #[derive(Clone)]
 pub(super) struct Quiet {
@@ -34,43 +43,40 @@ pub(super) struct Quiet {
 
 impl Quiet {
     /// From traces on this `grid`, or from any line of them. `None` if they are all dead.
-    pub(super) fn given(traces: &Volume, grid: &[usize]) -> Result<Option<Self>, Error> {
+    pub(super) fn given(
+        traces: &Volume,
+        grid: &[usize],
+        progress: Progress,
+    ) -> Result<Option<Self>, Error> {
         if !traces.live().contains(&true) {
             return Ok(None);
         }
         // Dead traces would whiten it too.
         let filling = Filling { full_amplitude: true, ..Filling::by_default(&[]) };
-        let (traces, _) = filling.fill(traces, Progress::new(&|_| std::ops::ControlFlow::Continue(())))?;
+        let (traces, _) = filling.fill(traces, progress)?;
         let (count, is_local) = (traces.cells(), traces.grid == grid);
-        let to_and_fro = |cell: usize| (cell % (2 * count)).min(2 * count - 1 - cell % (2 * count));
-        let cells = Vec::from_iter((0..grid.iter().product()).map(to_and_fro));
-        let noise = Volume { grid: grid.to_vec(), ..traces.pick(&cells) };
-        Ok(Some(Self::new(&crate::volume::mutes::unknown(&noise), is_local)))
-    }
-
-    /// From what lies before the first arrivals, if at least half of the traces have enough of that.
-    pub(super) fn before_arrivals(filled: &Volume, recorded: &Volume, period: f64) -> Option<Self> {
-        let block = (2.0 * period) as usize;
-        let powers = across(&local_power(recorded, block, 0.3), 2.0);
-        let own = local_power(recorded, block, 0.3);
-        let len = |cell: usize| if own.trace(cell)[0].is_nan() { 0 } else { block * quiet_blocks(powers.trace(cell)) };
-        let live = cells_with(&recorded.live());
-        if lower_median(live.iter().map(|&cell| len(cell) as f32))? < 4.0_f32 * block as f32 {
-            return None;
+        let cells = Vec::from_iter((0..grid.iter().product()).map(|cell: usize| cell % count));
+        let mut noise = Volume { grid: grid.to_vec(), ..mutes::unknown(&traces).pick(&cells) };
+        // Copies side by side would look shared, so each starts at another time.
+        for cell in count..noise.cells() {
+            let turns = (cell / count).pow(2) as f64 * GOLDEN;
+            noise.trace_mut(cell).rotate_left((turns.fract() * traces.samples as f64) as usize);
         }
-        let lens = Vec::from_iter((0..filled.cells()).map(|cell| block * quiet_blocks(powers.trace(cell))));
-        let mut noise = filled.select(&filled.grid, |_, i| i, 0..lens.iter().copied().max()?);
-        lens.iter().enumerate().for_each(|(cell, &len)| noise.trace_mut(cell)[len..].fill(f32::NAN));
-        Some(Self::new(&noise, true))
+        Ok(Some(Self::new(&noise, is_local)))
     }
 
-    fn new(traces: &Volume, is_local: bool) -> Self {
+    /// From traces on the data's grid, which are unknown where they may hold signal.
+    pub(super) fn new(traces: &Volume, is_local: bool) -> Self {
         let (mut noise, mut known) = (traces.clone(), Volume::zeros(&traces.grid, 1));
         for (trace, known) in noise.values.chunks_exact_mut(traces.samples).zip(&mut known.values) {
             for run in trace.chunk_by_mut(|a, b| a.is_nan() == b.is_nan()) {
                 let last = run.len() - 1;
                 for (t, value) in run.iter_mut().enumerate() {
-                    let fade = if value.is_nan() { 0.0 } else { sine_taper(t.min(last - t).min(FADE), 2 * FADE + 1) };
+                    let fade = if value.is_nan() {
+                        0.0
+                    } else {
+                        sine_taper(t.min(last - t).min(FADE), 2 * FADE + 1)
+                    };
                     *value = if value.is_nan() { 0.0 } else { fade * *value };
                     *known += fade * fade;
                 }
@@ -97,7 +103,7 @@ impl Quiet {
         let known = self::powers(&self.known, &[sides, &[1]].concat(), step)?.sum_axis(Axis(0));
         let (patches, bins) = (powers.len_of(Axis(0)), len / 2);
         let usual = self.samples() / self.known.cells() as f32;
-        let kernel = gaussian((1.5_f32 * len as f32 / usual).max(0.5_f32));
+        let kernel = gaussian((POOLING.0 * len as f32 / usual).max(0.5));
         let total = smoothed(&vec![1.0; bins], &kernel, 1);
         let mut pooled = Volume::unknown(&[patches], powers.len() / patches);
         let most = known.outer_iter().map(|own| own.sum()).fold(0.0, f32::max);
@@ -110,31 +116,34 @@ impl Quiet {
                 slots.zip(values).for_each(|(slot, (sum, total))| *slot = scale * sum / total);
             }
         }
-        let reach = if self.is_local { 1.5_f32 } else { 4.0 * patches as f32 };
+        let reach = if self.is_local { POOLING.1 } else { 4.0 * patches as f32 };
         powers.as_slice_mut().expect("row-major").copy_from_slice(&across(&pooled, reach).values);
         Ok(powers)
     }
 
     /// For each sample of `data`, the factor on the noise's amplitude. It is one, but no more than the
-    /// data has room for at that time: a gain may have made the quiet part the louder.
+    /// middle line has room for at that time: a gain may have made the quiet part the louder.
     pub(super) fn amplitude(&self, data: &Volume) -> Result<Volume, Error> {
-        let len = window_len(64.0, data.samples);
-        let side = if data.grid.len() == 1 { 16 } else { 4 };
-        let window = Vec::from_iter(data.grid.iter().map(|_| side).chain([len]));
-        let (noise, own) = (self.spectrum(&window, 0)?, powers(data, &window, 0)?);
-        let mirrored = if data.grid.len() <= 2 { 1.0 } else { 1.0 };
-        let unit = (1 << data.grid.len()) as f32 / LN_2 * mirrored;
-        let windows = data.samples.div_ceil(len / 2) + 1;
+        let lines = grid::lines(&data.grid, grid::longest(&data.grid));
+        let cells = &lines[lines.len() / 2];
+        let line = Self { noise: self.noise.pick(cells), known: self.known.pick(cells), ..*self };
+        let window = [ROOM_WINDOW.0, window_len(ROOM_WINDOW.1, data.samples)];
+        let (noise, own) = (line.spectrum(&window, 0)?, powers(&data.pick(cells), &window, 0)?);
+        let (hop, windows) = (window[1] / 2, data.samples.div_ceil(window[1] / 2) + 1);
         let room = |window: usize| {
             // The first and the last windows reach beyond the trace.
             let own = own.index_axis(Axis(0), window.min(windows.saturating_sub(3)).max(1));
-            let ratios = own.iter().zip(&noise).map(|(own, &noise)| (unit * own / (noise + 1e-30), noise));
-            (1.5_f32 * weighted_quantile(ratios, 0.5).unwrap_or(1.0)).clamp(1e-6, 1.0).sqrt()
+            // A line's frame has two coefficients for each sample, and their median power is ln 2.
+            let ratios = own
+                .iter()
+                .zip(&noise)
+                .map(|(own, &noise)| (2.0 * own / (LN_2 * noise + 1e-30), noise));
+            (ROOM * weighted_quantile(ratios, 0.5).unwrap_or(1.0)).clamp(1e-6, 1.0).sqrt()
         };
         let rooms = Vec::from_iter((0..windows).map(room));
         let blocks = Vec::from_iter(rooms.array_windows().map(|[a, b]| a.midpoint(*b)));
-        let blocks = Volume { grid: data.grid.clone(), samples: blocks.len(), values: blocks.repeat(data.cells()) };
-        Ok(per_sample(&blocks, len / 2, data))
+        let (grid, values) = (data.grid.clone(), blocks.repeat(data.cells()));
+        Ok(per_sample(&Volume { grid, samples: blocks.len(), values }, hop, data))
     }
 }
 
@@ -144,19 +153,4 @@ fn powers(traces: &Volume, window: &[usize], step: usize) -> Result<ArrayD<f32>,
     let mut frame = LocalFourier::new(array.shape(), window)?;
     frame.advance(step, array.as_slice().expect("row-major"), &mut vec![0.0; frame.scratch_len()]);
     Ok(frame.forward(&array)?.mapv(|value| value.norm_sqr()))
-}
-
-/// How many of a trace's blocks of these `powers` lie well before a first arrival, if it has one.
-fn quiet_blocks(powers: &[f32]) -> usize {
-    let mut sum = 0.0;
-    for (count, pair) in (1..).zip(powers.windows(2)) {
-        sum += pair[0];
-        let (ambient, later) = (sum / count as f32, &powers[count..]);
-        if pair[1] > 3.0_f32 * ambient {
-            let arrives = later.iter().take(3).any(|&power| power > 8.0_f32 * ambient);
-            let lasts = lower_median(later.iter().copied()) > Some(2.0_f32 * ambient);
-            return if arrives && lasts { count - 1 } else { 0 };
-        }
-    }
-    0
 }

@@ -33,17 +33,16 @@ const INNER_ITERATIONS: usize = 10;
 /// The share of the weight that would zero a window's model.
 const WEIGHT: f64 = 0.05;
 
-/// Replaces by the model the samples that it cannot explain, and those that are unknown.
-pub(crate) fn denoise(
+/// Fills the unknown samples of data in which some erratic noise may be left.
+pub(crate) fn fill_robustly(
     observed: &Volume,
     positions: &[Vec<f64>],
     progress: Progress,
 ) -> Result<(Volume, Choices), Error> {
-    let trusted = without_bursts(observed, positions, progress.part(0.0, 0.5))?;
-    fill(&trusted, positions, Misfit::L1, progress.part(0.5, 1.0))
+    fill(observed, positions, Misfit::L1, progress)
 }
 
-/// A copy in which the samples that the model cannot explain are unknown.
+/// A copy without the erratic noise that this model shows. Samples of which nothing is left are unknown.
 pub(crate) fn without_bursts(
     observed: &Volume,
     positions: &[Vec<f64>],
