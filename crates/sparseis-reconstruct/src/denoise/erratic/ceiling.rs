@@ -15,7 +15,7 @@ const FARTHEST: usize = 4;
 /// The level follows a rise by up to this factor.
 const RISE: f32 = 1.8;
 /// It falls by no more than this one, so that a weak channel does not make the next look loud.
-const FALL: f32 = 0.5;
+const FALL: f32 = 0.35;
 /// The share of the level in the windows before and after that counts in the ceiling, as events dip.
 const DIPPING: f32 = 0.4;
 /// That for what it follows. A steep event that it once lost would be noise from there on.

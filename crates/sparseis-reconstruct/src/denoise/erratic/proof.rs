@@ -33,17 +33,17 @@ const SPREAD: (f32, f32) = (0.87, 16.0);
 /// with the square of the level.
 const NEAR_SOURCE: f32 = 2.4;
 /// A trace's gain is this quantile of its ratios to the ceiling, and at most this: coupling moves it by
-/// up to 10 dB.
-const GAIN: (f32, f32) = (0.15, 10.0);
+/// up to 10 dB. Nor is it more than this share of the ratio of the ceiling's peak to its median.
+const GAIN: (f32, f32, f32) = (0.15, 10.0, 0.3);
 /// The logarithm by which noise exceeds the ceiling, and what is added for each unit of unevenness.
 const MARGIN: (f32, f32) = (1.0, 2.9);
 /// The factor on that margin for swell among the source's arrivals.
 const AT_SOURCE: f32 = 1.5;
 /// A run of noise goes on while its logarithm is no more than this under the margin.
 const LASTS: f32 = 2.0;
-/// A run of this many windows needs the margin. Each window more or less moves that by this much, up
+/// A run of this many windows needs the margin. Each further one lowers that by this much, up
 /// to this share of it.
-const DURATION: (f32, f32, f32) = (2.0, 0.5, 0.5);
+const DURATION: (f32, f32, f32) = (1.0, 0.5, 0.5);
 
 /// A run that an adjacent trace echoes is signal. In one of up to this many windows, so is any such part.
 const BRIEF: f32 = 3.5;
@@ -167,7 +167,7 @@ fn total(powers: &Powers) -> f32 {
 /// were as steady as it is, so the gain counts only as far as the signal varies.
 fn gain(own: &[Powers], ceilings: &[Powers]) -> f32 {
     let levels = || ceilings.iter().map(total);
-    let range = 0.5 * levels().fold(0.0, f32::max) / lower_median(levels()).unwrap_or(1.0);
+    let range = GAIN.2 * levels().fold(0.0, f32::max) / lower_median(levels()).unwrap_or(1.0);
     let own = dipped(&Vec::from_iter(own.iter().map(total)));
     let ratios = own.into_iter().zip(levels()).map(|(own, level)| (own / level, level));
     weighted_quantile(ratios, GAIN.0).unwrap_or(1.0).min(range).clamp(1.0, GAIN.1)

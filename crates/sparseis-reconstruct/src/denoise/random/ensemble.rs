@@ -41,7 +41,7 @@ const WIENER_CUTOFF: f32 = 0.6;
 /// average out.
 const SHARED_WINDOWS: (f64, f64) = (1.5, 0.5);
 /// The factor on both cut-offs there, since its spectrum is measured less surely.
-const SHARED_CUTOFF: f32 = 1.2;
+const SHARED_CUTOFF: f32 = 1.15;
 /// A frame counts by this inverse power of the noise that it lets through: a tenth more, a third as much.
 const PREFERENCE: i32 = 12;
 /// Frames choose their bends at the multiples of this step, and each such step has other offsets.

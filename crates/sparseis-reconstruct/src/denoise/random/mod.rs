@@ -113,12 +113,11 @@ fn wiener(
         (data, *level) = (aligned.clone(), lower.clone());
         first = garrote(&data, level, progress.part(0.5, 0.6))?;
     }
-    for round in 0..REPAIRS {
+    // Noise that was measured alone already has its level from place to place.
+    for round in 0..if level.quiet.is_some() { 0 } else { REPAIRS } {
         let Some(damped) = noisy_traces::damped(&data, &first, recorded, level) else { break };
         data = damped;
-        if level.quiet.is_none()
-            && let Some(found) = Level::of(&data, recorded)?
-        {
+        if let Some(found) = Level::of(&data, recorded)? {
             *level = found;
         }
         first = garrote(&data, level, progress.part(0.6, 0.7).step(round, REPAIRS))?;
