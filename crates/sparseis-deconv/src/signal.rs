@@ -1,6 +1,7 @@
 //! Spectra, envelopes and shifts of short signals.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use num_complex::Complex64;
 use rustfft::algorithm::Radix4;
@@ -137,6 +138,13 @@ pub(crate) fn tapered(wavelet: Vec<f64>) -> Vec<f64> {
     let window = taper(wavelet.len(), 0.25);
     unit(wavelet.iter().zip(&window).map(|(sample, weight)| sample * weight).collect())
         .unwrap_or(window)
+}
+
+/// The samples between the zeros at the ends.
+pub(crate) fn unmuted<T: Default + PartialEq>(trace: &[T]) -> Range<usize> {
+    let live = |sample: &T| *sample != T::default();
+    trace.iter().position(live).unwrap_or(0)
+        ..trace.iter().rposition(live).map_or(0, |last| last + 1)
 }
 
 /// The signal scaled to unit norm, unless it is zero or not finite.

@@ -5,9 +5,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 use sparseis_core::vector;
-use sparseis_operators::unmuted;
 
-use crate::signal::{Fourier, unit, widened};
+use crate::signal::{Fourier, unit, unmuted, widened};
 use crate::well::{Sampled, on_trace};
 use crate::{Error, Wavelet};
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use ndarray::{ArrayRef, Dimension};
 use sparseis_core::{LinearOperator, vector};
-use sparseis_operators::{Convolution, unmuted};
+use sparseis_operators::Convolution;
 
 use crate::Error;
-use crate::signal::{anti_alias, widened};
+use crate::signal::{anti_alias, unmuted, widened};
 
 /// Checked data: finite, with time last.
 pub(crate) struct Traces<'a> {

@@ -7,10 +7,9 @@ use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
-use sparseis_operators::unmuted;
 
 use super::Rate;
-use crate::signal::{Fourier, centroid, extreme, taper};
+use crate::signal::{Fourier, centroid, extreme, taper, unmuted};
 
 /// The length of a segment in periods. They overlap by half.
 const PERIODS: f64 = 5.0;

@@ -207,7 +207,9 @@ impl Tally for Findings {
         let [input_snr_db, random_removed, leakage] = self.random.get();
         let [velocity_max, frequency_max, ground_roll_removed] = self.ground_roll.get();
         report.warnings.extend(self.warnings());
-        report.warnings.extend(self.job.noise.iter().filter_map(|&kind| self.idle(kind)));
+        let kinds = &self.job.noise;
+        let once = kinds.iter().enumerate().filter(|(at, kind)| !kinds[..*at].contains(kind));
+        report.warnings.extend(once.filter_map(|(_, &kind)| self.idle(kind)));
         let mean = |(kind, sum): (&String, &f64)| (kind.clone(), sum / self.parts as f64);
         report.removal = Some(Removal {
             noise: self.job.noise.clone(),

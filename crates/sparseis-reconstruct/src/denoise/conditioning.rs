@@ -99,7 +99,7 @@ fn subtract(
     estimate: impl FnOnce(&Volume) -> Result<Option<Volume>, Error>,
 ) -> Result<f64, Error> {
     let (scaled, unit) = robust::scaled(volume);
-    let Some(noise) = estimate(&mutes::unknown(&scaled))? else { return Ok(0.0) };
+    let Some(noise) = estimate(&mutes::zeros_unknown(&scaled))? else { return Ok(0.0) };
     let rest = robust::less(volume, &noise, unit);
     let share = gained_share(volume, &rest);
     *volume = rest;

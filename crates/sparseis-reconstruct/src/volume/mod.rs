@@ -1,6 +1,7 @@
 //! Traces on a grid, as the methods see them.
 
 pub(crate) mod embedding;
+mod faint;
 pub(crate) mod grid;
 pub(crate) mod input;
 pub(crate) mod mutes;

@@ -181,3 +181,11 @@ fn noise_in_a_narrow_band_is_measured_there() {
     let data = faulted() + low * 0.1;
     assert_snr(&faulted(), &cleaned(&data).0, snr(&faulted(), &data).unwrap() + 12.0);
 }
+
+#[test]
+fn a_weak_channel_is_not_made_loud() {
+    let mut data = noisy(&faulted(), 3.0);
+    data.index_axis_mut(Axis(0), 20).map_inplace(|value| *value *= 1e-2);
+    let size = |all: &ArrayD<f32>| all.index_axis(Axis(0), 20).std(0.0);
+    assert!(size(&cleaned(&data).0) < 2.5 * size(&data));
+}

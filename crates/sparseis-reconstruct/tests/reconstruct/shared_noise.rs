@@ -75,3 +75,24 @@ fn a_record_of_one_trace_stands_for_noise_that_none_share() {
     let result = cleaned(&data, &random().with_noise_record(noise(&[1, 400], 2) * 0.2)).0;
     assert_snr(&truth, &result, snr(&truth, &data).unwrap() + 10.0);
 }
+
+#[test]
+fn weak_reflections_above_strong_ones_are_not_taken_for_it() {
+    let series = noise(&[SHAPE.1], 1);
+    let spikes = |(_, t): (usize, usize)| series[t] * if t < QUIET { 0.2 } else { 1.0 };
+    let truth =
+        Wavelet::ricker(25.0, 0.004).unwrap().convolve(&Array2::from_shape_fn(SHAPE, spikes));
+    let data = truth.clone().into_dyn() + noise(&[SHAPE.0, SHAPE.1], 2) * 0.03;
+    let (result, found) = cleaned(&data, &random());
+    assert_eq!(found.source, NoiseSource::Floors);
+    assert_snr(&truth.into_dyn(), &result, 38.0);
+}
+
+#[test]
+fn a_silent_window_falls_back_and_a_record_in_other_units_is_refused() {
+    let data = truth().mapv(|value| if value == 0.0 { 1e-30 } else { value });
+    let found = cleaned(&data, &random().with_noise_window([0.0, 0.3])).1;
+    assert_eq!(found.source, NoiseSource::Floors);
+    let error = denoise(&data, &random().with_noise_record(shared(8, 1e20, 1))).unwrap_err();
+    assert!(error.to_string().contains("units"), "{error}");
+}

@@ -79,7 +79,12 @@ pub(super) fn of(data: &Volume, powers: &Volume, bands: &Bands) -> Vec<Proven> {
             let run = end..end + run.len();
             end = run.end;
             let loud = Vec::from_iter(run.clone().filter(|&at| excess[at] + credit > 0.0));
-            let is_echoed = |windows| evidence.neighbours.echo(data, cell, windows, bands.len / 2);
+            // A piece of swell has so few swings that another often looks the same.
+            let is_echoed = |part: Range<usize>| {
+                let own = &evidence.own[cell * windows..][part.clone()];
+                own.iter().map(|own| total(own) - 2.0 * own[0]).sum::<f32>() > 0.0
+                    && evidence.neighbours.echo(data, cell, part, bands.len / 2)
+            };
             if loud.is_empty() || is_echoed(run) {
                 continue;
             }

@@ -9,10 +9,10 @@ use crate::volume::robust::{lower_median, quantile};
 
 /// A channel's lasting power is this quantile of the third of the record in which that is least.
 const LASTING: f32 = 0.6;
-/// The quantile of the channels that are calm.
-const CALM: f32 = 0.25;
+/// The quantile of the channels that are calm, and the multiple of their power that chance may give.
+const CALM: (f32, f32) = (0.25, 3.0);
 /// Swell exceeds these multiples of the calm channels' power and of the ceiling's floor, taken together.
-const LIMIT: (f32, f32) = (2.0, 3.0);
+const LIMIT: (f32, f32) = (1.5, 2.5);
 /// A window counts up to this multiple of its channel's lasting power. Beyond the second it is an arrival.
 const STEADY: (f32, f32) = (3.2, 8.0);
 
@@ -37,7 +37,7 @@ impl Levels {
         let known = |all: &[f32]| Vec::from_iter(all.iter().copied().filter(|own| !own.is_nan()));
         let usual = lower_median(known(&energies)).unwrap_or(1.0);
         Self {
-            calm: quantile(known(&lasting), CALM).unwrap_or(0.0),
+            calm: quantile(known(&lasting), CALM.0).unwrap_or(0.0),
             loudness: energies.iter().map(|own| (own / usual).sqrt().max(1.0)).collect(),
             lasting,
         }
@@ -46,6 +46,8 @@ impl Levels {
     /// Whether a window of a trace with this `power` and `floor` holds such swell.
     pub(super) fn proves(&self, cell: usize, power: f32, floor: f32) -> bool {
         let limit = self.loudness[cell] * (LIMIT.0 * self.calm + LIMIT.1 * floor);
-        power.min(STEADY.0 * self.lasting[cell]) > limit && power < STEADY.1 * self.lasting[cell]
+        self.lasting[cell] > CALM.1 * self.calm
+            && power.min(STEADY.0 * self.lasting[cell]) > limit
+            && power < STEADY.1 * self.lasting[cell]
     }
 }

@@ -29,7 +29,7 @@ const SILENT: f32 = 1e-7;
 /// is expected in all.
 const STANDS_OUT: (f32, f32) = (2.0, 0.1);
 /// A residual stays whole up to this multiple of what is expected.
-const KEPT: f32 = 3.0;
+const KEPT: f32 = 2.7;
 /// The noise of a run has at most this multiple of its proven power. More than that is an arrival.
 const STEADY: f32 = 2.5;
 /// Samples may be lost where noise covers this share of the signal's spectrum.

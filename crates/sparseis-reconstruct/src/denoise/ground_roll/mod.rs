@@ -67,7 +67,7 @@ pub(crate) fn remove(
             .zip(own.traces())
             .for_each(|(&cell, own)| roll.trace_mut(cell).copy_from_slice(own));
     }
-    let cleaned = mutes::kept(observed, &observed.zip(&roll, |own, roll| own - roll));
+    let cleaned = mutes::no_louder(observed, &observed.zip(&roll, |own, roll| own - roll));
     let [removed, all] = [&observed.zip(&cleaned, |a, b| a - b), observed].map(|volume| {
         let known = volume.zero_filled().values;
         dot(&known, &known)

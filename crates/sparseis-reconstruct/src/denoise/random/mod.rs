@@ -67,7 +67,7 @@ pub(crate) fn remove(
                 level.restored(&curvelet::threshold(&level.evened(&filled), &level, strength)?)
             }
         };
-        let signal = mutes::kept(observed, &signal);
+        let signal = mutes::no_louder(observed, &signal);
         let mut findings = RandomNoise::of(&recorded, &signal, (&level, source), strength);
         findings.looks_shared =
             source == NoiseSource::Floors && source::looks_shared(&filled, &recorded, &level)?;

@@ -28,6 +28,10 @@ const POOLING: (f32, f32) = (1.5, 1.1);
 const ROOM_WINDOW: (usize, f64) = (16, 64.0);
 /// The noise may exceed the data there by this factor, as it does by chance.
 const ROOM: f32 = 1.5;
+/// No more samples of a trace are used than the data has, or else this many. That bounds the cost.
+const ENOUGH: usize = 256;
+/// In units of the data's peak.
+const LOUDEST: f32 = 1e6;
 /// An irrational step.
 const GOLDEN: f64 = 0.618_034;
 
@@ -42,27 +46,32 @@ pub(super) struct Quiet {
 }
 
 impl Quiet {
-    /// From traces on this `grid`, or from any line of them. `None` if they are all dead.
+    /// From traces on the grid of the `data`, or from any line of them. `None` if they hold nothing.
     pub(super) fn given(
         traces: &Volume,
-        grid: &[usize],
+        data: &Volume,
         progress: Progress,
     ) -> Result<Option<Self>, Error> {
-        if !traces.live().contains(&true) {
+        if traces.peak() > LOUDEST {
+            let reason = "it is over a million times as strong as the data, so its units differ";
+            return Err(Error::invalid("noise record", reason));
+        } else if traces.peak() == 0.0 {
             return Ok(None);
         }
         // Dead traces would whiten it too.
         let filling = Filling { full_amplitude: true, ..Filling::by_default(&[]) };
-        let (traces, _) = filling.fill(traces, progress)?;
-        let (count, is_local) = (traces.cells(), traces.grid == grid);
-        let cells = Vec::from_iter((0..grid.iter().product()).map(|cell: usize| cell % count));
-        let mut noise = Volume { grid: grid.to_vec(), ..mutes::unknown(&traces).pick(&cells) };
-        // Copies side by side would look shared, so each starts at another time.
-        for cell in count..noise.cells() {
-            let turns = (cell / count).pow(2) as f64 * GOLDEN;
-            noise.trace_mut(cell).rotate_left((turns.fract() * traces.samples as f64) as usize);
+        let traces = mutes::zeros_unknown(&filling.fill(traces, progress)?.0);
+        let (count, len) = (traces.cells(), traces.samples.min(data.samples.max(ENOUGH)));
+        let mut noise = Volume::zeros(&data.grid, len);
+        for (cell, trace) in noise.values.chunks_exact_mut(len).enumerate() {
+            // Copies side by side would look shared, so each starts at another time.
+            let turn = ((cell / count).pow(2) as f64 * GOLDEN).fract();
+            let (early, late) =
+                traces.trace(cell % count).split_at((turn * traces.samples as f64) as usize);
+            trace.iter_mut().zip(late.iter().chain(early)).for_each(|(value, &own)| *value = own);
         }
-        Ok(Some(Self::new(&noise, is_local)))
+        Ok(Some(Self::new(&noise, traces.grid == data.grid))
+            .filter(|own| own.samples() > FADE as f32))
     }
 
     /// From traces on the data's grid, which are unknown where they may hold signal.
@@ -103,7 +112,7 @@ impl Quiet {
         let known = self::powers(&self.known, &[sides, &[1]].concat(), step)?.sum_axis(Axis(0));
         let (patches, bins) = (powers.len_of(Axis(0)), len / 2);
         let usual = self.samples() / self.known.cells() as f32;
-        let kernel = gaussian((POOLING.0 * len as f32 / usual).max(0.5));
+        let kernel = gaussian((POOLING.0 * len as f32 / usual).clamp(0.5, bins as f32));
         let total = smoothed(&vec![1.0; bins], &kernel, 1);
         let mut pooled = Volume::unknown(&[patches], powers.len() / patches);
         let most = known.outer_iter().map(|own| own.sum()).fold(0.0, f32::max);

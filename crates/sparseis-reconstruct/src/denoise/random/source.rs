@@ -24,7 +24,9 @@ const ENOUGH: usize = 4;
 const MISSED: f64 = 2.0;
 /// Noise that a few traces share is white on traces that are this far apart.
 const APART: usize = 4;
-/// It seems to be there if their floors are this many times as high, and have this share of the data's
+/// On those, the floors of what lies before the arrivals must have this share of its power.
+const INCOHERENT: f32 = 0.4;
+/// Shared noise seems to be there if their floors are this many times as high, and have this share of the data's
 /// power even at the quiet times. Curved events raise them too, but not at all times.
 const SHARED: (f64, f64) = (3.5, 0.1);
 
@@ -35,13 +37,13 @@ pub(super) fn measure(
     quiet: Option<&Volume>,
     progress: Progress,
 ) -> Result<Option<(Level, NoiseSource)>, Error> {
-    let given = quiet.map(|own| Quiet::given(own, &filled.grid, progress));
+    let given = quiet.map(|own| Quiet::given(own, filled, progress));
     if let Some(quiet) = given.transpose()?.flatten() {
         return Ok(Some((Level::like(quiet, filled)?, NoiseSource::Quiet)));
     }
     let Some(floors) = Level::of(filled, recorded)? else { return Ok(None) };
     let early = before_arrivals(filled, recorded, floors.period);
-    let early = early.map(|quiet| Level::like(quiet, filled)).transpose()?;
+    let early = early.map(|early| if_noise(&early, filled)).transpose()?.flatten();
     Ok(Some(match early.filter(|early| early.energy() > MISSED * floors.energy()) {
         Some(early) => (early, NoiseSource::BeforeArrivals),
         None => (floors, NoiseSource::Floors),
@@ -54,11 +56,7 @@ pub(super) fn looks_shared(
     recorded: &Volume,
     level: &Level,
 ) -> Result<bool, Error> {
-    let (axis, mut shape) = (grid::longest(&filled.grid), filled.grid.clone());
-    shape[axis] = shape[axis].div_ceil(APART);
-    let place = |own: usize, i: usize| if own == axis { i * APART } else { i };
-    let [filled, recorded] =
-        [filled, recorded].map(|own| own.select(&shape, place, 0..own.samples));
+    let [filled, recorded] = [filled, recorded].map(thinned);
     Ok(Level::of(&filled, &recorded)?.is_some_and(|coarse| {
         let least = quantile(coarse.amplitude.values.iter().copied(), 0.1).unwrap_or(0.0);
         let lasting = f64::from(least * least * coarse.variance()) * filled.values.len() as f64;
@@ -67,8 +65,23 @@ pub(super) fn looks_shared(
     }))
 }
 
+/// Every few traces along the longest axis.
+fn thinned(volume: &Volume) -> Volume {
+    let (axis, mut shape) = (grid::longest(&volume.grid), volume.grid.clone());
+    shape[axis] = shape[axis].div_ceil(APART);
+    volume.select(&shape, |own, i| if own == axis { i * APART } else { i }, 0..volume.samples)
+}
+
+/// The level that the `early` samples give, unless they hold together as weak reflections do.
+fn if_noise(early: &Volume, filled: &Volume) -> Result<Option<Level>, Error> {
+    let apart = thinned(early);
+    let Some(floors) = Level::of(&apart.zero_filled(), &apart)? else { return Ok(None) };
+    let level = Level::like(Quiet::new(early, true), filled)?;
+    Ok((floors.variance() > INCOHERENT * level.variance()).then_some(level))
+}
+
 /// What lies before the first arrivals, if there is enough of that and no mute has taken it.
-fn before_arrivals(filled: &Volume, recorded: &Volume, period: f64) -> Option<Quiet> {
+fn before_arrivals(filled: &Volume, recorded: &Volume, period: f64) -> Option<Volume> {
     let block = (BLOCK.0 * period) as usize;
     let own = local_power(recorded, block, 0.3);
     let blocks = Vec::from_iter(across(&own, BLOCK.1).traces().map(quiet_blocks));
@@ -82,7 +95,7 @@ fn before_arrivals(filled: &Volume, recorded: &Volume, period: f64) -> Option<Qu
     for (cell, blocks) in blocks.iter().enumerate() {
         noise.trace_mut(cell)[block * blocks..].fill(f32::NAN);
     }
-    Some(Quiet::new(&noise, true))
+    Some(noise)
 }
 
 /// How many of a trace's blocks of these `powers` lie well before a first arrival, if it has one.

@@ -1,8 +1,6 @@
-//! Where a trace is muted.
+//! The ends of a trace that are zero, or too faint to be anything but a mute.
 
 use std::ops::Range;
-
-use sparseis_core::Real;
 
 /// Amplitudes are compared in blocks of this many samples, which hold a usual wavelet.
 const BLOCK: usize = 16;
@@ -18,19 +16,10 @@ const FEWEST_BLOCKS: usize = 4;
 /// A mute is a run of zeros, or what a taper or a later filter has left of one: a stretch with under a
 /// tenth of the amplitude that the trace keeps for four fifths of its rest. The ambient noise before
 /// a first break is none, as long as the trace dies away to it again.
-///
-/// ```
-/// let wave = |t: usize| (0.6 * t as f32).cos();
-/// let muted = Vec::from_iter((0..300).map(|t| wave(t) * if t < 100 { 1e-3 } else { 1.0 }));
-/// assert_eq!(sparseis_operators::unmuted(&muted), 100..300);
-///
-/// let raw = Vec::from_iter((0..300).map(|t| wave(t) * if t / 100 == 1 { 1.0 } else { 1e-3 }));
-/// assert_eq!(sparseis_operators::unmuted(&raw), 0..300);
-/// ```
-pub fn unmuted<R: Real>(trace: &[R]) -> Range<usize> {
-    let start = trace.iter().position(|value| !value.is_zero()).unwrap_or(0);
-    let end = trace.iter().rposition(|value| !value.is_zero()).map_or(0, |last| last + 1);
-    let mut sizes = Vec::from_iter(trace[start..end].iter().map(|value| value.as_f64().abs()));
+pub(super) fn unmuted(trace: &[f32]) -> Range<usize> {
+    let start = trace.iter().position(|&value| value != 0.0).unwrap_or(0);
+    let end = trace.iter().rposition(|&value| value != 0.0).map_or(0, |last| last + 1);
+    let mut sizes = Vec::from_iter(trace[start..end].iter().map(|&value| f64::from(value.abs())));
     let top = faint_start(&sizes);
     sizes[top..].reverse();
     start + top..end - faint_start(&sizes[top..])
@@ -59,4 +48,18 @@ fn faint_start(sizes: &[f64]) -> usize {
     found.map_or(0, |(len, faint)| {
         len + sizes[len..len + BLOCK].iter().take_while(|&&size| size < faint).count()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_faint_top_is_a_mute_unless_the_trace_dies_away_to_it() {
+        let trace = |size: &dyn Fn(usize) -> f32| {
+            Vec::from_iter((0..300).map(|t| size(t) * (0.6 * t as f32).cos()))
+        };
+        assert_eq!(unmuted(&trace(&|t| if t < 100 { 1e-3 } else { 1.0 })), 100..300);
+        assert_eq!(unmuted(&trace(&|t| if t / 100 == 1 { 1.0 } else { 1e-3 })), 0..300);
+    }
 }
