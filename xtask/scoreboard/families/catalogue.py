@@ -134,7 +134,9 @@ GROUPS = {
     ],
     "field_noise": [
         Family("processed", 12, "muted lines, uneven noise", processed, 10.4),
-        Family("correlated", 12, "lines, noise that neighbours share", correlated, 11.0),
+        Family(
+            "correlated", 12, "lines, noise that neighbours share", correlated, 11.0, held_at=10.85
+        ),
         Family("common_mode", 6, "lines, common mode and random noise", common_mode, 16.0),
         Family("hum", 12, "lines, mains hum", hum, 27.5),
         Family("ground_roll", 12, "shots, ground roll", ground_roll, 13.0),

@@ -10,7 +10,7 @@ use crate::volume::robust::{lower_median, quantile};
 /// A channel's lasting power is this quantile of the third of the record in which that is least.
 const LASTING: f32 = 0.6;
 /// The quantile of the channels that are calm, and the multiple of their power that chance may give.
-const CALM: (f32, f32) = (0.25, 3.0);
+const CALM: (f32, f32) = (0.2, 2.0);
 /// Swell exceeds these multiples of the calm channels' power and of the ceiling's floor, taken together.
 const LIMIT: (f32, f32) = (1.5, 2.5);
 /// A window counts up to this multiple of its channel's lasting power. Beyond the second it is an arrival.

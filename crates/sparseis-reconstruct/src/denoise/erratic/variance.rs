@@ -5,6 +5,7 @@
 //! lost. Elsewhere its Wiener estimate is subtracted, so the signal at other frequencies stays.
 
 use rayon::prelude::*;
+use sparseis_core::vector::norm;
 
 use super::FEWEST_LIVE;
 use super::bands::{Bands, OCTAVES, UPPER};
@@ -29,11 +30,13 @@ const SILENT: f32 = 1e-7;
 /// is expected in all.
 const STANDS_OUT: (f32, f32) = (2.0, 0.1);
 /// A residual stays whole up to this multiple of what is expected.
-const KEPT: f32 = 2.7;
+const KEPT: f32 = 2.2;
 /// The noise of a run has at most this multiple of its proven power. More than that is an arrival.
 const STEADY: f32 = 2.5;
+/// A trace is changed only if its noise has this share of its amplitude in some window.
+const WORTH: f64 = 0.25;
 /// Samples may be lost where noise covers this share of the signal's spectrum.
-const COVERED: f32 = 0.75;
+const COVERED: f32 = 0.7;
 /// The upper octaves must have this share of a trace's noise. Less leaks from swell, and covers only silence.
 const BROAD: f32 = 0.02;
 /// The share of that noise which the windows beside may have: a burst hardly shows in its last one.
@@ -98,7 +101,11 @@ impl<'a> Variance<'a> {
 
         let mut noise = Volume::zeros(&self.data.grid, self.data.samples);
         for (&cell, own) in self.cells.iter().zip(found.traces()) {
-            noise.trace_mut(cell).copy_from_slice(own);
+            let mut blocks =
+                own.chunks(self.bands.len).zip(self.data.trace(cell).chunks(self.bands.len));
+            if blocks.any(|(own, data)| norm(own).is_nan() || norm(own) > WORTH * norm(data)) {
+                noise.trace_mut(cell).copy_from_slice(own);
+            }
         }
         noise
     }
