@@ -11,8 +11,8 @@ use crate::volume::robust::{lower_median, quantile};
 const LASTING: f32 = 0.6;
 /// The quantile of the channels that are calm, and the multiple of their power that chance may give.
 const CALM: (f32, f32) = (0.2, 2.0);
-/// Swell exceeds these multiples of the calm channels' power and of the ceiling's floor, taken together.
-const LIMIT: (f32, f32) = (1.5, 2.5);
+/// Swell exceeds this multiple of the ceiling's floor, which is about the power of the upper octaves.
+const LIMIT: f32 = 7.0;
 /// A window counts up to this multiple of its channel's lasting power. Beyond the second it is an arrival.
 const STEADY: (f32, f32) = (3.2, 8.0);
 
@@ -45,7 +45,7 @@ impl Levels {
 
     /// Whether a window of a trace with this `power` and `floor` holds such swell.
     pub(super) fn proves(&self, cell: usize, power: f32, floor: f32) -> bool {
-        let limit = self.loudness[cell] * (LIMIT.0 * self.calm + LIMIT.1 * floor);
+        let limit = self.loudness[cell] * LIMIT * floor;
         self.lasting[cell] > CALM.1 * self.calm
             && power.min(STEADY.0 * self.lasting[cell]) > limit
             && power < STEADY.1 * self.lasting[cell]
