@@ -164,7 +164,7 @@ def denoise(
         data, dt, kill, positions, threads, progress: as for `interpolate`. Ground roll, hum,
             ``band`` and ``noise_window`` need ``dt``.
         method: ``"auto"``, ``"group-radon"`` for erratic noise, or ``"curvelet"`` for random noise.
-        noise: any of ``"erratic"`` (spikes, bursts and bad traces), ``"hum"``,
+        noise: any of ``"erratic"`` (spikes, bursts, swell, bad traces), ``"hum"``,
             ``"common-mode"`` (one waveform on all channels, flat events included),
             ``"ground-roll"`` and ``"random"``, as a list or with commas between them.
         strength: scales how much random noise and ground roll goes; 0 is none.

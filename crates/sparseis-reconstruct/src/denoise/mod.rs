@@ -79,7 +79,7 @@ pub struct Denoising<D: Dimension> {
 }
 
 /// Removes noise from an array with one to four spatial axes and time last, and fills its all-zero
-/// traces. By default that is erratic noise: spikes, bursts and bad traces.
+/// traces. By default that is erratic noise: spikes, bursts, swell and bad traces.
 ///
 /// # Errors
 /// If the array is empty, has more than 2²⁸ samples, a sample that is not finite or no live trace,

@@ -21,7 +21,7 @@ const LEAST_QUIET: usize = 32;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Noise {
-    /// Spikes, bursts and bad traces.
+    /// Spikes, bursts, swell and bad traces.
     Erratic,
     /// Slow, dispersive waves of low frequency on a shot. It needs [`DenoiseOptions::dt`], and
     /// [`offsets`](DenoiseOptions::offsets) or [`dx`](DenoiseOptions::dx).

@@ -11,7 +11,7 @@ use crate::values::{WrongCall, band, named, times};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The kinds of noise to remove, with commas between them; erratic is spikes, bursts and bad channels, and common-mode one waveform on all channels, flat events included
+    /// The kinds of noise to remove, with commas between them; erratic is spikes, bursts, swell and bad channels, and common-mode one waveform on all channels, flat events included
     #[arg(long, value_name = "KIND", value_delimiter = ',', default_value = "erratic", value_parser = named::<Noise>())]
     noise: Vec<Noise>,
     /// The algorithm; group-radon is for erratic noise, and curvelet for random noise
