@@ -36,7 +36,7 @@ const NEAR_SOURCE: f32 = 2.4;
 /// up to 10 dB. Nor is it more than this share of the ratio of the ceiling's peak to its median.
 const GAIN: (f32, f32, f32) = (0.15, 10.0, 0.3);
 /// The logarithm by which noise exceeds the ceiling, and what is added for each unit of unevenness.
-const MARGIN: (f32, f32) = (1.0, 2.9);
+const MARGIN: (f32, f32) = (1.45, 2.1);
 /// The factor on that margin for swell among the source's arrivals.
 const AT_SOURCE: f32 = 1.5;
 /// A run of noise goes on while its logarithm is no more than this under the margin.

@@ -34,7 +34,8 @@ impl Levels {
         };
         let lasting = Vec::from_iter(powers.chunks_exact(upper.samples).map(lasting));
         let energies = Vec::from_iter(upper.traces().map(|own| own.iter().sum::<f32>()));
-        let known = |all: &[f32]| Vec::from_iter(all.iter().copied().filter(|own| !own.is_nan()));
+        // A mute does not make a channel calm.
+        let known = |all: &[f32]| Vec::from_iter(all.iter().copied().filter(|&own| own > 0.0));
         let usual = lower_median(known(&energies)).unwrap_or(1.0);
         Self {
             calm: quantile(known(&lasting), CALM.0).unwrap_or(0.0),
